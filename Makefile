@@ -1,0 +1,34 @@
+# The everyday commands; docs/install.md describes them. ARGS goes to the link, or to pytest.
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: run test lint format sanitize setup clean
+.NOTPARALLEL:
+
+run: setup
+	@$(BIN)/python apps/run_link.py $(ARGS)
+
+test: lint
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: setup
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+sanitize: setup
+	cmake -B .venv/sanitize -DBEAMLINK_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS=-O1
+	cmake --build .venv/sanitize --parallel 2
+	cd .venv/sanitize && ctest --output-on-failure
+
+# On standard error, so that `make -s run ARGS=--json` prints only JSON.
+setup:
+	@bash tools/setup.sh >&2
+
+clean:
+	rm -rf .venv python/beamlink/kernel/_native.*.so

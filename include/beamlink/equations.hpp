@@ -1,0 +1,38 @@
+// The paper's search equations, by their labels. With g a hypothesis's response to each pilot,
+// correlation = sum(conj(g) y) and energy = sum(|g|^2).
+#pragma once
+
+#include <cmath>
+
+#include "beamlink/types.hpp"
+
+namespace beamlink {
+
+inline double power(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+
+/// n24 to n26 for a rank-one covariance, less the terms that all hypotheses share.
+inline double log_likelihood(Complex correlation, double energy, double gain_power) {
+    const double determinant = 1 + gain_power * energy;
+    return gain_power * power(correlation) / determinant - std::log(determinant);
+}
+
+/// n28, from measurements: the posterior mean of the path gain.
+inline Complex mmse_gain(Complex correlation, double energy, double gain_power) {
+    return correlation * (gain_power / (1 + gain_power * energy));
+}
+
+/// n33: the mean of the measurements, over the response.
+inline Complex mean_gain(Complex correlation, double energy) {
+    return energy > 0 ? correlation / energy : Complex{};
+}
+
+/// n32: the SNR of one pilot through a pair of beams.
+inline double stage_snr(double gain_power, double response) { return gain_power * response * response; }
+
+/// n30: the fewest pilots, L, that can tell `pairs` hypotheses apart.
+inline double pilot_bound(Index pairs, double snr) {
+    const double capacity = std::log2(1 + snr);
+    return capacity > 0 ? static_cast<double>(pairs) / capacity : HUGE_VAL;
+}
+
+}  // namespace beamlink

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "beamlink/types.hpp"
+
+namespace beamlink {
+
+/// The MLD posterior (n27) over any hypotheses, for one path whose gain is CN(0, gain_power).
+class Posterior {
+public:
+    struct Best {
+        Index index;  ///< the first, in a tie
+        double probability;
+    };
+
+    /// `log_prior` need not be normalised. Empty means uniform; -inf rules a hypothesis out.
+    Posterior(Index hypotheses, double gain_power, View<double> log_prior = {});
+
+    /// Takes in a pilot to which hypothesis h responds with response[h].
+    void update(View<Complex> response, Complex y);
+    /// Takes in a pilot to which only one hypothesis responds.
+    void update_one(Index index, Complex response, Complex y);
+    void reset();
+
+    Index size() const { return static_cast<Index>(hypotheses_.size()); }
+    Best best() const;
+    /// Both write size() values.
+    void probabilities(double* out) const;
+    void log_likelihood(double* out) const;
+    /// The path gain, given that the hypothesis holds: its MMSE estimate, and the plain mean.
+    Complex gain(Index index) const;
+    Complex mean_gain(Index index) const;
+
+private:
+    struct Hypothesis {
+        double log_prior = 0;
+        Complex correlation{};
+        double energy = 0;
+        double log_likelihood = 0;
+
+        double log_weight() const { return log_prior + log_likelihood; }
+    };
+
+    void accumulate(Hypothesis& hypothesis, Complex response, Complex y) const;
+
+    double gain_power_;
+    std::vector<Hypothesis> hypotheses_;
+};
+
+}  // namespace beamlink

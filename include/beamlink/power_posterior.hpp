@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "beamlink/types.hpp"
+
+namespace beamlink {
+
+/// A posterior over [level, row, col] from the pilots' magnitudes alone, in float32.
+class PowerPosterior {
+public:
+    /// amplitudes[level] is a candidate |gain|; 0 stands for no path.
+    PowerPosterior(Index rows, Index cols, View<double> amplitudes, View<double> row_log_prior = {},
+                   View<double> col_log_prior = {}, View<double> amplitude_log_prior = {});
+
+    /// Takes in a Rician magnitude about amplitudes[level] * row_gain[row] * col_gain[col],
+    /// with noise power 1 + model_error * amplitudes[level]^2.
+    void update(View<double> row_gain, View<double> col_gain, double magnitude, double model_error = 0);
+
+    Index levels() const { return static_cast<Index>(amplitudes_.size()); }
+    Index rows() const { return rows_; }
+    Index cols() const { return cols_; }
+
+    // These normalise, once after any number of updates.
+    void joint(float* out);                    ///< [levels, rows, cols]
+    void probabilities(float* out);            ///< [rows, cols], summed over levels
+    void power_weighted(float* out);           ///< [rows, cols], the sum of probability * amplitude^2
+    void amplitude_probabilities(float* out);  ///< [levels]
+
+private:
+    /// Brings weight_ up to date, and returns its sum.
+    double normalise();
+    void amplitude_moment(int order, float* out);
+
+    Index rows_, cols_, stride_;
+    std::vector<double> amplitudes_, level_weight_;
+    // A cell's weight is exp(least_cost - cost).
+    detail::AlignedFloats cost_, weight_, pair_gain_, col_gain_;
+    float least_cost_ = 0;
+    std::optional<double> total_weight_;  // empty while weight_ is stale
+};
+
+}  // namespace beamlink

@@ -1,0 +1,87 @@
+#include "beamlink/stage.hpp"
+
+#include <limits>
+
+#include "beamlink/equations.hpp"
+#include "checks.hpp"
+
+namespace beamlink {
+namespace {
+
+std::vector<double> pair_responses(View<double> tx_gain, View<double> rx_gain) {
+    check::values("tx_gain", tx_gain, tx_gain.size(), 1e-12, 1e12);
+    check::values("rx_gain", rx_gain, rx_gain.size(), 1e-12, 1e12);
+    std::vector<double> responses;
+    responses.reserve(
+        check::integer("len(tx_gain) * len(rx_gain)", tx_gain.size() * rx_gain.size(), 1, check::max_cells));
+    for (double tx : tx_gain) {
+        for (double rx : rx_gain) responses.push_back(tx * rx);
+    }
+    return responses;
+}
+
+/// A beam's width is 1 / gain^2, and the path is as likely in one grid cell as in another.
+Posterior posterior_by_width(View<double> responses, double gain_power) {
+    std::vector<double> log_prior;
+    log_prior.reserve(responses.size());
+    for (double response : responses) log_prior.push_back(-2 * std::log(response));
+    return {responses.size(), gain_power, log_prior};
+}
+
+}  // namespace
+
+Stage::Stage(View<double> tx_gain, View<double> rx_gain, const StageSettings& settings,
+             std::optional<double> true_gain_power)
+    : settings_(settings),
+      tx_children_(tx_gain.size()),
+      rx_children_(rx_gain.size()),
+      responses_(pair_responses(tx_gain, rx_gain)),
+      posterior_(posterior_by_width(responses_, settings.gain_power)) {
+    check::range("target_error", settings.target_error, 0, 1);
+    check::integer("max_pilots", settings.max_pilots, 1, std::numeric_limits<Index>::max());
+    restart(true_gain_power);
+}
+
+void Stage::restart(std::optional<double> true_gain_power) {
+    if (settings_.gain_estimate == GainEstimate::oracle && !true_gain_power) {
+        check::fail("a gain_estimate that uses the true gain needs true_gain_power");
+    }
+    true_gain_power_ = check::range("true_gain_power", true_gain_power.value_or(0), 0, check::float64_limit);
+    posterior_.reset();
+    pilots_ = 0;
+    action_ = Action::sweep;
+}
+
+Action Stage::observe(Index tx_child, Index rx_child, Complex y) {
+    check::integer("tx_child", tx_child, 0, tx_children_ - 1);
+    check::integer("rx_child", rx_child, 0, rx_children_ - 1);
+    check::range("y", y, -check::float64_limit, check::float64_limit);
+    if (action_ == Action::finish) return action_;
+    const Index pair = tx_child * rx_children_ + rx_child;
+    posterior_.update_one(pair, responses_[pair], y);
+    if (++pilots_ >= pairs()) {
+        likeliest_ = posterior_.best();
+        action_ = decide();
+    }
+    return action_;
+}
+
+Stage::Pair Stage::best() const {
+    const Index pair = likeliest().index;
+    return {pair / rx_children_, pair % rx_children_};
+}
+
+Action Stage::decide() const {
+    if (settings_.policy == Policy::fixed || confident() || pilots_ >= settings_.max_pilots) return Action::finish;
+    if (settings_.policy == Policy::min_feedback) return Action::sweep;
+    if (settings_.policy == Policy::race || action_ == Action::repeat) return Action::repeat;
+    const double bound = pilot_bound(pairs(), stage_snr(estimated_gain_power(), responses_[likeliest_.index]));
+    return static_cast<double>(pilots_) >= bound ? Action::repeat : Action::sweep;
+}
+
+double Stage::estimated_gain_power() const {
+    if (settings_.gain_estimate == GainEstimate::oracle) return true_gain_power_;
+    return power(settings_.gain_estimate == GainEstimate::mean ? posterior_.mean_gain(likeliest_.index) : gain());
+}
+
+}  // namespace beamlink

@@ -1,0 +1,25 @@
+"""The compiled kernel: posteriors, one stage of the paper's search, and the Kalman filter's algebra."""
+
+from beamlink.kernel._native import (
+    GridPosterior,
+    Kalman,
+    Posterior,
+    PowerPosterior,
+    Stage,
+    instruction_set,
+    instruction_sets,
+    select_instruction_set,
+    simulate_stage,
+)
+
+__all__ = [
+    "GridPosterior",
+    "Kalman",
+    "Posterior",
+    "PowerPosterior",
+    "Stage",
+    "instruction_set",
+    "instruction_sets",
+    "select_instruction_set",
+    "simulate_stage",
+]

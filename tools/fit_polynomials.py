@@ -1,0 +1,28 @@
+"""Prints the polynomial coefficients of lib/simd/functions.hpp, lowest power first, and each fit's error."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import i0e
+
+BESSEL_KNEE = 3.0
+
+
+def bessel_remainder(u: Any) -> Any:
+    """log i0e(x) - log(t) / 2, where t = knee / (knee + x) and u = 2 t - 1."""
+    t = (u + 1) / 2
+    return np.log(i0e(BESSEL_KNEE / t - BESSEL_KNEE)) - np.log(t) / 2
+
+
+def print_fit(name: str, function: Callable[[Any], Any], low: float, high: float, degree: int) -> None:
+    x = low + (high - low) * (np.polynomial.chebyshev.chebpts1(4000) + 1) / 2
+    fit = np.polynomial.Polynomial.fit(x, function(x), degree).convert()
+    print(f"{name}, within {np.abs(fit(x) - function(x)).max():.1e}:")
+    print(", ".join(f"{coefficient:.8e}f" for coefficient in fit.coef))
+
+
+if __name__ == "__main__":
+    print_fit("2^f", np.exp2, -0.5, 0.5, 5)
+    print_fit("log(1 + f)", np.log1p, 0.5**0.5 - 1, 2**0.5 - 1, 7)
+    print_fit("Bessel remainder", bessel_remainder, -1, 1, 13)
