@@ -1,0 +1,165 @@
+"""The uniform linear array."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from beamlink.arrays.array import ComplexArray, Cosines, RealArray
+from beamlink.arrays.tapers import dirichlet, quantise_phase, wide_taper
+from beamlink.errors import BadInput, check_integer, check_number
+
+MAX_ELEMENTS = 4096
+STEPS = 16  # steering positions a cell: at most 0.014 dB from the peak
+
+
+@dataclass(frozen=True)
+class ULA:
+    """A uniform linear array; `ULA(1)` is a fixed antenna.
+
+    `spacing` is in wavelengths. `sector_deg` limits the directions searched and steered, measured from the
+    array's axis. `phase_bits` quantises the phase shifters, and `phase_only` says that there is no gain
+    control. The cells are the DFT grid, cos θ = k / (elements · spacing), in rising cos θ.
+
+    A beam's index is `cell + cells * (step + 16 * (width - 1))`: it covers `width` cells from `cell`, moved
+    by `step` sixteenths of a cell (8 to 15 mean -8 to -1).
+    """
+
+    elements: int
+    spacing: float = 0.5
+    sector_deg: tuple[float, float] = (0.0, 180.0)
+    phase_bits: int | None = None
+    phase_only: bool = False
+
+    def __post_init__(self) -> None:
+        check_integer("elements", self.elements, 1, MAX_ELEMENTS)
+        check_number("spacing (in wavelengths)", self.spacing, 0.01, 100)
+        if self.phase_bits is not None:
+            check_integer("phase_bits", self.phase_bits, 1, 16)
+        try:
+            low, high = (float(edge) for edge in self.sector_deg)
+        except (TypeError, ValueError):
+            low = high = math.nan
+        if not 0 <= low < high <= 180:
+            raise BadInput(
+                f"sector_deg must be two rising angles from 0 to 180, measured from the array's axis "
+                f"(broadside is 90), not {self.sector_deg!r}"
+            )
+        object.__setattr__(self, "sector_deg", (low, high))
+        object.__setattr__(self, "elements", int(self.elements))
+
+    @cached_property
+    def beamwidth(self) -> float:
+        return 1 / (self.elements * self.spacing)
+
+    @cached_property
+    def cos_range(self) -> tuple[float, float]:
+        """The sector, cut to its middle where grating lobes would make it ambiguous."""
+        high, low = (math.cos(math.radians(edge)) for edge in self.sector_deg)
+        excess = 0.0 if self.elements == 1 else max(0.0, high - low - 1 / self.spacing) / 2
+        return low + excess, high - excess
+
+    @cached_property
+    def _first_bin(self) -> int:
+        return math.floor(self.cos_range[0] / self.beamwidth + 0.5 + 1e-9)
+
+    @cached_property
+    def cells(self) -> int:
+        last_bin = math.ceil(self.cos_range[1] / self.beamwidth - 0.5 - 1e-9)
+        return max(1, min(self.elements, last_bin - self._first_bin + 1))
+
+    @cached_property
+    def beam_count(self) -> int:
+        return self.cells * self.cells * STEPS
+
+    @cached_property
+    def grid(self) -> RealArray:
+        return (self._first_bin + (np.arange(4 * self.cells) - 2) / 4) * self.beamwidth
+
+    def pattern(self, beam: int) -> RealArray:
+        return _pattern(self, beam)
+
+    def manifold(self, cos: ArrayLike) -> ComplexArray:
+        """The steering vector (n1, m1)."""
+        phase = np.multiply.outer(
+            np.asarray(cos, float), -2 * np.pi * self.spacing * np.arange(self.elements)
+        )
+        return np.asarray(np.exp(1j * phase) / math.sqrt(self.elements))
+
+    def realise(self, weights: ComplexArray) -> ComplexArray:
+        applied = np.exp(1j * np.angle(weights)) if self.phase_only else weights
+        if self.phase_bits is not None:
+            applied = quantise_phase(applied, self.phase_bits)
+        return np.asarray(applied / np.linalg.norm(applied))
+
+    def weights(self, beam: int) -> ComplexArray:
+        return _weights(self, beam)
+
+    def response(self, beam: int, cos: float) -> tuple[complex, complex]:
+        turn = 2 * math.pi * self.spacing
+        if self.phase_bits is None and beam < self.cells * STEPS:
+            phase = turn * (cos - self.beam_cos(beam))
+            middle = (self.elements - 1) / 2
+            value, slope = dirichlet(self.elements, phase)
+            rotation = cmath.exp(-1j * middle * phase)
+            return rotation * value, rotation * turn * (slope - 1j * middle * value)
+        terms = self.weights(beam).conj() * self.manifold(cos)
+        return complex(terms.sum()), complex(-1j * turn * (terms @ np.arange(self.elements)))
+
+    def span_beam(self, first: int, width: int) -> int:
+        return first + self.cells * STEPS * (width - 1)
+
+    def beam_towards(self, cos: float, width: int = 1) -> int:
+        low, high = self.cos_range
+        middle = (low + high) / 2
+        first_cell = (middle + self.offset(cos, middle)) / self.beamwidth - self._first_bin - (width - 1) / 2
+        position = round(first_cell * STEPS) + STEPS // 2
+        if self.cells == self.elements:  # the cells go all the way round
+            position %= self.cells * STEPS
+        else:
+            position = min(max(position, 0), (self.cells - width + 1) * STEPS - 1)
+        cell, step = divmod(position, STEPS)
+        return cell + self.cells * ((step - STEPS // 2) % STEPS + STEPS * (width - 1))
+
+    def beam_cos(self, beam: int) -> float:
+        rest, cell = divmod(beam, self.cells)
+        extra_width, step = divmod(rest, STEPS)
+        shift = (step - STEPS if step >= STEPS // 2 else step) / STEPS
+        middle = sum(self.cos_range) / 2
+        return middle + self.offset(
+            (self._first_bin + cell + shift + extra_width / 2) * self.beamwidth, middle
+        )
+
+    def offset(self, cos: Cosines, origin: float) -> Cosines:
+        period = 1 / self.spacing
+        return (cos - origin + period / 2) % period - period / 2
+
+    def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
+        size = self.elements * STEPS
+        positions = np.arange(self.cells * STEPS)
+        bins = (self._first_bin * STEPS - STEPS // 2 + positions) % size
+        # a(θ)ᴴ v for every steering position at once is an inverse DFT of v.
+        best = np.abs(np.fft.ifft(arriving, size)[..., bins]).argmax(axis=-1)
+        return np.asarray(best // STEPS + self.cells * ((best - STEPS // 2) % STEPS), np.int64)
+
+
+@lru_cache(maxsize=4096)
+def _weights(array: ULA, beam: int) -> ComplexArray:
+    check_integer("beam", beam, 0, array.beam_count - 1)
+    width = beam // (array.cells * STEPS) + 1
+    taper = wide_taper(array.elements, width, array.phase_only)
+    weights = array.realise(array.manifold(array.beam_cos(beam)) * taper)
+    weights.flags.writeable = False
+    return weights
+
+
+@lru_cache(maxsize=2048)
+def _pattern(array: ULA, beam: int) -> RealArray:
+    size = 4 * array.elements
+    bins = np.round(4 * array.grid / array.beamwidth).astype(int) % size
+    pattern = np.abs(np.fft.fft(array.weights(beam).conj(), size)[bins]) / math.sqrt(array.elements)
+    pattern.flags.writeable = False
+    return np.asarray(pattern)

@@ -1,0 +1,35 @@
+"""What a search or a tracker implements, and the values that pass between it and the link.
+
+The algorithms do no I/O. Each has a receiver half, a generator that yields what to send and measure and is
+sent the pilots, and a transmitter half that hears nothing but feedback bits.
+"""
+
+from beamlink.protocol.search import Estimate, Prior, Search, Searching, SearchTransmitter, Step
+from beamlink.protocol.setup import Pilot, Setup
+from beamlink.protocol.tracking import (
+    Plan,
+    Pointing,
+    Probe,
+    Tracker,
+    TrackerReceiver,
+    TrackerTransmitter,
+    Tracking,
+)
+
+__all__ = [
+    "Estimate",
+    "Pilot",
+    "Plan",
+    "Pointing",
+    "Prior",
+    "Probe",
+    "Search",
+    "SearchTransmitter",
+    "Searching",
+    "Setup",
+    "Step",
+    "Tracker",
+    "TrackerReceiver",
+    "TrackerTransmitter",
+    "Tracking",
+]

@@ -1,0 +1,112 @@
+"""`ekf-plus` frame by frame: where to probe, where to point, and what to tell the transmitter."""
+
+import math
+from dataclasses import dataclass
+
+from beamlink.errors import check_number
+from beamlink.protocol import Estimate, Plan, Pointing, Prior, Probe, Setup, Tracking
+from beamlink.tracking.plus.filter import Motion, PowerFilter
+from beamlink.tracking.plus.recovery import Attempt, Recovery
+from beamlink.tracking.steering import SteeredTransmitter, Steering
+
+CREDIBLE_POWER = 10.0  # a search that is unsure of the best beam has still found a path this strong
+NEAR_SPREAD, WIDER_SPREAD = 2.5, 10.0  # beamwidths
+STILL_BLOCKS, STILL_BAND, STILL_LIMIT = 64, 0.08, 0.3  # for a car that stands; the last two in beamwidths
+
+
+@dataclass(frozen=True, kw_only=True)
+class EkfPlus(Motion):
+    """One pilot a block, `probe_offset` beamwidths off centre, so that its power alone shows the angle."""
+
+    probe_offset: float = 0.3
+    search_again: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("probe_offset", self.probe_offset, 0.05, 0.6)
+
+    def transmitter(self, setup: Setup, beam: int) -> SteeredTransmitter:
+        return SteeredTransmitter(setup.tx, beam, (self.probe_offset, -self.probe_offset))
+
+    def receiver(self, setup: Setup) -> "PlusReceiver":
+        return PlusReceiver(setup, self)
+
+
+class PlusReceiver:
+    def __init__(self, setup: Setup, settings: EkfPlus) -> None:
+        self._setup, self._settings, self._recovery = setup, settings, Recovery(setup)
+        self.filter: PowerFilter | None = None
+        self._blocked: PowerFilter | None = None  # a stronger path that went, and may come back
+        self._agree = False
+        self._held = [0.0, 0.0]
+        self._average = [0.0, 0.0]
+
+    def track(self, found: Estimate, block: int) -> Tracking:
+        setup = self._setup
+        self._adopt(found, block)
+        steering = Steering(setup, self._settings.transmitter(setup, found.tx_beam))
+        # The first frame ends as soon as the search's last message can be acknowledged; it carries no other.
+        blocks, may_steer = range(block, block + max(1, setup.feedback_delay_blocks)), False
+        while True:
+            tracked = self.filter
+            if tracked is None:
+                cosines = setup.tx.beam_cos(found.tx_beam), setup.rx.beam_cos(found.rx_beam)
+                yield Plan("", [], [Pointing("coast", found.rx_beam, *cosines)] * len(blocks))
+            else:
+                for pilot in (yield self._plan(tracked, blocks, steering if may_steer else None)):
+                    steering.observe(pilot)
+                    tracked.observe(pilot)
+            self._recovery.note(blocks.stop, tracked.power if tracked and tracked.presence.present else 0.0)
+            if self._settings.search_again and (attempt := self._recovery.attempt(blocks.stop)):
+                return self._prior(attempt, blocks.stop)
+            blocks, may_steer = range(blocks.stop, blocks.stop + setup.frame_blocks), True
+
+    def _adopt(self, found: Estimate, block: int) -> None:
+        power, time_s = abs(found.gain) ** 2, (block - 1) * self._setup.block_s
+        credible = found.confident or (power > CREDIBLE_POWER and found.confidence > 0.3)
+        if not (credible or (self.filter is None and not self._settings.search_again)):
+            return
+        known = (each for each in (self.filter, self._blocked) if each and each.fuse(found, time_s))
+        tracked = next(known, None) or PowerFilter(self._setup, self._settings, found, time_s)
+        if not self._recovery.is_weak(power) or tracked is self._blocked:
+            self._blocked = None
+        elif tracked is not self.filter:
+            self._blocked = self._blocked or self.filter
+        self.filter = tracked
+        self._held = [bearing.cos for bearing in tracked.bearings(time_s)]
+        self._average = list(self._held)
+
+    def _plan(self, tracked: PowerFilter, blocks: range, steering: Steering | None) -> Plan:
+        setup, moving = self._setup, tracked.is_moving()
+        state = "track" if tracked.presence.present else "coast"
+        probes, pointings, bits = [], [], ""
+        for block in blocks:
+            tx, rx = tracked.bearings(block * setup.block_s)
+            if block % 2 == 0:  # probe along the direction in which the two errors are largest
+                self._agree = tracked.errors_agree()
+            side = self._settings.probe_offset * (1 if self._agree == (block % 2 == 0) else -1)
+            probes.append(Probe(block, setup.rx.beam_towards(rx.cos + side * setup.rx.beamwidth)))
+            tx_cos = self._steady(0, tx.cos, setup.tx.beamwidth, moving)
+            rx_cos = self._steady(1, rx.cos, setup.rx.beamwidth, moving)
+            pointings.append(Pointing(state, setup.rx.beam_towards(rx_cos), tx.cos, rx.cos))
+            if steering and block == blocks.start:
+                bits = steering.correct(block, tx_cos, moving * tx.rate * setup.block_s)
+        return Plan(bits, probes, pointings)
+
+    def _steady(self, end: int, cos: float, beamwidth: float, moving: bool) -> float:
+        """The estimate or, for a car that stands, a direction that does not follow the estimate's noise."""
+        self._average[end] += (cos - self._average[end]) / STILL_BLOCKS
+        if moving or abs(cos - self._held[end]) > STILL_LIMIT * beamwidth:
+            self._held[end] = self._average[end] = cos
+        elif abs(self._average[end] - self._held[end]) > STILL_BAND * beamwidth:
+            self._held[end] = self._average[end]
+        return self._held[end]
+
+    def _prior(self, attempt: Attempt, block: int) -> Prior:
+        time_s = block * self._setup.block_s
+        sought = (self._blocked if attempt.near else None) or self.filter
+        if sought is None:
+            return Prior(0.0, 0.0, math.inf, attempt.snr_db)
+        spread = max(WIDER_SPREAD if attempt.wider else NEAR_SPREAD, 2 * sought.spread(time_s))
+        tx, rx = sought.bearings(time_s)
+        return Prior(tx.cos, rx.cos, spread if attempt.near else math.inf, attempt.snr_db)
