@@ -1,0 +1,25 @@
+"""Find and hold a millimetre-wave beam between a roadside base station and a moving vehicle."""
+
+from beamlink.arrays import ULA
+from beamlink.errors import BadInput
+from beamlink.link.api import Alignment, Block, align, follow
+from beamlink.link.config import Link
+from beamlink.protocol import Setup
+from beamlink.search import Raf, RafPlus
+from beamlink.tracking import Ekf, EkfPlus, Hold
+
+__all__ = [
+    "ULA",
+    "Alignment",
+    "BadInput",
+    "Block",
+    "Ekf",
+    "EkfPlus",
+    "Hold",
+    "Link",
+    "Raf",
+    "RafPlus",
+    "Setup",
+    "align",
+    "follow",
+]

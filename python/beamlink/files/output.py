@@ -1,0 +1,67 @@
+"""Output files that appear whole or not at all."""
+
+import contextlib
+import io
+import os
+import stat
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from beamlink.errors import BadInput, RunFailed
+
+
+class OutputFile:
+    """Written beside `path` and moved there by `finish`, so that a failed run damages nothing.
+
+    Opening it checks that it can be written. A pipe or a device is written directly.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._target = Path(os.path.realpath(path))
+        self._draft: Path | None = None
+        try:
+            if self.path.exists():
+                if not self.path.is_file():
+                    self._file: BinaryIO = self.path.open("wb")
+                    return
+                self.path.open("ab").close()
+            self._draft = self._target.with_name(f".{self._target.name[:64]}.{uuid.uuid4().hex[:8]}.part")
+            self._file = self._draft.open("xb")
+            os.write(self._file.fileno(), b"\0")  # finds a full disk now
+            self._file.truncate(0)
+            os.lseek(self._file.fileno(), 0, io.SEEK_SET)
+        except OSError as error:
+            self.discard()
+            raise BadInput(f"cannot write {path}: {error.strerror}; choose another path") from error
+
+    def write(self, data: bytes) -> None:
+        with self._reporting():
+            self._file.write(data)
+
+    def finish(self) -> None:
+        with self._reporting():
+            self._file.close()
+            if self._draft:
+                if self._target.exists():
+                    self._draft.chmod(stat.S_IMODE(self._target.stat().st_mode))
+                self._draft.replace(self._target)
+
+    def discard(self) -> None:
+        """Leave `path` as it was. Does nothing after `finish`."""
+        with contextlib.suppress(OSError, AttributeError):
+            self._file.close()
+        if self._draft:
+            with contextlib.suppress(OSError):
+                self._draft.unlink()
+
+    @contextlib.contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunFailed(
+                f"cannot write {self.path}: {error.strerror}; free space or choose another path"
+            ) from error

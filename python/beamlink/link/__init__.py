@@ -1,0 +1,1 @@
+"""The two ends' state machines, and what is needed to run and score them."""

@@ -1,0 +1,189 @@
+"""`align` and `follow`: the link on a user's own channel or instrument."""
+
+import cmath
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from beamlink.arrays import Array, ComplexArray, angle_deg
+from beamlink.errors import BadInput, check_integer, check_number
+from beamlink.link.config import Link
+from beamlink.link.exchange import Report
+from beamlink.link.feedback_loss import FeedbackLoss
+from beamlink.link.loop import Loop, Sounder
+from beamlink.protocol import Search, Setup, Tracker
+from beamlink.search import DEFAULT_SEARCH
+from beamlink.tracking import DEFAULT_TRACKER, Hold
+
+Measure = Callable[[ComplexArray, ComplexArray, float], complex]
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """What a search found, and what it cost. Angles are from each array's axis."""
+
+    tx_weights: ComplexArray
+    rx_weights: ComplexArray
+    tx_angle_deg: float
+    rx_angle_deg: float
+    gain: complex
+    """The path gain, in the units of `measure`. Real when the search used no phase."""
+    confidence: float
+    """The search's own probability that it is right."""
+    confident: bool
+    pilots: int
+    feedback_bits: int
+
+    @property
+    def outage(self) -> bool:
+        """The pilots ran out before the search was confident."""
+        return not self.confident
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One transmission block: the weights used for its data, and what it cost."""
+
+    time_s: float
+    state: str
+    """"search", "track", or "coast" while the signal is gone."""
+    tx_weights: ComplexArray
+    rx_weights: ComplexArray
+    tx_angle_deg: float
+    rx_angle_deg: float
+    pilots: int
+    feedback_bits: int
+
+
+def align(
+    measure: Measure,
+    tx: Array,
+    rx: Array,
+    *,
+    method: str | Search = DEFAULT_SEARCH,
+    snr_db: float = 25.0,
+    target_error: float = 0.01,
+    max_pilots: int | None = None,
+    coherent: bool = True,
+    noise_power: float = 1.0,
+    slot_s: float = 1e-6,
+    seed: int = 0,
+) -> Alignment:
+    """Find the best pair of beams.
+
+    `measure(f, w, t)` returns one pilot, wᴴ H f + n, at `t` seconds. `snr_db` is the SNR to expect with both
+    narrow beams on the path. `max_pilots` caps the whole search. Set `coherent=False` when phase means
+    nothing from one pilot to the next.
+    """
+    check_number("slot_s", slot_s, 1e-12, 1)
+    setup = Setup(
+        tx,
+        rx,
+        snr_db=snr_db,
+        target_error=target_error,
+        max_pilots=max_pilots,
+        coherent=coherent,
+        block_s=1000 * slot_s,
+        slot_s=slot_s,
+        seed=seed,
+    )
+    loop = Loop(Link(setup, method, Hold()), _sounder(measure, setup, noise_power))
+    blocks = list(loop.blocks(search_only=True))
+    found, tx_beam = loop.vehicle.found, blocks[-1][1]
+    assert found is not None
+    return Alignment(
+        *_beams(setup, tx_beam, found.rx_beam),
+        gain=complex(found.gain) * math.sqrt(noise_power),
+        confidence=float(found.confidence),
+        confident=bool(found.confident),
+        pilots=sum(report.pilots for report, _ in blocks),
+        feedback_bits=sum(report.feedback_bits for report, _ in blocks),
+    )
+
+
+def follow(
+    measure: Measure,
+    tx: Array,
+    rx: Array,
+    *,
+    blocks: int | None = None,
+    block_s: float = 1e-3,
+    road_distance_m: float = 10.0,
+    method: str | Search = DEFAULT_SEARCH,
+    tracker: str | Tracker = DEFAULT_TRACKER,
+    snr_db: float = 25.0,
+    target_error: float = 0.01,
+    max_pilots: int | None = None,
+    coherent: bool = True,
+    noise_power: float = 1.0,
+    slot_s: float = 1e-6,
+    frame_blocks: int = 1,
+    feedback_delay_blocks: int = 0,
+    feedback_loss: float = 0.0,
+    seed: int = 0,
+) -> Iterator[Block]:
+    """Find the beam and keep it, yielding each of `blocks` blocks as it ends; None goes on for ever.
+
+    `road_distance_m` is a prior on the distance from the base station's array to the lane. The tracker plans
+    `frame_blocks` at once. `feedback_delay_blocks` and `feedback_loss` simulate a poor feedback path. The
+    other arguments are `align`'s.
+    """
+    if blocks is not None:
+        check_integer("blocks", blocks, 0)
+    setup = Setup(
+        tx,
+        rx,
+        snr_db=snr_db,
+        target_error=target_error,
+        max_pilots=max_pilots,
+        coherent=coherent,
+        block_s=block_s,
+        slot_s=slot_s,
+        road_distance_m=road_distance_m,
+        frame_blocks=frame_blocks,
+        feedback_delay_blocks=feedback_delay_blocks,
+        seed=seed,
+    )
+    loop = Loop(
+        Link(setup, method, tracker),
+        _sounder(measure, setup, noise_power),
+        blocks=blocks,
+        feedback=FeedbackLoss(feedback_loss, seed),
+    )
+    return (_block(setup, *settled) for settled in loop.blocks())
+
+
+def _block(setup: Setup, report: Report, tx_beam: int) -> Block:
+    beams = _beams(setup, tx_beam, report.rx_beam)
+    return Block(report.block * setup.block_s, report.state, *beams, report.pilots, report.feedback_bits)
+
+
+def _beams(setup: Setup, tx_beam: int, rx_beam: int) -> tuple[ComplexArray, ComplexArray, float, float]:
+    tx, rx = setup.tx, setup.rx
+    angles = angle_deg(tx.beam_cos(tx_beam)), angle_deg(rx.beam_cos(rx_beam))
+    return tx.weights(tx_beam).copy(), rx.weights(rx_beam).copy(), *angles
+
+
+def _sounder(measure: Measure, setup: Setup, noise_power: float) -> Sounder:
+    check_number("noise_power", noise_power, 0, strict=True)
+    if not callable(measure):
+        raise BadInput(f"measure must be a function of (f, w, t), not {measure!r}")
+    scale = noise_power**-0.5
+
+    def sound_one(tx_beam: int, rx_beam: int, time_s: float) -> complex:
+        result = measure(setup.tx.weights(tx_beam).copy(), setup.rx.weights(rx_beam).copy(), time_s)
+        try:
+            y = complex(result) * scale
+        except (TypeError, ValueError):
+            y = complex(math.nan)
+        if not (cmath.isfinite(y) and abs(y) < 1e12):
+            raise BadInput(
+                f"measure returned {result!r} at t = {time_s:g} s; it must return one finite complex number, "
+                f"on the scale of noise_power ({noise_power:g})"
+            )
+        return y
+
+    def sound(tx_beams: Sequence[int], rx_beams: Sequence[int], times: Sequence[float]) -> list[complex]:
+        return list(map(sound_one, tx_beams, rx_beams, times))
+
+    return sound

@@ -1,0 +1,72 @@
+"""The vehicle's clock and accounts: which slot comes next, and what each block cost."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from beamlink.link.exchange import Report
+from beamlink.protocol import Pointing, Setup
+
+PILOTS, BITS, SEARCHES, ACQUISITIONS = range(4)
+
+
+class Ledger:
+    """Hands out slots in order, one a pilot and one a feedback bit, and settles blocks into reports."""
+
+    def __init__(self, setup: Setup, blocks: int | None) -> None:
+        self._per_block = setup.slots_per_block
+        self._end = math.inf if blocks is None else blocks
+        self._slot = 0
+        self._counts: defaultdict[int, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
+        self._pointing = Pointing(
+            "search", setup.rx.beam_towards(sum(setup.rx.cos_range) / 2), math.nan, math.nan
+        )
+        self.settled = 0
+        self.reports: list[Report] = []
+
+    @property
+    def block(self) -> int:
+        """The block of the next free slot."""
+        return self._slot // self._per_block
+
+    @property
+    def over(self) -> bool:
+        return self.settled >= self._end
+
+    def wait_for(self, block: int) -> None:
+        self._slot = max(self._slot, block * self._per_block)
+
+    def spend_bits(self, count: int) -> int:
+        """Take `count` slots for feedback, and return the block in which they end."""
+        self._slot += count
+        block = (self._slot - 1) // self._per_block if count else self.block
+        self._counts[block][BITS] += count
+        return block
+
+    def spend_pilot(self) -> int | None:
+        """The next slot, or None once the run is over."""
+        block = self.block
+        if block >= self._end:
+            return None
+        self._counts[block][PILOTS] += 1
+        self._slot += 1
+        return self._slot - 1
+
+    def count_search(self, block: int, confident: bool) -> None:
+        self._counts[block][SEARCHES] += 1
+        self._counts[block][ACQUISITIONS] += confident
+
+    def settle(self, pointings: Sequence[Pointing]) -> None:
+        for pointing in pointings:
+            if self.over:
+                break
+            self._pointing = pointing
+            self.reports.append(
+                Report(self.settled, *pointing, *self._counts.pop(self.settled, (0, 0, 0, 0)))
+            )
+            self.settled += 1
+        self.wait_for(self.settled)
+
+    def settle_searching(self, end: int) -> None:
+        """Settle the blocks before `end` as spent in a search, on the beam last held."""
+        self.settle([self._pointing._replace(state="search")] * (end - self.settled))

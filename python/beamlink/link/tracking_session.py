@@ -1,0 +1,23 @@
+"""Runs a tracker's receiver half for the vehicle, in the same loop or in a block of its own."""
+
+from beamlink.errors import BadMessage
+from beamlink.link.exchange import Handover, Observed, SearchAgain
+from beamlink.protocol import Plan, Setup, Tracker, Tracking
+
+
+class TrackingSession:
+    def __init__(self, setup: Setup, tracker: Tracker) -> None:
+        self._receiver = tracker.receiver(setup)
+        self._tracking: Tracking | None = None
+
+    def answer(self, news: Handover | Observed) -> Plan | SearchAgain:
+        try:
+            if isinstance(news, Handover):
+                self._tracking = self._receiver.track(*news)
+                return next(self._tracking)
+            if self._tracking is None:
+                raise BadMessage("pilots came before a search's result")
+            return self._tracking.send(news.pilots)
+        except StopIteration as stop:
+            self._tracking = None
+            return SearchAgain(stop.value)

@@ -1,0 +1,41 @@
+import csv
+
+import numpy as np
+import pytest
+
+from beamlink import ULA, Setup
+from beamlink.channels import Road, road_channel
+from beamlink.files.output import OutputFile
+from beamlink.link.exchange import Report
+from beamlink.link.scoring import Scoring
+from beamlink.link.trace import TraceWriter
+
+ARRAY = ULA(64)
+SETUP = Setup(ARRAY, ARRAY)
+
+
+def score(truth, offsets, listeners=(), state="track"):
+    scoring, centre = Scoring(SETUP, truth, listeners), ARRAY.beam_towards(0)
+    scoring.add(
+        (Report(block, state, centre, 0, 0, 1, 2, 0, 0), ARRAY.beam_towards(offset * ARRAY.beamwidth))
+        for block, offset in enumerate(offsets)
+    )
+    scoring.flush()
+    return scoring.totals
+
+
+def test_loss_is_the_array_factor():
+    rows = []
+    totals = score(road_channel(SETUP, road=Road(speed_mps=0, start_m=0)), [0, 0.25, 0.5], [rows.extend])
+    assert [row.loss_db for row in rows] == pytest.approx(-20 * np.log10(np.sinc([0, 0.25, 0.5])), abs=0.01)
+    assert rows[0].snr_db == pytest.approx(25)
+    assert (totals.aligned_fraction, totals.pilots, totals.feedback_bits) == (2 / 3, 3, 6)
+
+
+def test_without_truth_loss_is_unknown_and_a_state_stays_text(tmp_path):
+    trace = TraceWriter(OutputFile(tmp_path / "t.csv"))
+    totals = score(None, [0], [trace.add], state="=1+1,x")
+    trace.finish()
+    (row,) = csv.DictReader((tmp_path / "t.csv").read_text().splitlines())
+    assert (totals.aligned_fraction, totals.mean_loss_db, row["loss_db"]) == (None, None, "")
+    assert row["state"] == "'=1+1,x"
