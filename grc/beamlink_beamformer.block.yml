@@ -1,0 +1,49 @@
+id: beamlink_beamformer
+label: ULA Beamformer
+category: '[Beamlink]'
+flags: [python]
+
+parameters:
+- {id: array, label: Array, dtype: raw, default: tx_array}
+- id: scheduled
+  label: Steered by
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Angle or message, Link controller]
+- id: angle_deg
+  label: Angle (deg)
+  dtype: real
+  default: '90'
+  hide: ${ 'all' if scheduled == 'True' else 'none' }
+
+inputs:
+- {domain: stream, dtype: complex}
+- {domain: message, id: steer, optional: true}
+
+outputs:
+- {domain: stream, dtype: complex, vlen: '${ array.elements }'}
+
+asserts:
+- ${ 0 <= angle_deg <= 180 }
+
+templates:
+  imports: import beamlink.blocks
+  make: beamlink.blocks.Beamformer(${array}, ${angle_deg}, scheduled=${scheduled})
+  callbacks:
+  - set_angle_deg(${angle_deg})
+
+documentation: |-
+  Spreads a stream over an array's elements: each output vector is the weights f times the sample.
+
+  Angle: from the array's axis. Broadside is 90.
+  Steered by: with "Link controller", each tagged slot waits until its beam has come.
+
+  steer (in): a dictionary, or a (key . value) pair, with one of
+      angle_deg: a number
+      beam: an index; 0 to N-1 are the DFT beams, in rising cosine
+      weights: a complex vector, one an element
+  or, from a controller, the vectors slots and beams.
+  The beam applied is added to each "slot" tag as tx_beam. Other tags pass unchanged.
+
+file_format: 1

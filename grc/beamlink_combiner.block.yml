@@ -1,0 +1,49 @@
+id: beamlink_combiner
+label: ULA Combiner
+category: '[Beamlink]'
+flags: [python]
+
+parameters:
+- {id: array, label: Array, dtype: raw, default: rx_array}
+- id: scheduled
+  label: Steered by
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Angle or message, Link controller]
+- id: angle_deg
+  label: Angle (deg)
+  dtype: real
+  default: '90'
+  hide: ${ 'all' if scheduled == 'True' else 'none' }
+
+inputs:
+- {domain: stream, dtype: complex, vlen: '${ array.elements }'}
+- {domain: message, id: steer, optional: true}
+
+outputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ 0 <= angle_deg <= 180 }
+
+templates:
+  imports: import beamlink.blocks
+  make: beamlink.blocks.Combiner(${array}, ${angle_deg}, scheduled=${scheduled})
+  callbacks:
+  - set_angle_deg(${angle_deg})
+
+documentation: |-
+  Combines an array's elements into one stream: each output is w^H times the input vector.
+
+  Angle: from the array's axis. Broadside is 90.
+  Steered by: with "Link controller", each tagged slot waits until its beam has come.
+
+  steer (in): a dictionary, or a (key . value) pair, with one of
+      angle_deg: a number
+      beam: an index; 0 to N-1 are the DFT beams, in rising cosine
+      weights: a complex vector, one an element
+  or, from a controller, the vectors slots and beams.
+  The beam applied is added to each "slot" tag as rx_beam. Other tags pass unchanged.
+
+file_format: 1

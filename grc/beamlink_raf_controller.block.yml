@@ -1,0 +1,36 @@
+id: beamlink_raf_controller
+label: RAF Controller
+category: '[Beamlink]'
+flags: [python]
+
+parameters:
+- {id: link, label: Link, dtype: raw, default: link}
+- {id: blocks, label: Blocks (0 = for ever), dtype: int, default: '0'}
+
+inputs:
+- {domain: message, id: pilots}
+- {domain: message, id: plan, optional: true}
+
+outputs:
+- {domain: message, id: feedback}
+- {domain: message, id: beams}
+- {domain: message, id: track, optional: true}
+- {domain: message, id: reports, optional: true}
+
+asserts:
+- ${ blocks >= 0 }
+
+templates:
+  imports: import beamlink.blocks
+  make: beamlink.blocks.RafController(${link}, ${blocks} or None)
+
+documentation: |-
+  The vehicle. It runs the Link's search, hands over to the tracker, and ends the flowgraph after so many blocks.
+
+  pilots (in): from the Pilot Correlator.
+  feedback (out): bits (a vector of 0 and 1) sent in block, with the clock: turn, slots, settle_from, settle_to, last.
+  beams (out): the vectors slots and beams, for the combiner.
+  track (out), plan (in): to and from the EKF Tracker. Left unconnected, this block runs the tracker itself.
+  reports (out): for each of blocks: states, rx_beams, tx_cos, rx_cos, pilots, feedback_bits, searches, acquisitions.
+
+file_format: 1

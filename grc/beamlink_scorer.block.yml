@@ -1,0 +1,34 @@
+id: beamlink_scorer
+label: Scorer
+category: '[Beamlink]'
+flags: [python]
+
+parameters:
+- {id: link, label: Link, dtype: raw, default: link}
+- {id: channel, label: Channel model, dtype: raw, default: channel}
+- {id: trace, label: Trace file, dtype: file_save, default: '', hide: part}
+- {id: verbose, label: Print totals, dtype: bool, default: 'True', hide: part}
+
+inputs:
+- {domain: message, id: reports}
+- {domain: message, id: held}
+
+outputs:
+- {domain: message, id: scores, optional: true}
+
+templates:
+  imports: import beamlink.blocks
+  make: beamlink.blocks.Scorer(${link}, ${channel}, trace=${trace}, verbose=${verbose})
+
+documentation: |-
+  Measures how far each block's beams are below the best pair. A block is aligned when its loss is at most 3 dB.
+
+  Channel model: the truth. With None the Scorer only counts.
+  Trace file: a CSV with a row a block; empty for none.
+
+  reports (in): from the RAF Controller.
+  held (in): from the TX Controller.
+  scores (out): vectors with a value a block: times_s, states, pilots, feedback_bits, loss_db, snr_db, tx_beams,
+  rx_beams, tx_angles_deg, rx_angles_deg, true_tx_angles_deg and true_rx_angles_deg.
+
+file_format: 1

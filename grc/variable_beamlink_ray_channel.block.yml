@@ -1,0 +1,45 @@
+id: variable_beamlink_ray_channel
+label: Ray-Traced Channel Model
+category: '[Beamlink]/Channels'
+flags: [show_id, python]
+
+parameters:
+- {id: file, label: File, dtype: file_open}
+- {id: link, label: Link, dtype: raw, default: link}
+- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25'}
+- {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
+- {id: seed, label: Seed, dtype: int, default: '1', hide: part}
+- {id: tx_axis_deg, label: Base station axis (deg), dtype: raw, default: None, hide: part}
+- {id: blockages, label: 'Blockages [(start s, length s, dB)]', category: Effects, dtype: raw, default: '[]', hide: part}
+- {id: doppler, label: Doppler, category: Effects, dtype: bool, default: 'True', hide: part}
+- {id: frequency_offset_hz, label: Frequency offset (Hz), category: Effects, dtype: real, default: '0', hide: part}
+- {id: phase_noise_deg, label: Phase noise (deg in 1 ms), category: Effects, dtype: real, default: '0', hide: part}
+- {id: element_phase_deg, label: Element phase error (deg), category: Effects, dtype: real, default: '0', hide: part}
+- {id: element_gain_db, label: Element gain error (dB), category: Effects, dtype: real, default: '0', hide: part}
+
+value: ${ type('Channel', (), dict(tx=link.setup.tx, rx=link.setup.rx)) }
+
+asserts:
+- ${ -60 <= snr_db <= 150 }
+- ${ 1e6 <= carrier_hz <= 1e13 }
+- ${ seed >= 0 }
+- ${ phase_noise_deg >= 0 and 0 <= element_phase_deg <= 360 and 0 <= element_gain_db <= 40 }
+
+templates:
+  imports: import beamlink.channels
+  var_make: |-
+    self.${id} = ${id} = beamlink.channels.ray_channel(
+        ${link}.setup, ${file}, tx_axis_deg=${tx_axis_deg}, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
+        effects=beamlink.channels.Effects(
+            blockages=tuple(beamlink.channels.Blockage(*each) for each in ${blockages}), doppler=${doppler},
+            frequency_offset_hz=${frequency_offset_hz}, phase_noise_deg=${phase_noise_deg},
+            element_phase_deg=${element_phase_deg}, element_gain_db=${element_gain_db}))
+
+documentation: |-
+  The true channel from a table of ray-traced paths, for the V2I Channel and the Scorer to refer to.
+
+  Aligned SNR: the paths are scaled so that the strongest has this SNR on average.
+  Base station axis: the azimuth of its array. None lays it along the road.
+  Blockages: the strongest path loses so many dB for a while, as in [(1.0, 0.2, 35)].
+
+file_format: 1

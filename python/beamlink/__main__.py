@@ -1,0 +1,5 @@
+import sys
+
+from beamlink.cli import main
+
+sys.exit(main())

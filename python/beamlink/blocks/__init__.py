@@ -1,0 +1,26 @@
+"""GNU Radio blocks. In a flowgraph use `import beamlink.blocks`: the bare name `blocks` is GNU Radio's."""
+
+from beamlink.blocks.ekf_tracker import EkfTracker
+from beamlink.blocks.feedback_channel import FeedbackChannel
+from beamlink.blocks.flowgraph import SimulatedLink
+from beamlink.blocks.pilot_correlator import PilotCorrelator
+from beamlink.blocks.pilot_source import PilotSource
+from beamlink.blocks.raf_controller import RafController
+from beamlink.blocks.scorer import Scorer
+from beamlink.blocks.steered import Beamformer, Combiner
+from beamlink.blocks.tx_controller import TxController
+from beamlink.blocks.v2i_channel import V2IChannel
+
+__all__ = [
+    "Beamformer",
+    "Combiner",
+    "EkfTracker",
+    "FeedbackChannel",
+    "PilotCorrelator",
+    "PilotSource",
+    "RafController",
+    "Scorer",
+    "SimulatedLink",
+    "TxController",
+    "V2IChannel",
+]

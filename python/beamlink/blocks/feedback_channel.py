@@ -1,0 +1,26 @@
+"""The feedback channel."""
+
+from typing import Any
+
+from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.blocks.messages import read_request, write_request
+from beamlink.errors import check_number
+from beamlink.link.feedback_loss import FeedbackLoss
+
+
+class FeedbackChannel(GuardedBlock):
+    """Loses each message's bits with probability `loss`. The delay is the set-up's, which both ends know."""
+
+    def __init__(self, loss: float = 0.0, seed: int = 1) -> None:
+        super().__init__("Feedback Channel")
+        self._path = FeedbackLoss(loss, seed)
+        self.add_input("in", self.on_feedback)
+        self.add_outputs("out")
+
+    def set_loss(self, loss: float) -> None:
+        check_number("loss", loss, 0, 1)
+        self._path.loss = loss
+
+    @guarded
+    def on_feedback(self, message: Any) -> None:
+        self.publish("out", write_request(self._path.carry(read_request(message))))

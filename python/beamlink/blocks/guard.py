@@ -1,0 +1,118 @@
+"""The base of every block. A bad message is counted and dropped; any other exception ends the flowgraph.
+
+Left to itself, GNU Radio logs an exception, stops that one thread, and lets `wait()` hang.
+"""
+
+import functools
+import logging
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import pmt
+from gnuradio import gr
+
+from beamlink.errors import BadMessage
+
+WORK_DONE = -1
+LOGGED_IN_FULL = 8  # after this many dropped messages, only every power of two is logged
+
+_log = logging.getLogger("beamlink")
+_running: "weakref.WeakSet[GuardedBlock]" = weakref.WeakSet()
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def guarded(method: Method) -> Method:
+    """For a message handler, or another method that the scheduler calls."""
+
+    @functools.wraps(method)  # the scheduler looks handlers up by name
+    def call(self: "GuardedBlock", *arguments: Any) -> None:
+        try:
+            method(self, *arguments)
+        except BadMessage as error:
+            self.drop(error)
+        except Exception as error:
+            self.fail(error)
+
+    return call  # type: ignore[return-value]
+
+
+class GuardedBlock(gr.basic_block):  # type: ignore[misc]
+    """`dropped` counts malformed and stale messages, and `failure` is the exception that ended the block."""
+
+    def __init__(self, name: str, inputs: Sequence[Any] = (), outputs: Sequence[Any] = ()) -> None:
+        gr.basic_block.__init__(self, name=name, in_sig=list(inputs), out_sig=list(outputs))
+        self.title = name
+        self.dropped = 0
+        self.failure: Exception | None = None
+        self.ended = False
+        self._outputs: dict[str, Any] = {}
+
+    def add_input(self, port: str, handler: Callable[[Any], None]) -> None:
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), handler)
+
+    def add_outputs(self, *ports: str) -> None:
+        for port in ports:
+            self._outputs[port] = pmt.intern(port)
+            self.message_port_register_out(self._outputs[port])
+
+    def publish(self, port: str, message: Any) -> None:
+        self.gateway.message_port_pub(self._outputs[port], message)
+
+    def is_connected(self, port: str) -> bool:
+        return not pmt.is_null(self.gateway.message_subscribers(self._outputs[port]))
+
+    def start(self) -> bool:
+        _running.add(self)
+        return True
+
+    def stop(self) -> bool:
+        _running.discard(self)
+        return True
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
+    def general_work(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
+        try:
+            return WORK_DONE if self.ended else self.process(input_items, output_items)
+        except Exception as error:
+            self.fail(error)
+            return WORK_DONE
+
+    def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
+        """`general_work`, for blocks that have streams."""
+        raise NotImplementedError
+
+    def end(self) -> None:
+        """Finish. The scheduler passes the news to everything downstream, and so round the loop."""
+        self.ended = True
+        self.gateway._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+    def drop(self, error: BadMessage) -> None:
+        self.dropped += 1
+        if self.dropped <= LOGGED_IN_FULL or self.dropped.bit_count() == 1:
+            _log.warning("%s dropped a message (%d so far): %s", self.title, self.dropped, error)
+
+    def fail(self, error: Exception) -> None:
+        if self.failure is None:
+            self.failure = error
+            _log.error("%s failed: %s", self.title, describe(error))
+            _log.debug("where it failed", exc_info=error)
+        self.end()
+        for block in list(_running):  # a block outside the loop has to end it from upstream
+            if (
+                self.gateway.symbol_name() in block._subscribers()
+                or self.gateway.alias() in block._subscribers()
+            ):
+                block.end()
+
+    def _subscribers(self) -> list[str]:
+        lists = [self.gateway.message_subscribers(port) for port in self._outputs.values()]
+        return [str(pmt.car(pmt.nth(index, ends))) for ends in lists for index in range(pmt.length(ends))]
+
+
+def describe(error: Exception) -> str:
+    ours = type(error).__module__ == BadMessage.__module__
+    return str(error) if ours else f"{type(error).__name__}: {error}"

@@ -1,0 +1,101 @@
+"""The link's values as messages. Each `read_` checks what it returns, and raises `BadMessage`."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from beamlink.arrays import Array
+from beamlink.blocks.codec import has, pack, unpack, unpack_columns
+from beamlink.errors import BadMessage
+from beamlink.link.exchange import Handover, Observed, Report, Request, SearchAgain
+from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Setup
+
+MAX_SETTLED = 10**6  # blocks in one request
+REQUEST = ("turn", "bits", "block", "slots", "settle_from", "settle_to", "last")
+PILOTS = ("blocks", "times_s", "tx_beams", "rx_beams", "y", "acks")
+ESTIMATE = ("bits", "tx_beam", "rx_beam", "gain", "confidence", "confident")
+PROBES = ("probe_blocks", "probe_beams")
+POINTINGS = ("states", "rx_beams", "tx_cos", "rx_cos")
+REPORTS = ("blocks", *POINTINGS, "pilots", "feedback_bits", "searches", "acquisitions")
+
+
+def columns(keys: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    return dict(zip(keys, zip(*rows, strict=True), strict=True)) if rows else dict.fromkeys(keys, ())
+
+
+def check_beams(array: Array, beams: Iterable[int]) -> None:
+    if max(beams, default=0) >= array.beam_count:
+        raise BadMessage(f"a beam index is over this array's last, {array.beam_count - 1}")
+
+
+def check_turn(message: Any, expected: int) -> None:
+    (turn,) = unpack(message, "turn")
+    if turn != expected:
+        raise BadMessage(f"it belongs to turn {turn}, and this is turn {expected}")
+
+
+def write_request(request: Request) -> Any:
+    return pack(dict(zip(REQUEST, request, strict=True)))
+
+
+def read_request(message: Any) -> Request:
+    request = Request(*unpack(message, *REQUEST))
+    if not 0 <= request.settle_to - request.settle_from <= MAX_SETTLED:
+        raise BadMessage(f"settle_to must be from 0 to {MAX_SETTLED} blocks after settle_from")
+    return request
+
+
+def write_pilots(turn: int, pilots: Sequence[Pilot]) -> Any:
+    return pack({"turn": turn, **columns(PILOTS, pilots)})
+
+
+def read_pilots(message: Any, setup: Setup) -> list[Pilot]:
+    blocks, times_s, tx_beams, rx_beams, y, acks = unpack_columns(message, *PILOTS)
+    check_beams(setup.tx, tx_beams)
+    check_beams(setup.rx, rx_beams)
+    if not all(map(math.isfinite, times_s)):
+        raise BadMessage("times_s must be finite")
+    return list(map(Pilot, blocks, times_s, tx_beams, rx_beams, y, acks))
+
+
+def write_news(turn: int, news: Handover | Observed) -> Any:
+    if isinstance(news, Observed):
+        return write_pilots(turn, news.pilots)
+    return pack({"turn": turn, "block": news.block, **dict(zip(ESTIMATE, news.found, strict=True))})
+
+
+def read_news(message: Any, setup: Setup) -> Handover | Observed:
+    if has(message, "y"):
+        return Observed(read_pilots(message, setup))
+    found = Estimate(*unpack(message, *ESTIMATE))
+    check_beams(setup.tx, [found.tx_beam])
+    check_beams(setup.rx, [found.rx_beam])
+    return Handover(found, *unpack(message, "block"))
+
+
+def write_answer(turn: int, answer: Plan | SearchAgain) -> Any:
+    if isinstance(answer, SearchAgain):
+        return pack({"turn": turn, "prior": answer.prior or ()})
+    probes, pointings = columns(PROBES, answer.probes), columns(POINTINGS, answer.pointings)
+    return pack({"turn": turn, "bits": answer.bits, **probes, **pointings})
+
+
+def read_answer(message: Any, setup: Setup) -> Plan | SearchAgain:
+    if has(message, "prior"):
+        (prior,) = unpack(message, "prior")
+        if len(prior) not in (0, len(Prior._fields)) or any(map(math.isnan, prior)):
+            raise BadMessage(f"prior must be empty, or the numbers {', '.join(Prior._fields)}")
+        return SearchAgain(Prior(*prior) if prior else None)
+    probes, pointings = unpack_columns(message, *PROBES), unpack_columns(message, *POINTINGS)
+    check_beams(setup.rx, probes[1] + pointings[1])
+    return Plan(unpack(message, "bits")[0], list(map(Probe, *probes)), list(map(Pointing, *pointings)))
+
+
+def write_reports(reports: Sequence[Report]) -> Any:
+    return pack(columns(REPORTS, reports))
+
+
+def read_reports(message: Any, setup: Setup) -> list[Report]:
+    values = unpack_columns(message, *REPORTS)
+    check_beams(setup.rx, values[REPORTS.index("rx_beams")])
+    return list(map(Report, *values))

@@ -1,0 +1,90 @@
+"""The RAF controller: the vehicle's state machine as a block."""
+
+from typing import Any
+
+from beamlink.blocks import messages
+from beamlink.blocks.codec import pack
+from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.errors import BadMessage, check_integer
+from beamlink.link.config import Link
+from beamlink.link.exchange import Turn
+from beamlink.link.tracking_session import TrackingSession
+from beamlink.link.vehicle import Vehicle
+
+
+class RafController(GuardedBlock):
+    """Runs the link's search, and leads the link for `blocks` blocks; None goes on for ever.
+
+    It takes `pilots`, steers the combiner (`beams`), sends `feedback`, and accounts for each block on
+    `reports`. Between searches it sends `track` to the tracker block and follows its `plan`. With nothing
+    on `track` it runs the link's tracker itself.
+    """
+
+    def __init__(self, link: Link, blocks: int | None = None) -> None:
+        super().__init__("RAF Controller")
+        if blocks is not None:
+            check_integer("blocks", blocks, 1)
+        self._setup = link.setup
+        self._vehicle = Vehicle(link.setup, link.search, blocks)
+        self._needs = self._vehicle.run()
+        self._own_tracker = TrackingSession(link.setup, link.tracker)
+        self._awaited: tuple[str, int] | None = None  # the port and the turn that may come next
+        self._consultations = 0
+        self._begun = False
+        self.add_input("pilots", self.on_pilots)
+        self.add_input("plan", self.on_plan)
+        self.add_outputs("beams", "feedback", "track", "reports")
+
+    def start(self) -> bool:
+        super().start()
+        if not self._begun:  # start() comes again after every lock() and unlock()
+            self._begun = True
+            self._begin()
+        return True
+
+    @guarded
+    def _begin(self) -> None:
+        self._advance(None)
+
+    @guarded
+    def on_pilots(self, message: Any) -> None:
+        self._check_awaited("pilots", message)
+        self._advance(messages.read_pilots(message, self._setup))
+
+    @guarded
+    def on_plan(self, message: Any) -> None:
+        self._check_awaited("plan", message)
+        self._advance(messages.read_answer(message, self._setup))
+
+    def _check_awaited(self, port: str, message: Any) -> None:
+        if self._awaited is None or self._awaited[0] != port:
+            raise BadMessage(f"nothing is awaited on {port} now")
+        messages.check_turn(message, self._awaited[1])
+
+    def _advance(self, answer: Any) -> None:
+        """Run the vehicle until it has to wait for another block."""
+        self._awaited = None
+        while self._awaited is None:
+            try:
+                need = self._needs.send(answer)
+            except BadMessage as error:  # from inside a search, whose generator cannot go on
+                raise RuntimeError(error) from error
+            if isinstance(need, Turn):
+                self._take_turn(need)
+                if need.request.last:
+                    return
+                answer = []
+            elif self.is_connected("track"):
+                self._awaited, self._consultations = ("plan", self._consultations), self._consultations + 1
+                self.publish("track", messages.write_news(self._awaited[1], need))
+            else:
+                answer = self._own_tracker.answer(need)
+
+    def _take_turn(self, turn: Turn) -> None:
+        request = turn.request
+        if reports := self._vehicle.take_reports():
+            self.publish("reports", messages.write_reports(reports))
+        if request.slots:
+            self._awaited = ("pilots", request.turn)
+            self.publish("beams", pack({"slots": request.slots, "beams": turn.rx_beams}))
+        self.publish("feedback", messages.write_request(request))

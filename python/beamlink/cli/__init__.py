@@ -1,0 +1,40 @@
+"""The `beamlink` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from beamlink.cli import run
+from beamlink.errors import BadInput, RunFailed
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+COMMANDS = [run]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise BadInput(f"{message}; see '{self.prog} --help'")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _Parser(prog="beamlink", description="Find and hold a millimetre-wave beam to a moving vehicle.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in COMMANDS:
+        command.register(commands)
+    try:
+        arguments = parser.parse_args(argv)
+        status: int = arguments.execute(arguments)
+        sys.stdout.flush()
+        return status
+    except (BadInput, RunFailed) as error:
+        if os.environ.get("BEAMLINK_DEBUG"):
+            raise
+        print(f"beamlink: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, BadInput) else FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return FAILED

@@ -1,0 +1,72 @@
+"""A run's figures, for a program and for a person."""
+
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from beamlink.link.assembly import Assembly
+from beamlink.link.scoring import ALIGNED_DB, Totals
+
+
+def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_messages: int) -> dict[str, Any]:
+    scenario = assembly.scenario
+    return {
+        "blocks": totals.blocks,
+        "aligned_fraction": totals.aligned_fraction,
+        "mean_loss_db": totals.mean_loss_db,
+        "pilots": totals.pilots,
+        "feedback_bits": totals.feedback_bits,
+        "searches": totals.searches,
+        "acquisitions": totals.acquisitions,
+        "dropped_messages": dropped_messages,
+        "realtime_factor": totals.blocks * scenario.block_s / wall_s,
+        "interrupted": totals.blocks < assembly.blocks,
+        "search": scenario.search.method,
+        "tracker": scenario.tracker.method,
+        "seed": scenario.seed,
+    }
+
+
+def describe(assembly: Assembly) -> str:
+    """What the channel is, in a few words."""
+    scenario = assembly.scenario
+    if scenario.rays.file:
+        return f"ray-traced paths from {Path(scenario.rays.file).name}"
+    return (
+        f"a car at {abs(scenario.road.speed_mps):g} m/s, {scenario.road.distance_m:g} m from the base station"
+    )
+
+
+def print_summary(assembly: Assembly, figures: dict[str, Any]) -> None:
+    scenario, setup, blocks = assembly.scenario, assembly.link.setup, figures["blocks"]
+    per_block = 1 / max(1, blocks)
+    overhead = (figures["pilots"] + figures["feedback_bits"]) * per_block / setup.slots_per_block
+    stopped = f", stopped before the end of {assembly.blocks:,}" if figures["interrupted"] else ""
+    rows = {
+        "Channel": describe(assembly),
+        "Link": f"{setup.tx.elements} x {setup.rx.elements} elements, {scenario.carrier_hz / 1e9:g} GHz, "
+        f"{scenario.snr_db:g} dB aligned SNR",
+        "Methods": f"{figures['search']} search, {figures['tracker']} tracker, seed {figures['seed']}",
+        "Blocks": f"{blocks:,} of {setup.block_s * 1e3:g} ms{stopped}",
+        "Aligned": "unknown",
+        "Mean loss": "unknown",
+        "Searches": f"{figures['searches']:,} ({figures['acquisitions']:,} confident)",
+        "Pilots": f"{figures['pilots']:,} ({figures['pilots'] * per_block:.2f} a block)",
+        "Feedback": f"{figures['feedback_bits']:,} bits ({figures['feedback_bits'] * per_block:.2f} a block)",
+        "Overhead": f"{overhead:.2%} of all slots",
+        "Speed": f"{figures['realtime_factor']:.2f} x real time",
+    }
+    if figures["aligned_fraction"] is not None:
+        rows["Aligned"] = (
+            f"{figures['aligned_fraction']:.1%} of blocks within {ALIGNED_DB:g} dB of the best beams"
+        )
+        rows["Mean loss"] = f"{figures['mean_loss_db']:.2f} dB"
+    if figures["dropped_messages"]:
+        rows["Dropped"] = f"{figures['dropped_messages']:,} malformed or stale messages"
+    table = Table.grid(padding=(0, 2))
+    for name, value in rows.items():
+        table.add_row(Text(name, "dim"), Text(value, "bold" if name == "Aligned" else ""))
+    Console().print(table)

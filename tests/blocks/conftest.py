@@ -1,0 +1,27 @@
+import importlib.util
+
+import pytest
+
+from beamlink.link.assembly import assemble
+from beamlink.link.scenario import load_scenario
+
+collect_ignore_glob = [] if importlib.util.find_spec("gnuradio") else ["test_*.py"]
+
+
+@pytest.fixture
+def small_link():
+    """Builds a short simulated link from scenario overrides, and returns it with a list that collects its rows."""
+
+    def build(*overrides):
+        from beamlink.blocks import SimulatedLink
+
+        run = assemble(load_scenario(None, ["tx.elements=16", "rx.elements=8", "blocks=60", *overrides]))
+        samples, loss = run.scenario.pilot_samples, run.scenario.feedback.loss
+        graph = SimulatedLink(
+            run.link, run.channel, blocks=run.blocks, pilot_samples=samples, feedback_loss=loss
+        )
+        rows = []
+        graph.scorer.scoring.listeners.append(rows.extend)
+        return run, graph, rows
+
+    return build

@@ -1,0 +1,119 @@
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks
+
+import beamlink
+from beamlink.blocks.flowgraph import guarded_blocks, run_flowgraph
+from beamlink.blocks.messages import read_pilots
+from beamlink.errors import RunFailed
+from beamlink.search import SEARCHES
+from beamlink.tracking import TRACKERS
+
+METHODS = [(search, "ekf") for search in SEARCHES] + [(list(SEARCHES)[-1], tracker) for tracker in TRACKERS]
+
+
+def run_and_listen(run, graph):
+    graph.tap = blocks.message_debug()
+    graph.msg_connect(graph.correlator, "pilots", graph.tap, "store")
+    graph.run()
+    messages = map(graph.tap.get_message, range(graph.tap.num_messages()))
+    return [pilot for message in messages for pilot in read_pilots(message, run.link.setup)]
+
+
+@pytest.mark.parametrize(("search", "tracker"), sorted(set(METHODS)))
+@pytest.mark.parametrize(("delay", "loss"), [(0, 0), (2, 0.2)])
+def test_flowgraph_and_follow_decide_alike_from_the_same_measurements(
+    small_link, search, tracker, delay, loss
+):
+    run, graph, rows = small_link(
+        f"search.method={search}",
+        f"tracker.method={tracker}",
+        f"feedback={{delay_blocks: {delay}, loss: {loss}}}",
+    )
+    pilots, tx, rx = iter(run_and_listen(run, graph)), run.link.setup.tx, run.link.setup.rx
+
+    def replay(f, w, t):
+        pilot = next(pilots)
+        assert t == pilot.time_s
+        np.testing.assert_array_equal(f, tx.weights(pilot.tx_beam))
+        np.testing.assert_array_equal(w, rx.weights(pilot.rx_beam))
+        return pilot.y
+
+    timing = {"frame_blocks": 4, "feedback_delay_blocks": delay, "feedback_loss": loss}
+    followed = beamlink.follow(replay, tx, rx, blocks=60, method=search, tracker=tracker, seed=1, **timing)
+    for block, row in zip(followed, rows, strict=True):
+        assert (block.state, block.pilots, block.feedback_bits) == (row.state, row.pilots, row.feedback_bits)
+        np.testing.assert_array_equal(block.tx_weights, tx.weights(row.tx_beam))
+        np.testing.assert_array_equal(block.rx_weights, rx.weights(row.rx_beam))
+    assert next(pilots, None) is None
+
+
+def test_samples_through_the_arrays_give_the_models_pilot_with_unit_noise(small_link):
+    run, graph, _ = small_link("blocks=1500", "channel.rician_k_db=5")
+    _, times, tx_beams, rx_beams, y, _ = zip(*run_and_listen(run, graph), strict=True)
+    noise = np.array(y) - run.channel.sound(tx_beams, rx_beams, np.array(times))
+    assert np.mean(np.abs(noise) ** 2) == pytest.approx(1, abs=0.1)
+    assert np.mean(np.abs(y) ** 2) > 20
+
+
+@pytest.mark.parametrize(("samples", "chunks"), [(8, (1, 3, 13)), (20000, (777,))])
+def test_the_result_does_not_depend_on_chunk_size(small_link, samples, chunks):
+    def result(*chunk):
+        _, graph, rows = small_link(f"pilot_samples={samples}", "blocks=9", "snr_db=40")
+        graph.run(*chunk)
+        assert len(rows) == 9
+        return np.array([row[2:] for row in rows])
+
+    for chunk in chunks:
+        np.testing.assert_array_equal(result(chunk), result())
+
+
+def test_the_controller_can_run_the_tracker_itself(small_link):
+    (_, wired, expected), (_, alone, rows) = small_link(), small_link()
+    alone.msg_disconnect(alone.raf_controller, "track", alone.tracker, "track")
+    alone.msg_disconnect(alone.tracker, "plan", alone.raf_controller, "plan")
+    wired.run()
+    alone.run()
+    assert rows == expected != []
+
+
+def test_malformed_messages_on_every_port_change_nothing(small_link):
+    (_, clean, expected), (_, graph, rows) = small_link(), small_link("feedback.loss=1e-9")
+    junk = [
+        pmt.PMT_NIL,
+        pmt.intern("x"),
+        pmt.cons(pmt.PMT_T, pmt.PMT_F),
+        pmt.to_pmt({"turn": "x", "slots": 1.5}),
+    ]
+    expected_drops = {}
+    for block in guarded_blocks(graph):
+        expected_drops[block] = len(junk) * len(block.msg_handlers)
+        for port in block.msg_handlers:
+            for message in junk:
+                block._post(port, message)
+    clean.run()
+    graph.run()
+    assert rows == expected != []
+    assert {block: block.dropped for block in expected_drops} == expected_drops
+
+
+@pytest.mark.parametrize(
+    ("block", "part"),
+    [
+        ("source", "process"),
+        ("beamformer", "apply"),
+        ("channel", "process"),
+        ("combiner", "apply"),
+        ("correlator", "_close"),
+        ("raf_controller", "_take_turn"),
+        ("tracker", "publish"),
+        ("tx_controller", "publish"),
+        ("scorer", "_join"),
+    ],
+)
+def test_an_exception_in_any_block_ends_an_endless_graph(small_link, block, part):
+    _, graph, _ = small_link("blocks=1e9")
+    setattr(getattr(graph, block), part, lambda *_: 1 / 0)
+    with pytest.raises(RunFailed, match="ZeroDivisionError"):
+        run_flowgraph(graph)
