@@ -24,7 +24,8 @@ if(NOT pybind11_FOUND)
   message(FATAL_ERROR "pybind11 is missing. Run 'make setup' in the checkout, or 'sudo apt install pybind11-dev'")
 endif()
 
-Python_add_library(_native MODULE WITH_SOABI lib/python/arguments.cpp lib/python/module.cpp)
+Python_add_library(_native MODULE WITH_SOABI
+  lib/python/arguments.cpp lib/python/module.cpp lib/python/observe.cpp)
 target_include_directories(_native PRIVATE lib)
 target_link_libraries(_native PRIVATE beamlink::kernel pybind11::headers)
 

@@ -6,6 +6,7 @@
 #include "beamlink/simulate.hpp"
 #include "checks.hpp"
 #include "python/arguments.hpp"
+#include "python/observe.hpp"
 
 namespace beamlink::python {
 namespace {
@@ -77,6 +78,14 @@ py::array_t<T> column(const std::vector<StageOutcome>& outcomes, Field StageOutc
     return array;
 }
 
+std::uint64_t read_seed(py::handle seed) {
+    const auto whole = py::reinterpret_steal<py::object>(PyNumber_Index(seed.ptr()));
+    const std::uint64_t bits = whole ? PyLong_AsUnsignedLongLong(whole.ptr()) : 0;
+    if (!PyErr_Occurred()) return bits;
+    PyErr_Clear();
+    check::fail("seed must be a whole number from 0 to 2**64 - 1");
+}
+
 py::tuple simulate(py::handle tx_gain, py::handle rx_gain, py::handle responses, const std::string& policy,
                    double gain_power, double target_error, Index max_pilots, const std::string& gain_estimate,
                    py::handle true_gain_power, py::handle seed) {
@@ -86,8 +95,7 @@ py::tuple simulate(py::handle tx_gain, py::handle rx_gain, py::handle responses,
     const auto rx = read<double>("rx_gain", rx_gain, {any_length});
     const auto noiseless = read<Complex>("responses", responses, {any_length, Index(tx.size()), Index(rx.size())});
     const auto true_power = read_optional("true_gain_power", true_gain_power, Index(py::len(responses)));
-    py::detail::make_caster<std::uint64_t> seed_bits;
-    if (!seed_bits.load(seed, false)) check::fail("seed must be a whole number from 0 to 2**64 - 1");
+    const std::uint64_t seed_bits = read_seed(seed);
 
     std::vector<StageOutcome> outcomes;
     {
@@ -105,18 +113,12 @@ void bind_stage(py::module_& module) {
     py::class_<Stage>(module, "Stage", "The receiver's decisions in one stage of the hierarchical search.")
         .def(py::init(&make_stage), "tx_gain"_a, "rx_gain"_a, py::kw_only(), "policy"_a, "gain_power"_a,
              "target_error"_a, "max_pilots"_a, "gain_estimate"_a = "mmse", "true_gain_power"_a = py::none())
-        .def(
-            "observe",
-            [](Stage& self, Index tx_child, Index rx_child, Complex y) {
-                const ReleaseGilFor release(self.pilots() + 1 < self.pairs() ? 1 : self.pairs());
-                return static_cast<int>(self.observe(tx_child, rx_child, y));
-            },
-            "tx_child"_a, "rx_child"_a, "y"_a)
         .def_property_readonly("best", &Stage::best)
         .def_property_readonly("confidence", &Stage::confidence)
         .def_property_readonly("confident", &Stage::confident)
         .def_property_readonly("pilots", &Stage::pilots)
         .def_property_readonly("gain", &Stage::gain);
+    add_observe(module.attr("Stage"));
     module.def("simulate_stage", &simulate, "Runs a Stage once for each run of noiseless responses.", "tx_gain"_a,
                "rx_gain"_a, "responses"_a, py::kw_only(), "policy"_a, "gain_power"_a, "target_error"_a,
                "max_pilots"_a, "gain_estimate"_a = "mmse", "true_gain_power"_a = py::none(), "seed"_a);
