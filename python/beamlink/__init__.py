@@ -5,18 +5,23 @@ from beamlink.errors import BadInput
 from beamlink.link.api import Alignment, Block, align, follow
 from beamlink.link.config import Link
 from beamlink.protocol import Setup
-from beamlink.search import Raf, RafPlus
-from beamlink.tracking import Ekf, EkfPlus, Hold
+from beamlink.search import Exhaustive, Fixed, MinFeedback, Race, Raf, RafPlus
+from beamlink.tracking import AngleEkf, Ekf, EkfPlus, Hold
 
 __all__ = [
     "ULA",
     "Alignment",
+    "AngleEkf",
     "BadInput",
     "Block",
     "Ekf",
     "EkfPlus",
+    "Exhaustive",
+    "Fixed",
     "Hold",
     "Link",
+    "MinFeedback",
+    "Race",
     "Raf",
     "RafPlus",
     "Setup",

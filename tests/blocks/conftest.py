@@ -10,7 +10,7 @@ collect_ignore_glob = [] if importlib.util.find_spec("gnuradio") else ["test_*.p
 
 @pytest.fixture
 def small_link():
-    """Builds a short simulated link from scenario overrides, and returns it with a list that collects its rows."""
+    """Builds a short link from scenario overrides, with a list that collects its rows."""
 
     def build(*overrides):
         from beamlink.blocks import SimulatedLink

@@ -72,7 +72,8 @@ def test_an_exception_in_a_block_gives_status_1_and_spares_the_old_trace(command
     (tmp_path / "t.csv").write_text("old")
     (tmp_path / "own.py").write_text(
         "import beamlink\nclass Broken(beamlink.Hold):\n"
-        "    def receiver(self, setup): return self\n    def track(self, found, block): raise KeyError('oops')\n"
+        "    def receiver(self, setup): return self\n"
+        "    def track(self, found, block): raise KeyError('oops')\n"
     )
     done = command("run", "--set", "tracker.method=own.py:Broken", "--trace", "t.csv")
     assert (done.returncode, done.stderr) == (1, "beamlink: EKF Tracker failed: KeyError: 'oops'\n")

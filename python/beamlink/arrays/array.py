@@ -18,6 +18,8 @@ class Array(Protocol):
     0 to `cells - 1` are the narrow beams at their centres.
     """
 
+    def __hash__(self) -> int: ...
+
     @property
     def elements(self) -> int:
         """The length of a weight vector."""

@@ -1,5 +1,6 @@
 """The hierarchical codebook's tree: runs of grid cells, split K ways at each stage."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 
@@ -13,7 +14,7 @@ class Span(NamedTuple):
         """At most `branching` parts, whose widths differ by at most one cell."""
         parts = min(branching, self.width)
         edges = [self.first + self.width * part // parts for part in range(parts + 1)]
-        return [Span(low, high - low) for low, high in zip(edges, edges[1:], strict=False)]
+        return [Span(low, high - low) for low, high in pairwise(edges)]
 
 
 def depth(cells: int, branching: int) -> int:

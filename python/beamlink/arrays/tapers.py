@@ -34,7 +34,7 @@ def wide_taper(elements: int, width: int, phase_only: bool) -> ComplexArray:
     if phase_only:
         return np.asarray(np.exp(1j * np.pi * width * position**2))
     if width == elements:  # one element alone has no ripple and no null
-        return (np.arange(elements) == elements // 2).astype(complex)
+        return np.asarray(np.arange(elements) == elements // 2, complex)
     return np.asarray(np.sinc(width * position) / np.sinc(position), complex)
 
 

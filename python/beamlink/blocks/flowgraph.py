@@ -22,7 +22,7 @@ from beamlink.link.config import Link
 POLL_S = 0.05
 
 
-class SimulatedLink(gr.top_block):  # type: ignore[misc]
+class SimulatedLink(gr.top_block):
     """The whole closed loop. It holds its blocks as attributes: an unreferenced Python block crashes."""
 
     def __init__(
@@ -66,7 +66,7 @@ def guarded_blocks(graph: gr.top_block) -> list[GuardedBlock]:
 
 
 def run_flowgraph(graph: gr.top_block, keep_going: Callable[[], bool] = lambda: True) -> None:
-    """Run until the graph ends or `keep_going`, which is polled, says no. A failed block raises `RunFailed`."""
+    """Run until the graph ends or the polled `keep_going` says no. A failed block raises `RunFailed`."""
     graph.start()
     waiter = threading.Thread(target=graph.wait, daemon=True)
     waiter.start()

@@ -37,7 +37,7 @@ def guarded(method: Method) -> Method:
     return call  # type: ignore[return-value]
 
 
-class GuardedBlock(gr.basic_block):  # type: ignore[misc]
+class GuardedBlock(gr.basic_block):
     """`dropped` counts malformed and stale messages, and `failure` is the exception that ended the block."""
 
     def __init__(self, name: str, inputs: Sequence[Any] = (), outputs: Sequence[Any] = ()) -> None:

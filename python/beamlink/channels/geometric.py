@@ -28,7 +28,8 @@ class GeometricPaths:
         beside = beside * (1 + rng.uniform(5, 25, (count, 1)) / np.linalg.norm(beside, axis=1, keepdims=True))
         self._origins = np.vstack([np.zeros(3), beside])
         self._scattered_cos = beside[:, 0] / np.linalg.norm(beside, axis=1)
-        shares = rng.dirichlet(np.ones(count)) * 10 ** (-(effects.rician_k_db or 0) / 10) if count else []
+        shares = rng.exponential(size=count)
+        shares *= 10 ** (-(effects.rician_k_db or 0) / 10) / (shares.sum() or 1)
         self._gains = np.sqrt([1, *shares]) * np.exp(2j * np.pi * rng.random(count + 1))
 
     def paths(self, times_s: RealArray) -> Paths:

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from beamlink.cli import run
+from beamlink.cli import run, study
 from beamlink.errors import BadInput, RunFailed
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-COMMANDS = [run]
+COMMANDS = [run, study]
 
 
 class _Parser(argparse.ArgumentParser):

@@ -19,6 +19,6 @@ def require_gnuradio() -> None:
     except ImportError as error:
         raise RunFailed(
             f"GNU Radio does not load in {sys.executable} ({error}). It is not on PyPI: install it with "
-            "'sudo apt install gnuradio' or 'conda install -c conda-forge gnuradio', then install gr-beamlink "
-            "with that Python. In a checkout, 'make setup' does both"
+            "'sudo apt install gnuradio' or 'conda install -c conda-forge gnuradio', then install "
+            "gr-beamlink with that Python. In a checkout, 'make setup' does both"
         ) from error

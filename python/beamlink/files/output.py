@@ -65,3 +65,12 @@ class OutputFile:
             raise RunFailed(
                 f"cannot write {self.path}: {error.strerror}; free space or choose another path"
             ) from error
+
+
+def write_file(path: str | os.PathLike[str], data: bytes) -> None:
+    output = OutputFile(path)
+    try:
+        output.write(data)
+        output.finish()
+    finally:
+        output.discard()

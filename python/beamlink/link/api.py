@@ -173,7 +173,7 @@ def _sounder(measure: Measure, setup: Setup, noise_power: float) -> Sounder:
     def sound_one(tx_beam: int, rx_beam: int, time_s: float) -> complex:
         result = measure(setup.tx.weights(tx_beam).copy(), setup.rx.weights(rx_beam).copy(), time_s)
         try:
-            y = complex(result) * scale
+            y: complex = complex(result) * scale
         except (TypeError, ValueError):
             y = complex(math.nan)
         if not (cmath.isfinite(y) and abs(y) < 1e12):

@@ -42,9 +42,8 @@ def _make(kind: str, known: Mapping[str, Callable[..., Any]], method: Any, optio
         accepted = inspect.signature(factory).parameters
         for option in options:
             if option not in accepted:
-                raise BadInput(
-                    f"the {kind} {method!r} has no setting {option!r}; it takes {', '.join(accepted) or 'none'}"
-                )
+                takes = ", ".join(accepted) or "none"
+                raise BadInput(f"the {kind} {method!r} has no setting {option!r}; it takes {takes}")
         method = factory(**options)
     if isinstance(method, type) or not (hasattr(method, "transmitter") and hasattr(method, "receiver")):
         raise BadInput(

@@ -16,7 +16,7 @@ from beamlink.tracking import DEFAULT_TRACKER
 
 VERSION = 1
 MAX_BYTES = 2**20
-DEFAULT_ELEMENTS = 64
+ARRAY = ULA(64)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,13 +70,13 @@ class Scenario:
     block_s: float = 1e-3
     slot_s: float = 1e-6
     pilot_samples: int = 8
-    tx: ULA = ULA(DEFAULT_ELEMENTS)
-    rx: ULA = ULA(DEFAULT_ELEMENTS)
+    tx: ULA = ARRAY
+    rx: ULA = ARRAY
     search: SearchSettings = SearchSettings()
     tracker: TrackerSettings = TrackerSettings()
     feedback: FeedbackSettings = FeedbackSettings()
-    road: Road = Road()
-    channel: Effects = Effects()
+    road: Road = field(default_factory=Road)
+    channel: Effects = field(default_factory=Effects)
     rays: RaySettings = RaySettings()
 
     def __post_init__(self) -> None:
@@ -100,7 +100,7 @@ def load_scenario(path: str | os.PathLike[str] | None = None, overrides: Iterabl
         _set(values, key.strip(), parse_yaml(text, f"the value of {key}"))
     for end in ("tx", "rx"):
         if isinstance(values.get(end), dict):
-            values[end].setdefault("elements", DEFAULT_ELEMENTS)
+            values[end].setdefault("elements", ARRAY.elements)
     return convert(values, Scenario)
 
 

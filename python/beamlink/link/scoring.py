@@ -73,7 +73,7 @@ class Totals:
 
 
 class Scoring:
-    """Scores blocks in batches, and hands each batch's rows to `listeners`. Without `truth` it only counts."""
+    """Scores blocks in batches, and hands their rows to `listeners`. Without `truth` it only counts."""
 
     def __init__(
         self,

@@ -3,10 +3,18 @@
 from collections.abc import Callable
 
 from beamlink.protocol import Search
+from beamlink.search.exhaustive import Exhaustive
 from beamlink.search.plus import RafPlus
-from beamlink.search.staged import Raf
+from beamlink.search.staged import Fixed, MinFeedback, Race, Raf
 
-SEARCHES: dict[str, Callable[..., Search]] = {"raf": Raf, "raf-plus": RafPlus}
+SEARCHES: dict[str, Callable[..., Search]] = {
+    "raf": Raf,
+    "race": Race,
+    "fixed": Fixed,
+    "min-feedback": MinFeedback,
+    "exhaustive": Exhaustive,
+    "raf-plus": RafPlus,
+}
 DEFAULT_SEARCH = "raf-plus"
 
-__all__ = ["DEFAULT_SEARCH", "SEARCHES", "Raf", "RafPlus"]
+__all__ = ["DEFAULT_SEARCH", "SEARCHES", "Exhaustive", "Fixed", "MinFeedback", "Race", "Raf", "RafPlus"]

@@ -80,6 +80,27 @@ class Raf(StagedSearch):
         check_choice("gain_estimate", self.gain_estimate, ("mmse", "mean"))
 
 
+@dataclass(frozen=True)
+class Race(StagedSearch):
+    """Rate-adaptive: after one sweep, feed back and repeat the likeliest pair until confident."""
+
+    policy = "race"
+
+
+@dataclass(frozen=True)
+class Fixed(StagedSearch):
+    """One sweep of K² pilots a stage, however unsure."""
+
+    policy = "fixed"
+
+
+@dataclass(frozen=True)
+class MinFeedback(StagedSearch):
+    """The paper's optimal-feedback benchmark: sweep until confident, then send one message."""
+
+    policy = "min-feedback"
+
+
 def _measure_stage(
     stage: Stage, setup: Setup, tx_spans: list[Span], rx_spans: list[Span], bits: str
 ) -> Generator[Step, Sequence[Pilot], None]:

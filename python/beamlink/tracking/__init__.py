@@ -3,11 +3,17 @@
 from collections.abc import Callable
 
 from beamlink.protocol import Tracker
+from beamlink.tracking.angle_ekf import AngleEkf
 from beamlink.tracking.ekf import Ekf
 from beamlink.tracking.hold import Hold
 from beamlink.tracking.plus import EkfPlus
 
-TRACKERS: dict[str, Callable[..., Tracker]] = {"ekf": Ekf, "ekf-plus": EkfPlus, "hold": Hold}
+TRACKERS: dict[str, Callable[..., Tracker]] = {
+    "ekf": Ekf,
+    "angle-ekf": AngleEkf,
+    "ekf-plus": EkfPlus,
+    "hold": Hold,
+}
 DEFAULT_TRACKER = "ekf-plus"
 
-__all__ = ["DEFAULT_TRACKER", "TRACKERS", "Ekf", "EkfPlus", "Hold"]
+__all__ = ["DEFAULT_TRACKER", "TRACKERS", "AngleEkf", "Ekf", "EkfPlus", "Hold"]

@@ -69,8 +69,7 @@ class PositionFilter:
             self.start([position, model.speed_mps, 0, 0], [variance, model.speed_sigma_mps**2, 1, 1], time_s)
         covariance = self.kalman.covariance
         covariance[2:], covariance[:, 2:] = 0, 0
-        # Off the grid, the gain that the search saw is up to 8 dB low and has another phase.
-        covariance[2, 2] = covariance[3, 3] = (1 + abs(found.gain) ** 2) / 2
+        covariance[2, 2] = covariance[3, 3] = measurement.found_gain_variance(found)
         self.kalman = Kalman([*self.kalman.state[:2], found.gain.real, found.gain.imag], covariance)
 
     def _fuse(self, position: float, variance: float, time_s: float) -> bool:
@@ -86,7 +85,7 @@ class PositionFilter:
         decay, gain_noise = measurement.gain_step(self._setup, self._model.gain_correlation, dt)
         noise = self._model.speed_noise_mps**2 * dt / self._setup.block_s
         self.kalman.predict(
-            [[1, dt, 0, 0], [0, 1, 0, 0], [0, 0, decay, 0], [0, 0, 0, decay]],
+            [[1, dt, 0, 0], [0, 1.0, 0, 0], [0, 0, decay, 0], [0, 0, 0, decay]],
             [
                 [noise * dt * dt, noise * dt, 0, 0],
                 [noise * dt, noise, 0, 0],

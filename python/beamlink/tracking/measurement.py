@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from beamlink.kernel import Kalman
-from beamlink.protocol import Pilot, Setup
+from beamlink.protocol import Estimate, Pilot, Setup
 
 
 def pair_response(
@@ -32,3 +32,8 @@ def gain_step(setup: Setup, correlation: float, elapsed_s: float) -> tuple[float
     """The Gauss-Markov gain (n41) over `elapsed_s`: its decay, and the variance added to each part."""
     decay = correlation ** (elapsed_s / setup.block_s)
     return decay, setup.snr * (1 - decay * decay) / 2
+
+
+def found_gain_variance(found: Estimate) -> float:
+    """Of each part of a search's gain, which off the grid is up to 8 dB low and has another phase."""
+    return (1 + abs(found.gain) ** 2) / 2

@@ -15,3 +15,12 @@ def road_position(cos: float, distance_m: float) -> float:
     """The inverse of `road_cos`."""
     cos = min(MAX_COS, max(-MAX_COS, cos))
     return distance_m * cos / math.sqrt(1 - cos * cos)
+
+
+def angle_change(from_normal_rad: float, step_m: float, distance_m: float) -> float:
+    """Lemma 1 (n34): the change of angle when the car comes `step_m` nearer to the foot of the array.
+
+    The lemma's angle is measured from the normal to the road, not from the array's axis.
+    """
+    cos, sin = math.cos(from_normal_rad), math.sin(from_normal_rad)
+    return -math.atan2(step_m * cos * cos, distance_m - step_m * sin * cos)

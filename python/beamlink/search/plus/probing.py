@@ -1,4 +1,4 @@
-"""Which receive beam to try next. The receiver's own beam costs no feedback, so it is chosen for each pilot."""
+"""Which receive beam to try next. It costs no feedback, so it is chosen afresh for each pilot."""
 
 from collections.abc import Sequence
 from functools import lru_cache

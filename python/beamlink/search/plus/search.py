@@ -80,10 +80,10 @@ class _Receiver:
         cells = len(self._columns) / 4
         width = max(1, int(min(cells / 2, 10 ** (self._snr_db / 10) / window.width / OPENING_SNR)))
         tiles = math.ceil(cells / width)
-        if self._near or tiles * window.count > 4 * MAX_BATCH:
+        if self._near or tiles * window.size > 4 * MAX_BATCH:
             return self._probes()
         beams = [rx.span_beam(round(first), width) for first in np.linspace(0, rx.cells - width, tiles)]
-        return [beam for beam in beams for _ in range(window.count)]
+        return [beam for beam in beams for _ in range(window.size)]
 
     def _follow(self, tx_beam: int, count: int) -> None:
         """Keep the copy of the transmitter in step with its cycle, even if a pilot went missing."""
@@ -125,16 +125,16 @@ class _Receiver:
 
     def _may_zoom(self) -> bool:
         window = self._navigator.window
-        if window.count == 1:  # every pilot reaches the receiver now, so it finishes its own side first
+        if window.size == 1:  # every pilot reaches the receiver now, so it finishes its own side first
             return bool(np.convolve(self._belief.directions.sum(axis=0), np.ones(3)).max() > 0.8)
-        return not self._is_fine() or self._navigator.sent >= PATIENCE * window.count
+        return not self._is_fine() or self._navigator.sent >= PATIENCE * window.size
 
     def _mass(self, rows: RealArray, window: Window) -> float:
         inside = _cells_from(self._setup.tx, self._belief.row_cos, window.centre) <= window.reach + 1e-6
         return float(rows[inside].sum())
 
     def _is_fine(self) -> bool:
-        return self._navigator.window.width == 1 and self._navigator.window.count <= 6
+        return self._navigator.window.width == 1 and self._navigator.window.size <= 6
 
     def _is_done(self) -> bool:
         if not self._is_fine():
@@ -174,15 +174,15 @@ class _Receiver:
         mass = belief.directions.sum(axis=0)
         margin = 3 + round(4 * belief.drift_cells(2 * setup.feedback_delay_blocks * setup.block_s))
         likely = belief.columns[mass > 0.01 * mass.max()]
-        return np.unique(np.add.outer(likely, np.arange(-margin, margin + 1)) % len(setup.rx.grid))
+        return np.array(np.unique(np.add.outer(likely, np.arange(-margin, margin + 1)) % len(setup.rx.grid)))
 
     def _regrid(self, columns: Indices) -> None:
         """A row for each beam of a sweep over everything, and four for each beam of a window."""
         tx, stack = self._setup.tx, self._navigator.stack
         points = np.arange(len(tx.grid))
-        sweep = self._near or (stack[0].width == 1 and stack[0].count <= 6)
+        sweep = self._near or (stack[0].width == 1 and stack[0].size <= 6)
         starts = np.zeros(len(points), bool)
-        starts[np.linspace(0, len(points), stack[0].count, endpoint=False).round().astype(int)] = True
+        starts[np.linspace(0, len(points), stack[0].size, endpoint=False).round().astype(int)] = True
         for window in stack if sweep else stack[1:]:
             inside = _cells_from(tx, tx.grid, window.centre) <= window.reach + min(window.width, 2)
             starts |= inside & (points % window.width == 0) | (inside != np.roll(inside, 1))
@@ -190,7 +190,7 @@ class _Receiver:
 
 
 def _cells_from(array: Array, cos: RealArray, origin: float) -> RealArray:
-    return np.abs(array.offset(cos, origin)) / array.beamwidth
+    return abs(array.offset(cos, origin) / array.beamwidth)
 
 
 def _local_mean(array: Array, cos: RealArray, mass: RealArray, peak: int) -> float:

@@ -1,4 +1,4 @@
-"""The transmitter's side of `raf-plus`. It cycles through a window of beams, and feedback moves the window."""
+"""The transmitter's side of `raf-plus`: it cycles through a window of beams, which feedback moves."""
 
 import math
 from typing import NamedTuple
@@ -15,17 +15,17 @@ MAX_LEVEL = 7  # a window's beams are ZOOM**level cells wide
 
 
 class Window(NamedTuple):
-    """`count` beams, each `width` cells wide and `spacing` cells from the next, around the cosine `centre`."""
+    """`size` beams around the cosine `centre`, `width` cells wide and `spacing` cells apart."""
 
     centre: float
     width: int
-    count: int
+    size: int
     spacing: float
 
     @property
     def reach(self) -> float:
         """Cells from the centre to the edge."""
-        return ((self.count - 1) * self.spacing + self.width) / 2
+        return ((self.size - 1) * self.spacing + self.width) / 2
 
 
 def narrower(width: int) -> int:
@@ -143,7 +143,7 @@ class Navigator:
 
     def _centres(self, window: Window) -> list[float]:
         """From the middle outwards, since the middle is likeliest."""
-        places = sorted((index - (window.count - 1) / 2 for index in range(window.count)), key=abs)
+        places = sorted((index - (window.size - 1) / 2 for index in range(window.size)), key=abs)
         return [window.centre + place * window.spacing * self._array.beamwidth for place in places]
 
     def _enter(self, stack: list[Window]) -> None:

@@ -152,8 +152,10 @@ class PowerFilter:
         ]
         for end, view in self._views.items():
             moved[end] = view.within_view(moved[end])
+        transition = np.eye(5)
+        transition[TX, TX + 1], transition[RX, RX + 1] = tx_dt, rx_dt
         self.kalman.predict(
-            [[1, tx_dt, 0, 0, 0], [0, 1, 0, 0, 0], [0, 0, 1, rx_dt, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 1]],
+            transition,
             noise,
             [*moved, abs(state[GAIN])],
         )
