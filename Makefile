@@ -4,6 +4,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: run test lint format sanitize setup clean
 .NOTPARALLEL:
+MAKEFLAGS += --no-print-directory
 
 run: setup
 	@$(BIN)/python apps/run_link.py $(ARGS)

@@ -16,10 +16,10 @@ def bessel_remainder(u: Any) -> Any:
 
 
 def print_fit(name: str, function: Callable[[Any], Any], low: float, high: float, degree: int) -> None:
-    x = low + (high - low) * (np.polynomial.chebyshev.chebpts1(4000) + 1) / 2
-    fit = np.polynomial.Polynomial.fit(x, function(x), degree).convert()
-    print(f"{name}, within {np.abs(fit(x) - function(x)).max():.1e}:")
-    print(", ".join(f"{coefficient:.8e}f" for coefficient in fit.coef))
+    x = low + (high - low) * (1 - np.cos(np.pi * (np.arange(4000) + 0.5) / 4000)) / 2  # Chebyshev nodes
+    fit = np.polyfit(x, function(x), degree)
+    print(f"{name}, within {np.abs(np.polyval(fit, x) - function(x)).max():.1e}:")
+    print(", ".join(f"{coefficient:.8e}f" for coefficient in fit[::-1]))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,9 @@ cd -P "$(dirname "$0")/.."
 
 stamp=.venv/setup-done   # what the last complete set-up was made from
 origin=.venv/made-from   # the Python, NumPy and folder that .venv belongs to
+named=.venv/named-python # PYTHON, which need be given only once
+PYTHON=${PYTHON:-$(cat $named 2>/dev/null || true)}
+export PYTHON
 
 fail() {
     printf 'make setup: %s\n' "$@" >&2
@@ -14,7 +17,7 @@ fail() {
 have() { command -v "$1" >/dev/null; }
 
 fingerprint() {
-    echo "$PWD ${PYTHON:-} ${CI:-}"
+    echo "$PWD $PYTHON ${CI:-}"
     find CMakeLists.txt pyproject.toml cmake include lib tools/setup.sh -type f -exec cksum {} + | sort
 }
 
@@ -87,8 +90,8 @@ if have flock; then
 fi
 
 sources=$(fingerprint)
-if [ -n "${PYTHON:-}" ] && ! bash tools/find_python.sh >/dev/null; then
-    fail "PYTHON=$PYTHON cannot import gnuradio"
+if [ -n "$PYTHON" ] && ! bash tools/find_python.sh >/dev/null; then
+    fail "PYTHON=$PYTHON cannot import gnuradio; name another, or forget it with: make clean"
 fi
 missing=$(missing_packages)
 # shellcheck disable=SC2086  # one argument for each package
@@ -97,5 +100,6 @@ python=$(bash tools/find_python.sh) ||
     fail "no Python here imports GNU Radio; see why with: /usr/bin/python3 -c 'import gnuradio.gr'"
 rm -f $stamp
 make_venv "$python"
+echo "$PYTHON" >$named
 build
 echo "$sources" >$stamp
