@@ -29,6 +29,6 @@ documentation: |-
   reports (in): from the RAF Controller.
   held (in): from the TX Controller.
   scores (out): vectors with a value a block: times_s, states, pilots, feedback_bits, loss_db, snr_db, tx_beams,
-  rx_beams, tx_angles_deg, rx_angles_deg, true_tx_angles_deg and true_rx_angles_deg.
+  rx_beams, tx_angles_deg, rx_angles_deg, true_tx_angles_deg, true_rx_angles_deg and range_m.
 
 file_format: 1

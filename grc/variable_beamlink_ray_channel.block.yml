@@ -10,6 +10,8 @@ parameters:
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: part}
 - {id: tx_axis_deg, label: Base station axis (deg), dtype: raw, default: None, hide: part}
+- {id: step_s, label: Step (s), dtype: raw, default: None, hide: part}
+- {id: add_carrier_phase, label: Add carrier phase, dtype: raw, default: None, hide: part}
 - {id: blockages, label: 'Blockages [(start s, length s, dB)]', category: Effects, dtype: raw, default: '[]', hide: part}
 - {id: doppler, label: Doppler, category: Effects, dtype: bool, default: 'True', hide: part}
 - {id: frequency_offset_hz, label: Frequency offset (Hz), category: Effects, dtype: real, default: '0', hide: part}
@@ -28,8 +30,10 @@ asserts:
 templates:
   imports: import beamlink.channels
   var_make: |-
-    self.${id} = ${id} = beamlink.channels.ray_channel(
-        ${link}.setup, ${file}, tx_axis_deg=${tx_axis_deg}, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
+    self.${id} = ${id} = beamlink.channels.make_channel(
+        ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
+        source=beamlink.channels.Rays(
+            file=${file}, tx_axis_deg=${tx_axis_deg}, step_s=${step_s}, add_carrier_phase=${add_carrier_phase}),
         effects=beamlink.channels.Effects(
             blockages=tuple(beamlink.channels.Blockage(*each) for each in ${blockages}), doppler=${doppler},
             frequency_offset_hz=${frequency_offset_hz}, phase_noise_deg=${phase_noise_deg},
@@ -40,6 +44,8 @@ documentation: |-
 
   Aligned SNR: the paths are scaled so that the strongest has this SNR on average.
   Base station axis: the azimuth of its array. None lays it along the road.
+  Step: for a file with steps in place of times. None takes 0.1 s.
+  Add carrier phase: whether the phase leaves out the delay. None: it does in a file with steps and delays.
   Blockages: the strongest path loses so many dB for a while, as in [(1.0, 0.2, 35)].
 
 file_format: 1

@@ -58,9 +58,9 @@ asserts:
 templates:
   imports: import beamlink.channels
   var_make: |-
-    self.${id} = ${id} = beamlink.channels.road_channel(
+    self.${id} = ${id} = beamlink.channels.make_channel(
         ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
-        road=beamlink.channels.Road(
+        source=beamlink.channels.Road(
             distance_m=${distance_m}, length_m=${length_m}, speed_mps=${speed_mps}, braking_mps2=${braking_mps2},
             speed_noise_mps=${speed_noise_mps}, lane_change_m=${lane_change_m}, array_yaw_deg=${array_yaw_deg}),
         effects=beamlink.channels.Effects(

@@ -1,6 +1,6 @@
 """Find and hold a millimetre-wave beam between a roadside base station and a moving vehicle."""
 
-from beamlink.arrays import ULA
+from beamlink.arrays import ULA, BeamTable
 from beamlink.errors import BadInput
 from beamlink.link.api import Alignment, Block, align, follow
 from beamlink.link.config import Link
@@ -13,6 +13,7 @@ __all__ = [
     "Alignment",
     "AngleEkf",
     "BadInput",
+    "BeamTable",
     "Block",
     "Ekf",
     "EkfPlus",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from beamlink import ULA, BadInput, Setup
-from beamlink.channels import ray_channel
+from beamlink.channels import Rays, make_channel
 
 SETUP = Setup(ULA(16), ULA(16))
 HEADER = "t_s,x_m,y_m,z_m,heading_deg,gain_db,phase_deg,bs_az_deg,bs_el_deg,ue_az_deg,ue_el_deg\n"
@@ -13,23 +13,23 @@ ROWS = "".join(
 )
 
 
-def load(tmp_path, text=HEADER + ROWS, **settings):
+def load(tmp_path, text=HEADER + ROWS, tx_axis_deg=None, **settings):
     (tmp_path / "rays.csv").write_text(text)
-    return ray_channel(SETUP, tmp_path / "rays.csv", **settings)
+    return make_channel(SETUP, Rays(file=tmp_path / "rays.csv", tx_axis_deg=tx_axis_deg), **settings)
 
 
 def test_paths_are_projected_scaled_and_carried_with_doppler(tmp_path):
     channel = load(tmp_path, snr_db=20, carrier_hz=30e9)
-    gain, tx_cos, rx_cos = channel.paths(np.array([0.1, 0.1 + 1e-4]))
+    gain, tx_cos, rx_cos, _ = channel.paths(np.array([0.1, 0.1 + 1e-4]))
     np.testing.assert_allclose(tx_cos[0], [0.25, 0], atol=1e-9)
     np.testing.assert_allclose(rx_cos[0], [-0.5, 0], atol=1e-9)
     np.testing.assert_allclose(gain[0], [10 * np.exp(0.25j * np.pi), 1])
     np.testing.assert_allclose(np.angle(gain[1] / gain[0]) / (2e-4 * np.pi), [-500, 0], atol=1)
-    assert channel.propagation.duration_s == pytest.approx(0.3)
+    assert channel.duration_s == pytest.approx(0.3)
 
 
 def test_the_base_stations_axis_can_be_set(tmp_path):
-    assert load(tmp_path, tx_axis_deg=30).directions(np.zeros(1))[0] == pytest.approx([0.5])
+    assert load(tmp_path, tx_axis_deg=30).geometry(np.zeros(1))[0] == pytest.approx([0.5])
 
 
 @pytest.mark.parametrize(

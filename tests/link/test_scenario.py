@@ -16,7 +16,7 @@ def test_a_file_then_overrides(tmp_path, encoding):
     text = "carrier_hz: 60e9\nblocks: 1e3\ntx: {spacing: 0.4}\nchannel:\n  blockages: [{start_s: 1}]\n"
     scenario = load(tmp_path, text, "rx.elements=8", "block_s=2e-3", encoding=encoding)
     assert (scenario.carrier_hz, scenario.blocks, scenario.block_s) == (60e9, 1000, 2e-3)
-    assert (scenario.tx, scenario.rx) == (ULA(64, 0.4), ULA(8))
+    assert (scenario.tx.build(), scenario.rx.build()) == (ULA(64, 0.4), ULA(8))
     assert scenario.channel.blockages == (Blockage(1.0),)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beamlink import ULA, Setup
-from beamlink.channels import Road, road_channel
+from beamlink.channels import Road, make_channel
 from beamlink.files.output import OutputFile
 from beamlink.link.exchange import Report
 from beamlink.link.scoring import Scoring
@@ -26,7 +26,7 @@ def score(truth, offsets, listeners=(), state="track"):
 
 def test_loss_is_the_array_factor():
     rows = []
-    totals = score(road_channel(SETUP, road=Road(speed_mps=0, start_m=0)), [0, 0.25, 0.5], [rows.extend])
+    totals = score(make_channel(SETUP, Road(speed_mps=0, start_m=0)), [0, 0.25, 0.5], [rows.extend])
     assert [row.loss_db for row in rows] == pytest.approx(-20 * np.log10(np.sinc([0, 0.25, 0.5])), abs=0.01)
     assert rows[0].snr_db == pytest.approx(25)
     assert (totals.aligned_fraction, totals.pilots, totals.feedback_bits) == (2 / 3, 3, 6)

@@ -1,7 +1,8 @@
 """Antenna arrays and their beams."""
 
 from beamlink.arrays.array import Array, ComplexArray, RealArray, angle_deg
+from beamlink.arrays.beam_table import BeamTable
 from beamlink.arrays.hierarchy import Span, depth
 from beamlink.arrays.ula import ULA
 
-__all__ = ["ULA", "Array", "ComplexArray", "RealArray", "Span", "angle_deg", "depth"]
+__all__ = ["ULA", "Array", "BeamTable", "ComplexArray", "RealArray", "Span", "angle_deg", "depth"]

@@ -1,6 +1,7 @@
 """What a search, a tracker or a block may ask of an array."""
 
 import math
+from collections.abc import Sequence
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -14,8 +15,8 @@ Cosines = TypeVar("Cosines", float, RealArray)
 class Array(Protocol):
     """An array whose every beam has an integer index.
 
-    Directions are cos θ, with θ from the array's axis. The field of view is cut into `cells`, and beams
-    0 to `cells - 1` are the narrow beams at their centres.
+    Directions are cos θ, with θ from the array's axis. The field of view is cut into `cells`, each one
+    beamwidth wide.
     """
 
     def __hash__(self) -> int: ...
@@ -26,6 +27,14 @@ class Array(Protocol):
 
     @property
     def cells(self) -> int: ...
+
+    @property
+    def widest(self) -> int:
+        """The most cells that one beam can cover."""
+
+    @property
+    def narrow_beams(self) -> Sequence[int]:
+        """The beams that an exhaustive search tries."""
 
     @property
     def beam_count(self) -> int: ...

@@ -71,6 +71,14 @@ class ULA:
         last_bin = math.ceil(self.cos_range[1] / self.beamwidth - 0.5 - 1e-9)
         return max(1, min(self.elements, last_bin - self._first_bin + 1))
 
+    @property
+    def widest(self) -> int:
+        return self.cells
+
+    @property
+    def narrow_beams(self) -> range:
+        return range(self.cells)
+
     @cached_property
     def beam_count(self) -> int:
         return self.cells * self.cells * STEPS

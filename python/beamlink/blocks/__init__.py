@@ -2,10 +2,12 @@
 
 from beamlink.blocks.ekf_tracker import EkfTracker
 from beamlink.blocks.feedback_channel import FeedbackChannel
-from beamlink.blocks.flowgraph import SimulatedLink
+from beamlink.blocks.flowgraph import ReplayedLink, SimulatedLink
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
 from beamlink.blocks.raf_controller import RafController
+from beamlink.blocks.recorder import Recorder
+from beamlink.blocks.replay_source import ReplaySource
 from beamlink.blocks.scorer import Scorer
 from beamlink.blocks.steered import Beamformer, Combiner
 from beamlink.blocks.tx_controller import TxController
@@ -19,6 +21,9 @@ __all__ = [
     "PilotCorrelator",
     "PilotSource",
     "RafController",
+    "Recorder",
+    "ReplaySource",
+    "ReplayedLink",
     "Scorer",
     "SimulatedLink",
     "TxController",

@@ -1,5 +1,6 @@
-"""The simulated link as a flowgraph, and running a flowgraph to its end."""
+"""The link as a flowgraph, and running a flowgraph to its end."""
 
+import os
 import threading
 from collections.abc import Callable
 
@@ -11,19 +12,59 @@ from beamlink.blocks.guard import GuardedBlock, describe
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
 from beamlink.blocks.raf_controller import RafController
+from beamlink.blocks.recorder import Recorder
+from beamlink.blocks.replay_source import ReplaySource
 from beamlink.blocks.scorer import Scorer
 from beamlink.blocks.steered import Beamformer, Combiner
 from beamlink.blocks.tx_controller import TxController
 from beamlink.blocks.v2i_channel import V2IChannel
 from beamlink.channels import Channel
-from beamlink.errors import RunFailed
+from beamlink.errors import BadInput, RunFailed
+from beamlink.files.recording import Recording
 from beamlink.link.config import Link
+from beamlink.link.scoring import Truth
 
 POLL_S = 0.05
 
 
-class SimulatedLink(gr.top_block):
-    """The whole closed loop. It holds its blocks as attributes: an unreferenced Python block crashes."""
+class LinkGraph(gr.top_block):
+    """The control loop, to which a subclass adds a front end that turns granted slots into tagged samples.
+
+    Blocks are held as attributes: an unreferenced Python block crashes.
+    """
+
+    def __init__(
+        self, link: Link, truth: Truth | None, blocks: int | None, pilot_samples: int, feedback_loss: float
+    ) -> None:
+        gr.top_block.__init__(self, "beamlink")
+        self.correlator = PilotCorrelator(pilot_samples)
+        self.raf_controller = RafController(link, blocks)
+        self.tracker = EkfTracker(link)
+        self.tx_controller = TxController(link)
+        self.scorer = Scorer(link, truth)
+        self.msg_connect(self.correlator, "pilots", self.raf_controller, "pilots")
+        self.msg_connect(self.raf_controller, "track", self.tracker, "track")
+        self.msg_connect(self.tracker, "plan", self.raf_controller, "plan")
+        self.msg_connect(self.raf_controller, "reports", self.scorer, "reports")
+        self.msg_connect(self.tx_controller, "held", self.scorer, "held")
+        if feedback_loss:
+            self.feedback = FeedbackChannel(feedback_loss, link.setup.seed)
+            self.msg_connect(self.raf_controller, "feedback", self.feedback, "in")
+            self.msg_connect(self.feedback, "out", self.tx_controller, "feedback")
+        else:
+            self.msg_connect(self.raf_controller, "feedback", self.tx_controller, "feedback")
+
+    def receive_from(self, block: gr.basic_block) -> None:
+        self._received = block
+        self.connect(block, self.correlator)
+
+    def record(self, recorder: Recorder) -> None:
+        self.recorder = recorder
+        self.connect(self._received, recorder)
+
+
+class SimulatedLink(LinkGraph):
+    """The whole closed loop on `channel`, for `blocks` blocks; None goes on for ever."""
 
     def __init__(
         self,
@@ -34,48 +75,58 @@ class SimulatedLink(gr.top_block):
         pilot_samples: int = 8,
         feedback_loss: float = 0.0,
     ) -> None:
-        gr.top_block.__init__(self, "beamlink")
+        super().__init__(link, channel, blocks, pilot_samples, feedback_loss)
         self.source = PilotSource(pilot_samples)
         self.beamformer = Beamformer(link.setup.tx, scheduled=True)
         self.channel = V2IChannel(channel)
         self.combiner = Combiner(link.setup.rx, scheduled=True)
-        self.correlator = PilotCorrelator(pilot_samples)
-        self.raf_controller = RafController(link, blocks)
-        self.tracker = EkfTracker(link)
-        self.tx_controller = TxController(link)
-        self.scorer = Scorer(link, channel)
-        self.connect(self.source, self.beamformer, self.channel, self.combiner, self.correlator)
-        self.msg_connect(self.correlator, "pilots", self.raf_controller, "pilots")
+        self.connect(self.source, self.beamformer, self.channel, self.combiner)
+        self.receive_from(self.combiner)
         self.msg_connect(self.raf_controller, "beams", self.combiner, "steer")
-        self.msg_connect(self.raf_controller, "track", self.tracker, "track")
-        self.msg_connect(self.tracker, "plan", self.raf_controller, "plan")
         self.msg_connect(self.tx_controller, "beams", self.beamformer, "steer")
         self.msg_connect(self.tx_controller, "slots", self.source, "slots")
-        self.msg_connect(self.raf_controller, "reports", self.scorer, "reports")
-        self.msg_connect(self.tx_controller, "held", self.scorer, "held")
-        if feedback_loss:
-            self.feedback = FeedbackChannel(feedback_loss, link.setup.seed)
-            self.msg_connect(self.raf_controller, "feedback", self.feedback, "in")
-            self.msg_connect(self.feedback, "out", self.tx_controller, "feedback")
-        else:
-            self.msg_connect(self.raf_controller, "feedback", self.tx_controller, "feedback")
+
+
+class ReplayedLink(LinkGraph):
+    """The loop on a recording's samples. It is scored only if the `channel` that made them is given."""
+
+    def __init__(
+        self,
+        link: Link,
+        recording: Recording | str | os.PathLike[str],
+        *,
+        channel: Channel | None = None,
+        blocks: int | None = None,
+        feedback_loss: float = 0.0,
+    ) -> None:
+        source = ReplaySource(recording)
+        samples = next(iter(source.recording.slots.values())).samples
+        super().__init__(link, channel, blocks or source.recording.blocks, samples, feedback_loss)
+        self.source = source
+        self.receive_from(source)
+        self.msg_connect(self.raf_controller, "beams", source, "rx_beams")
+        self.msg_connect(self.tx_controller, "beams", source, "tx_beams")
+        self.msg_connect(self.tx_controller, "slots", source, "slots")
 
 
 def guarded_blocks(graph: gr.top_block) -> list[GuardedBlock]:
-    return [block for block in vars(graph).values() if isinstance(block, GuardedBlock)]
+    return list(dict.fromkeys(block for block in vars(graph).values() if isinstance(block, GuardedBlock)))
 
 
 def run_flowgraph(graph: gr.top_block, keep_going: Callable[[], bool] = lambda: True) -> None:
-    """Run until the graph ends or the polled `keep_going` says no. A failed block raises `RunFailed`."""
+    """Run until the graph ends, a block fails, or the polled `keep_going` says no. A failure is raised."""
+    blocks = guarded_blocks(graph)
     graph.start()
     waiter = threading.Thread(target=graph.wait, daemon=True)
     waiter.start()
     try:
-        while waiter.is_alive() and keep_going():
+        while waiter.is_alive() and keep_going() and not any(block.failure for block in blocks):
             waiter.join(POLL_S)
     finally:
         graph.stop()
         waiter.join()
-    for block in guarded_blocks(graph):
+    for block in blocks:
+        if isinstance(block.failure, BadInput):
+            raise block.failure
         if block.failure:
             raise RunFailed(f"{block.title} failed: {describe(block.failure)}") from block.failure

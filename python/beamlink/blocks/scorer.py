@@ -20,7 +20,7 @@ from beamlink.link.trace import TraceWriter
 MAX_BACKLOG = 1 << 21  # blocks that one end may be ahead of the other
 SCORES = (
     *("times_s", "states", "pilots", "feedback_bits", "loss_db", "snr_db", "tx_beams", "rx_beams"),
-    *("tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg"),
+    *("tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg", "range_m"),
 )
 
 

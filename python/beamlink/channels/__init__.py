@@ -1,17 +1,12 @@
-"""Simulated and ray-traced channels. Only the air and the scorer see them; no algorithm does."""
+"""Simulated, ray-traced and measured channels. Only the air and the scorer see them; no algorithm does."""
 
 from beamlink.channels.air import Air
 from beamlink.channels.channel import Channel
+from beamlink.channels.drive import Drive
 from beamlink.channels.effects import Blockage, Effects
-from beamlink.channels.factory import ray_channel, road_channel
+from beamlink.channels.factory import make_channel
+from beamlink.channels.ray_file import Rays
 from beamlink.channels.road import Road
+from beamlink.channels.sweeps import SweepChannel
 
-__all__ = [
-    "Air",
-    "Blockage",
-    "Channel",
-    "Effects",
-    "Road",
-    "ray_channel",
-    "road_channel",
-]
+__all__ = ["Air", "Blockage", "Channel", "Drive", "Effects", "Rays", "Road", "SweepChannel", "make_channel"]

@@ -32,7 +32,7 @@ class Air:
         return factors._replace(gain=factors.gain * self._rotation(times_s)[:, None])
 
     def noise(self, *shape: int) -> ComplexArray:
-        return complex_normal(self._noise, *shape)
+        return complex_normal(self._noise, *shape) if self._channel.noisy else np.zeros(shape, complex)
 
     def _rotation(self, times_s: RealArray) -> ComplexArray:
         effects = self._channel.effects

@@ -1,5 +1,6 @@
 """The true channel between two arrays."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,8 +8,6 @@ import numpy as np
 
 from beamlink.arrays import Array, ComplexArray, RealArray
 from beamlink.channels.effects import Effects
-from beamlink.channels.paths import Paths, Propagation, stream
-from beamlink.errors import check_number
 
 STARTS = 3  # strongest paths from which the best pair of beams is sought
 
@@ -34,45 +33,35 @@ class Factors(NamedTuple):
         return np.asarray(np.einsum("te,te->t", w.conj(), self.arriving(f)))
 
 
-class Channel:
+class Geometry(NamedTuple):
+    """The strongest path's cosines, and the distance to the car. NaN where they are not known."""
+
+    tx_cos: RealArray
+    rx_cos: RealArray
+    range_m: RealArray
+
+
+class Channel(ABC):
     """Noise-free and a pure function of time. Gains are in units of the noise amplitude."""
 
-    def __init__(
-        self, propagation: Propagation, tx: Array, rx: Array, *, snr_db: float, effects: Effects, seed: int
-    ) -> None:
-        check_number("snr_db", snr_db, -60, 150)
-        self.propagation, self.tx, self.rx, self.effects, self.seed = propagation, tx, rx, effects, seed
-        self.snr_db = snr_db
-        self._tx_errors, self._rx_errors = self._element_errors(tx, "tx"), self._element_errors(rx, "rx")
+    tx: Array
+    rx: Array
+    duration_s: float
+    effects = Effects()
+    seed = 0
+    noisy = True
+    """False for measurements, whose noise is already in them."""
+    notes: Sequence[str] = ()
+    """What was assumed where a file is silent."""
 
-    def _element_errors(self, array: Array, end: str) -> ComplexArray:
-        gain, phase = stream(self.seed, f"{end} elements").standard_normal((2, array.elements))
-        amplitude = 10 ** (gain * self.effects.element_gain_db / 20)
-        amplitude /= np.sqrt(np.mean(amplitude**2))
-        return np.asarray(amplitude * np.exp(1j * phase * np.radians(self.effects.element_phase_deg)))
+    @abstractmethod
+    def factors(self, times_s: RealArray) -> Factors: ...
 
-    def paths(self, times_s: RealArray) -> Paths:
-        paths = self.propagation.paths(times_s)
-        gain = paths.gain * 10 ** (self.snr_db / 20)
-        for blockage in self.effects.blockages:
-            during = (times_s >= blockage.start_s) & (times_s < blockage.start_s + blockage.duration_s)
-            gain[during, 0] *= 10 ** (-blockage.loss_db / 20)
-        return paths._replace(gain=gain)
-
-    def factors(self, times_s: RealArray) -> Factors:
-        gain, tx_cos, rx_cos = self.paths(times_s)
-        tx, rx = self.tx.manifold(tx_cos) * self._tx_errors, self.rx.manifold(rx_cos) * self._rx_errors
-        return Factors(gain, tx, rx)
+    @abstractmethod
+    def geometry(self, times_s: RealArray) -> Geometry: ...
 
     def sound(self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray) -> ComplexArray:
         return self.factors(times_s).between(_weights(self.tx, tx_beams), _weights(self.rx, rx_beams))
-
-    def directions(self, times_s: RealArray) -> tuple[RealArray, RealArray]:
-        """The strongest path's cosines at the two ends; NaN where there is no path."""
-        gain, tx_cos, rx_cos = self.paths(times_s)
-        strongest = np.arange(len(times_s)), np.abs(gain).argmax(axis=1)
-        missing = np.where(gain[strongest] == 0, np.nan, 0)
-        return tx_cos[strongest] + missing, rx_cos[strongest] + missing
 
     def powers(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray

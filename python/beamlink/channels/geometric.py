@@ -20,7 +20,7 @@ class GeometricPaths:
         self.duration_s = trajectory.duration_s
         self._fading = GaussMarkov(effects.gain_correlation, seed) if effects.gain == "gauss-markov" else None
         route = trajectory.pose((np.arange(4096) + 0.5) / 4096 * self.duration_s).position_m
-        self._reference_m = float(np.mean(1 / np.sum(route**2, axis=1)) ** -0.5)
+        self._reference_m = float(np.mean(1 / np.maximum(np.sum(route**2, axis=1), 1e-2)) ** -0.5)
         rng = stream(seed, "scatterers")
         count = 0 if effects.rician_k_db is None else effects.scatterers
         # A path's last leg starts at the base station, or at a scatterer 5 to 25 m beyond the route.
@@ -44,4 +44,4 @@ class GeometricPaths:
             gain *= self._reference_m / lengths[:, :1]
         if self._fading:
             gain[:, 0] *= self._fading.at((times_s / self._block_s + 1e-6).astype(np.int64))
-        return Paths(gain, tx_cos, rx_cos)
+        return Paths(gain, tx_cos, rx_cos, lengths[:, 0])

@@ -7,6 +7,7 @@ import numpy as np
 from beamlink.arrays import ComplexArray, RealArray
 
 LIGHT_MPS = 299_792_458.0
+CREEPING_MPS = 0.5  # below this, a change of position says more about its error than about the heading
 
 
 class Paths(NamedTuple):
@@ -15,6 +16,8 @@ class Paths(NamedTuple):
     gain: ComplexArray
     tx_cos: RealArray
     rx_cos: RealArray
+    range_m: RealArray
+    """From the base station to the car, [time]; NaN where it is not known."""
 
 
 class Propagation(Protocol):
@@ -23,6 +26,14 @@ class Propagation(Protocol):
 
     def paths(self, times_s: RealArray) -> Paths:
         """A pure function of time, so that the air and the scorer agree whenever each asks."""
+
+
+def heading_of(velocity_mps: RealArray) -> RealArray:
+    """The azimuth of each velocity, unwrapped. A car that stands keeps its heading."""
+    speed = np.hypot(velocity_mps[:, 0], velocity_mps[:, 1])
+    moving = np.flatnonzero(speed >= min(CREEPING_MPS, speed.max() / 2))
+    heading = np.unwrap(np.arctan2(velocity_mps[moving, 1], velocity_mps[moving, 0]))
+    return np.interp(np.arange(len(speed)), moving, heading)
 
 
 def stream(seed: int, purpose: str, *more: int) -> np.random.Generator:

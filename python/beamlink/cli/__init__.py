@@ -1,16 +1,17 @@
 """The `beamlink` command."""
 
 import argparse
+import importlib
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from beamlink.cli import run, study
+from beamlink.cli import commands as command_modules
 from beamlink.errors import BadInput, RunFailed
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-COMMANDS = [run, study]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,9 +22,9 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="beamlink", description="Find and hold a millimetre-wave beam to a moving vehicle.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in COMMANDS:
-        command.register(commands)
     try:
+        for module in pkgutil.iter_modules(command_modules.__path__):
+            importlib.import_module(f"{command_modules.__name__}.{module.name}").register(commands)
         arguments = parser.parse_args(argv)
         status: int = arguments.execute(arguments)
         sys.stdout.flush()

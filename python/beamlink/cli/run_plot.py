@@ -9,11 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from beamlink.cli.summary import describe
 from beamlink.errors import check_choice
 from beamlink.files.output import OutputFile
-from beamlink.link.assembly import Assembly
 from beamlink.link.scoring import ALIGNED_DB, Row
+from beamlink.protocol import Setup
 
 MAX_POINTS = 4000
 TOP_DB = 30.0
@@ -22,10 +21,11 @@ TOP_DB = 30.0
 class RunPlot:
     """Keeps a bounded number of points: each stands for a stretch of blocks, and shows its worst loss."""
 
-    def __init__(self, output: OutputFile, assembly: Assembly) -> None:
+    def __init__(self, output: OutputFile, title: str, setup: Setup) -> None:
+        self._steers = {"tx": setup.tx.cells > 1, "rx": setup.rx.cells > 1 or setup.tx.cells == 1}
         self._format = output.path.suffix.lstrip(".").lower()
         check_choice("plot format", self._format, ("png", "pdf", "svg"))
-        self._output, self._assembly = output, assembly
+        self._output, self._title = output, title
         self._points: list[Row] = []
         self._stride = 1
         self._seen = 0
@@ -48,9 +48,7 @@ class RunPlot:
         figure.subplots_adjust(left=0.08, right=0.98, bottom=0.09, top=0.94, hspace=0.07)
         self._draw_angles(angles)
         self._draw_loss(loss)
-        scenario = self._assembly.scenario
-        title = f"{scenario.search.method} and {scenario.tracker.method}: {describe(self._assembly)}"
-        angles.set_title(title, parse_math=False)
+        angles.set_title(self._title, parse_math=False)
         image = io.BytesIO()
         figure.savefig(image, format=self._format, dpi=110)
         self._output.write(image.getvalue())
@@ -63,8 +61,10 @@ class RunPlot:
         times = self._column("time_s")
         for end, place, colour in (("tx", "base station", "tab:blue"), ("rx", "vehicle", "tab:green")):
             true, estimated = self._column(f"true_{end}_angle_deg"), self._column(f"{end}_angle_deg")
-            axes.plot(times, true, color=colour, alpha=0.3, linewidth=5, label=f"{place}, true")
-            axes.plot(times, estimated, color=colour, linewidth=1, label=f"{place}, estimated")
+            if np.isfinite(true).any():
+                axes.plot(times, true, color=colour, alpha=0.3, linewidth=5, label=f"{place}, true")
+            if self._steers[end]:
+                axes.plot(times, estimated, color=colour, linewidth=1, label=f"{place}, estimated")
         axes.set_ylabel("Angle from the array's axis (°)")
         axes.legend(loc="upper center", ncols=2, fontsize="small")
         axes.margins(y=0.15)

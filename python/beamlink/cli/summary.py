@@ -7,7 +7,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from beamlink.arrays import Array, BeamTable
 from beamlink.link.assembly import Assembly
+from beamlink.link.scenario import Scenario
 from beamlink.link.scoring import ALIGNED_DB, Totals
 
 
@@ -22,7 +24,7 @@ def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_message
         "searches": totals.searches,
         "acquisitions": totals.acquisitions,
         "dropped_messages": dropped_messages,
-        "realtime_factor": totals.blocks * scenario.block_s / wall_s,
+        "realtime_factor": totals.blocks * assembly.link.setup.block_s / wall_s,
         "interrupted": totals.blocks < assembly.blocks,
         "search": scenario.search.method,
         "tracker": scenario.tracker.method,
@@ -30,25 +32,37 @@ def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_message
     }
 
 
-def describe(assembly: Assembly) -> str:
+def describe(scenario: Scenario) -> str:
     """What the channel is, in a few words."""
-    scenario = assembly.scenario
-    if scenario.rays.file:
-        return f"ray-traced paths from {Path(scenario.rays.file).name}"
+    if scenario.data_file:
+        kind = (
+            "ray-traced paths"
+            if scenario.rays.file
+            else "a drive"
+            if scenario.drive.file
+            else "measured sweeps"
+        )
+        return f"{kind} from {Path(scenario.data_file).name}"
     return (
         f"a car at {abs(scenario.road.speed_mps):g} m/s, {scenario.road.distance_m:g} m from the base station"
     )
 
 
-def print_summary(assembly: Assembly, figures: dict[str, Any]) -> None:
+def _describe_array(array: Array) -> str:
+    if isinstance(array, BeamTable):
+        return f"a table of {array.beam_count} beams"
+    return "one antenna" if array.elements == 1 else f"{array.elements} elements"
+
+
+def print_summary(assembly: Assembly, title: str, figures: dict[str, Any]) -> None:
     scenario, setup, blocks = assembly.scenario, assembly.link.setup, figures["blocks"]
     per_block = 1 / max(1, blocks)
     overhead = (figures["pilots"] + figures["feedback_bits"]) * per_block / setup.slots_per_block
     stopped = f", stopped before the end of {assembly.blocks:,}" if figures["interrupted"] else ""
     rows = {
-        "Channel": describe(assembly),
-        "Link": f"{setup.tx.elements} x {setup.rx.elements} elements, {scenario.carrier_hz / 1e9:g} GHz, "
-        f"{scenario.snr_db:g} dB aligned SNR",
+        "Channel": title
+        + ("" if setup.averaged else f", {scenario.carrier_hz / 1e9:g} GHz, {scenario.snr_db:g} dB SNR"),
+        "Arrays": f"{_describe_array(setup.tx)} to {_describe_array(setup.rx)}",
         "Methods": f"{figures['search']} search, {figures['tracker']} tracker, seed {figures['seed']}",
         "Blocks": f"{blocks:,} of {setup.block_s * 1e3:g} ms{stopped}",
         "Aligned": "unknown",

@@ -11,24 +11,58 @@ MARKS = [
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or an archive",
+    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"\x1f\x8b": "compressed",
+}
+
+
+def check_readable(path: str | os.PathLike[str], max_bytes: int) -> None:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError) as error:
+        raise BadInput(f"cannot read {path}: {getattr(error, 'strerror', error)}; check the path") from error
+    if not stat.S_ISREG(status.st_mode):
+        raise BadInput(f"cannot read {path}: it is not a regular file")
+    if status.st_size > max_bytes:
+        raise BadInput(f"{path} has {status.st_size:,} bytes, over the limit of {max_bytes:,}; shorten it")
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
+    """Text that is not Unicode is read as Windows-1252. Code pages agree on what matters here: ASCII."""
+    check_readable(path, max_bytes)
     try:
-        status = os.stat(path)
-        if not stat.S_ISREG(status.st_mode):
-            raise BadInput(f"cannot read {path}: it is not a regular file")
-        if status.st_size > max_bytes:
-            raise BadInput(
-                f"{path} has {status.st_size:,} bytes, over the limit of {max_bytes:,}; shorten it"
-            )
         with open(path, "rb") as file:
             data = file.read()
     except OSError as error:
-        raise BadInput(f"cannot read {path}: {error.strerror}; check the path") from error
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), "utf-8-sig")
+        raise BadInput(f"cannot read {path}: {error.strerror}") from error
+    for start, kind in NOT_TEXT.items():
+        if data.startswith(start):
+            raise BadInput(f"{path} is {kind}, not text; save or unpack it as plain text")
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
-        return data.decode(encoding)
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        raise BadInput(f"{path} is not UTF-8 text (byte {error.start}); save it as UTF-8") from error
+        if encoding:
+            raise BadInput(
+                f"{path} is damaged {encoding} text, at byte {error.start}; save it again"
+            ) from error
+        text = data.decode("cp1252", errors="replace")
+    text = text.rstrip("\x00\x1a")  # padding, and DOS's end of file
+    if "\x00" in text:
+        raise BadInput(f"{path} is not a text file; save it as UTF-8")
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:200]
+    for encoding, high_bytes, low_bytes in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if high_bytes.count(0) > len(head) / 4 > low_bytes.count(0):
+            return encoding
+    return None

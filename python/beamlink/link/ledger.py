@@ -16,6 +16,7 @@ class Ledger:
     def __init__(self, setup: Setup, blocks: int | None) -> None:
         self._per_block = setup.slots_per_block
         self._end = math.inf if blocks is None else blocks
+        self._arrivals = setup.arrivals
         self._slot = 0
         self._counts: defaultdict[int, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
         self._pointing = Pointing(
@@ -65,8 +66,11 @@ class Ledger:
                 Report(self.settled, *pointing, *self._counts.pop(self.settled, (0, 0, 0, 0)))
             )
             self.settled += 1
+            if self.settled in self._arrivals:
+                break
         self.wait_for(self.settled)
 
     def settle_searching(self, end: int) -> None:
         """Settle the blocks before `end` as spent in a search, on the beam last held."""
-        self.settle([self._pointing._replace(state="search")] * (end - self.settled))
+        while self.settled < end and not self.over:
+            self.settle([self._pointing._replace(state="search")] * (end - self.settled))

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from beamlink.arrays import ULA
-from beamlink.channels import Effects, Road
+from beamlink.arrays.settings import ArraySettings
+from beamlink.channels import Drive, Effects, Rays, Road
+from beamlink.channels.sweeps import Sweeps
 from beamlink.errors import BadInput, check_integer, check_number
 from beamlink.files.settings import convert, parse_yaml
 from beamlink.files.text import read_text
@@ -16,7 +17,7 @@ from beamlink.tracking import DEFAULT_TRACKER
 
 VERSION = 1
 MAX_BYTES = 2**20
-ARRAY = ULA(64)
+FILE_KEYS = ("file", "patterns")  # in any section, these name files
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,16 +49,6 @@ class FeedbackSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RaySettings:
-    file: str | None = None
-    tx_axis_deg: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.tx_axis_deg is not None:
-            check_number("tx_axis_deg", self.tx_axis_deg, -360, 360)
-
-
-@dataclass(frozen=True, kw_only=True)
 class Scenario:
     version: int = VERSION
     seed: int = 1
@@ -70,16 +61,20 @@ class Scenario:
     block_s: float = 1e-3
     slot_s: float = 1e-6
     pilot_samples: int = 8
-    tx: ULA = ARRAY
-    rx: ULA = ARRAY
+    tx: ArraySettings = field(default_factory=ArraySettings)
+    rx: ArraySettings = field(default_factory=ArraySettings)
     search: SearchSettings = SearchSettings()
     tracker: TrackerSettings = TrackerSettings()
     feedback: FeedbackSettings = FeedbackSettings()
     road: Road = field(default_factory=Road)
     channel: Effects = field(default_factory=Effects)
-    rays: RaySettings = RaySettings()
+    rays: Rays = field(default_factory=Rays)
+    drive: Drive = field(default_factory=Drive)
+    sweeps: Sweeps = field(default_factory=Sweeps)
 
     def __post_init__(self) -> None:
+        if self.version != VERSION:
+            raise BadInput(f"the scenario has version {self.version}, and this release reads {VERSION}")
         check_integer("seed", self.seed, 0, 2**63 - 1)
         if self.blocks is not None:
             check_integer("blocks", self.blocks, 1, 10**12)
@@ -88,23 +83,42 @@ class Scenario:
             check_number("snr_prior_db", self.snr_prior_db, -60, 150)
         check_number("carrier_hz", self.carrier_hz, 1e6, 1e13)
         check_integer("pilot_samples", self.pilot_samples, 1, 10**6)
+        if sum(section.file is not None for section in (self.rays, self.drive, self.sweeps)) > 1:
+            raise BadInput("a run has one channel: give only one of rays, drive and sweeps a file")
+
+    @property
+    def data_file(self) -> str | None:
+        return self.rays.file or self.drive.file or self.sweeps.file
 
 
 def load_scenario(path: str | os.PathLike[str] | None = None, overrides: Iterable[str] = ()) -> Scenario:
     """The defaults, then the file at `path`, then each override, written KEY=VALUE with a dotted key."""
-    values = _read(Path(path)) if path else {}
+    return scenario_from({} if path is None else read_values(path), overrides)
+
+
+def scenario_from(values: dict[str, Any], overrides: Iterable[str] = ()) -> Scenario:
     for override in overrides:
         key, equals, text = override.partition("=")
         if not (equals and key.strip() and text.strip()):
             raise BadInput(f"{override!r} is not KEY=VALUE, as in snr_db=20 or tx.elements=16")
-        _set(values, key.strip(), parse_yaml(text, f"the value of {key}"))
-    for end in ("tx", "rx"):
-        if isinstance(values.get(end), dict):
-            values[end].setdefault("elements", ARRAY.elements)
+        *sections, name = key.strip().split(".")
+        change = {name: parse_yaml(text, f"the value of {key}")}
+        for section in reversed(sections):
+            change = {section: change}
+        values = merged(values, change)
     return convert(values, Scenario)
 
 
-def _read(path: Path) -> dict[str, Any]:
+def merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """`values` with `changes`, section by section. Neither is altered."""
+    result = dict(values)
+    for name, change in changes.items():
+        both = isinstance(change, dict) and isinstance(values.get(name), dict)
+        result[name] = merged(values[name], change) if both else change
+    return result
+
+
+def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:
     values = parse_yaml(read_text(path, MAX_BYTES), str(path))
     if values is None:
         return {}
@@ -114,18 +128,26 @@ def _read(path: Path) -> dict[str, Any]:
         raise BadInput(
             f"{path} has version {values['version']!r}, and this release reads {VERSION}; upgrade it"
         )
-    for name, section in list(values.items()):
-        if isinstance(section, dict):
-            values[name] = section = dict(section)  # an alias may have made two sections one object
-            if isinstance(section.get("file"), str):  # relative to the scenario, not to the shell
-                section["file"] = str(path.parent / os.path.expanduser(section["file"]))
-    return values
+    # A section with nothing under it is null in YAML.
+    values = {
+        name: value for name, value in values.items() if value is not None or name not in vars(Scenario())
+    }
+    return with_files_from(values, Path(path).parent)
 
 
-def _set(values: dict[str, Any], key: str, value: Any) -> None:
-    *sections, name = key.split(".")
-    for section in sections:
-        values = values.setdefault(section, {})
-        if not isinstance(values, dict):
-            raise BadInput(f"cannot set {key}: {section} is a value, not a section")
-    values[name] = value
+def with_files_from(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """`values` with the names of files taken from `folder`."""
+    located = {
+        name: {
+            key: str(folder / os.path.expanduser(section[key]))
+            for key in FILE_KEYS
+            if _names_file(section, key)
+        }
+        for name, section in values.items()
+        if isinstance(section, dict)
+    }
+    return merged(values, located)
+
+
+def _names_file(section: dict[str, Any], key: str) -> bool:
+    return isinstance(section.get(key), str)

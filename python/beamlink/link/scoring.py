@@ -21,8 +21,8 @@ class Truth(Protocol):
     ) -> tuple[RealArray, RealArray]:
         """The SNR of the given beams, and of the best pair that the arrays can steer."""
 
-    def directions(self, times_s: RealArray) -> tuple[RealArray, RealArray]:
-        """The strongest path's cosines at the two ends."""
+    def geometry(self, times_s: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+        """The strongest path's cosines at the two ends, and the distance to the car."""
 
 
 class Row(NamedTuple):
@@ -40,6 +40,7 @@ class Row(NamedTuple):
     rx_angle_deg: float
     true_tx_angle_deg: float
     true_rx_angle_deg: float
+    range_m: float
 
 
 @dataclass
@@ -116,13 +117,13 @@ class Scoring:
     def _rows(self, reports: Sequence[Report], tx_beams: Sequence[int]) -> list[Row]:
         blocks, states, rx_beams, tx_cos, rx_cos, pilots, bits, _, _ = zip(*reports, strict=True)
         times = np.array(blocks) * self._setup.block_s
-        chosen = best = true_tx = true_rx = np.full(len(times), np.nan)
+        chosen = best = true_tx = true_rx = range_m = np.full(len(times), np.nan)
         if self._truth:
             chosen, best = self._truth.powers(tx_beams, rx_beams, times)
-            true_tx, true_rx = self._truth.directions(times)
+            true_tx, true_rx, range_m = self._truth.geometry(times)
         with np.errstate(divide="ignore", invalid="ignore"):
             loss_db = np.minimum(10 * np.log10(best / chosen), WORST_DB)
             snr_db = 10 * np.log10(best) - loss_db
         angles = np.degrees(np.arccos(np.clip([tx_cos, rx_cos, true_tx, true_rx], -1, 1))).tolist()
         columns = times.tolist(), states, pilots, bits, loss_db.tolist(), snr_db.tolist(), tx_beams, rx_beams
-        return [Row(*values) for values in zip(*columns, *angles, strict=True)]
+        return [Row(*values) for values in zip(*columns, *angles, range_m.tolist(), strict=True)]

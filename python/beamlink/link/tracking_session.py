@@ -7,13 +7,16 @@ from beamlink.protocol import Plan, Setup, Tracker, Tracking
 
 class TrackingSession:
     def __init__(self, setup: Setup, tracker: Tracker) -> None:
+        self._setup, self._tracker, self._block = setup, tracker, 0
         self._receiver = tracker.receiver(setup)
         self._tracking: Tracking | None = None
 
     def answer(self, news: Handover | Observed) -> Plan | SearchAgain:
         try:
             if isinstance(news, Handover):
-                self._tracking = self._receiver.track(*news)
+                if any(self._block <= arrival < news.block for arrival in self._setup.arrivals):
+                    self._receiver = self._tracker.receiver(self._setup)  # nothing is known of a new vehicle
+                self._tracking, self._block = self._receiver.track(*news), news.block
                 return next(self._tracking)
             if self._tracking is None:
                 raise BadMessage("pilots came before a search's result")

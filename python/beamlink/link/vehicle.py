@@ -115,6 +115,8 @@ class Vehicle:
     def _track(self, found: Estimate) -> Generator[Need, Any, Prior | None]:
         answer: Plan | SearchAgain = yield Handover(found, self._ledger.settled)
         while isinstance(answer, Plan):
+            if self._ledger.settled in self._setup.arrivals:
+                return None
             if self._unacknowledged:
                 if self._arrival is None:
                     self._arrival = self._send(self._unacknowledged)

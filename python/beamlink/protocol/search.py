@@ -54,4 +54,4 @@ class Search(Protocol):
     def transmitter(self, setup: Setup) -> SearchTransmitter: ...
 
     def receiver(self, setup: Setup, prior: Prior | None) -> Searching:
-        """The vehicle's half. It is sent each step's pilots, less any that were damaged."""
+        """The vehicle's half. It is sent each step's pilots, less any that were damaged, and at least one."""

@@ -32,6 +32,10 @@ class Setup:
     """Blocks that a tracker plans at once, which is also how often it may send feedback."""
     feedback_delay_blocks: int = 0
     seed: int = 0
+    averaged: bool = False
+    """True when a pilot is the root of a mean power, on an unknown scale and floor, as in recorded sweeps."""
+    arrivals: frozenset[int] = frozenset()
+    """Blocks at which a new vehicle takes the last one's place."""
 
     def __post_init__(self) -> None:
         for name, array in (("tx", self.tx), ("rx", self.rx)):
@@ -47,6 +51,8 @@ class Setup:
         check_integer("frame_blocks", self.frame_blocks, 1, 1000)
         check_integer("feedback_delay_blocks", self.feedback_delay_blocks, 0, 1000)
         check_integer("seed", self.seed, 0)
+        if self.averaged and self.tx.cells > 1:
+            raise BadInput("averaged powers need a fixed antenna at the transmitter: ULA(1)")
         if self.slots_per_block < MIN_SLOTS_PER_BLOCK:
             raise BadInput(
                 f"a block of {self.block_s:g} s holds {self.slots_per_block} slots of {self.slot_s:g} s and "

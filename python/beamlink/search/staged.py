@@ -51,7 +51,8 @@ class StagedSearch:
                 budget -= stage.pilots
             bits += encode(tx_child, len(tx_spans)) + STOP
             tx_span, rx_span = tx_spans[tx_child], rx_spans[rx_child]
-        return Estimate(bits, tx_span.first, rx_span.first, gain, confidence, confident)
+        beams = setup.tx.span_beam(*tx_span), setup.rx.span_beam(*rx_span)
+        return Estimate(bits, *beams, gain, confidence, confident)
 
     def _stage(self, setup: Setup, tx_spans: list[Span], rx_spans: list[Span], max_pilots: int) -> Stage:
         return Stage(
@@ -136,7 +137,7 @@ class StagedTransmitter:
 
     @property
     def found(self) -> int | None:
-        return None if self._stages_left else self._span.first
+        return None if self._stages_left else self._array.span_beam(*self._span)
 
     def next_beam(self) -> int:
         self._sent += 1

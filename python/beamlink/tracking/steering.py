@@ -25,16 +25,17 @@ class SteeredTransmitter:
     def __init__(self, array: Array, beam: int, dither: Sequence[float] = (0.0,)) -> None:
         self._array, self._dither = array, dither
         self._cos, self._rate, self._block = array.beam_cos(beam), 0.0, 0
+        self._first_beam: int | None = beam
         self._step = array.beamwidth / POSITIONS
         self._positions = round((array.cos_range[1] - array.cos_range[0]) / self._step) + 1
-        if self._positions == array.cells * POSITIONS + 1 and array.cells == array.elements:
+        if self._positions > 1 and abs(array.offset(*array.cos_range)) < 1e-9:
             self._positions -= 1  # the two ends of the range are one beam
 
     def cos(self, block: float) -> float:
         return self._cos + self._rate * (block - self._block)
 
     def data_beam(self, block: int) -> int:
-        return self._array.beam_towards(self.cos(block))
+        return self._array.beam_towards(self.cos(block)) if self._first_beam is None else self._first_beam
 
     def pilot_beam(self, block: int) -> int:
         offset = self._dither[block % len(self._dither)] * self._array.beamwidth
@@ -57,7 +58,7 @@ class SteeredTransmitter:
             raise BadMessage(f"a course has {len(rest)} bits too many")
         self._cos = self._array.cos_range[0] + position * self._step
         self._rate = self._array.beamwidth * SLOWEST * math.sinh((level - RATES) * RATE_STEP)
-        self._block = block
+        self._block, self._first_beam = block, None
 
 
 class Steering:

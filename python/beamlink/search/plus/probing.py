@@ -25,7 +25,7 @@ class Candidates(NamedTuple):
 @lru_cache(maxsize=16)
 def candidates(array: Array) -> Candidates:
     points = len(array.grid)
-    widths = sorted({min(2**power, array.cells) for power in range(array.cells.bit_length() + 1)})
+    widths = sorted({min(2**power, array.widest) for power in range(array.cells.bit_length() + 1)})
     beams, places = [], []
     for row, width in enumerate(widths):
         half = 2 * width  # grid points

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from beamlink.arrays import Array, RealArray
 from beamlink.protocol import Estimate, Prior, Searching, Setup, Step
+from beamlink.search.plus.averaged import averaged_search
 from beamlink.search.plus.belief import Belief, Indices
 from beamlink.search.plus.probing import best_probes
 from beamlink.search.plus.windows import PILOT_SNR, Navigator, Window
@@ -30,7 +32,7 @@ class RafPlus:
         return Navigator(setup)
 
     def receiver(self, setup: Setup, prior: Prior | None) -> Searching:
-        return _Receiver(setup, prior).run()
+        return averaged_search(setup) if setup.averaged else _Receiver(setup, prior).run()
 
 
 class _Verdict(NamedTuple):
@@ -78,7 +80,7 @@ class _Receiver:
         """Look everywhere once, however coarsely, so that a weak path is not taken before a strong one."""
         rx, window = self._setup.rx, self._navigator.window
         cells = len(self._columns) / 4
-        width = max(1, int(min(cells / 2, 10 ** (self._snr_db / 10) / window.width / OPENING_SNR)))
+        width = max(1, int(min(cells / 2, rx.widest, 10 ** (self._snr_db / 10) / window.width / OPENING_SNR)))
         tiles = math.ceil(cells / width)
         if self._near or tiles * window.size > 4 * MAX_BATCH:
             return self._probes()
@@ -153,9 +155,9 @@ class _Receiver:
         )
         tx_cos = float(setup.tx.grid[_cells_from(setup.tx, setup.tx.grid, tx_cos).argmin()])
         tx_beam, rx_beam = setup.tx.beam_towards(tx_cos), setup.rx.beam_towards(rx_cos)
-        tx_gain = belief.row_gain(tx_beam) / max(setup.tx.pattern(tx_beam).max(), 1e-9)
-        rx_gain = setup.rx.pattern(rx_beam)[belief.columns] / max(setup.rx.pattern(rx_beam).max(), 1e-9)
-        loss_db = -20 * np.log10(np.maximum(np.outer(tx_gain, rx_gain), 0.3))
+        tx_gain = belief.row_gain(tx_beam) / _envelope(setup.tx)[belief.row_starts]
+        rx_gain = setup.rx.pattern(rx_beam)[belief.columns] / _envelope(setup.rx)[belief.columns]
+        loss_db = -20 * np.log10(np.clip(np.outer(tx_gain, rx_gain), 0.3, 1))
         confidence = min(1.0, float(belief.directions[loss_db <= 2.7].sum()))
         return _Verdict(tx_cos, rx_beam, confidence, float((belief.directions * loss_db).sum()))
 
@@ -187,6 +189,14 @@ class _Receiver:
             inside = _cells_from(tx, tx.grid, window.centre) <= window.reach + min(window.width, 2)
             starts |= inside & (points % window.width == 0) | (inside != np.roll(inside, 1))
         self._belief.regrid(np.flatnonzero(starts), columns)
+
+
+@lru_cache(maxsize=16)
+def _envelope(array: Array) -> RealArray:
+    """The gain of the beam that the array would choose, in each direction of its grid."""
+    return np.array(
+        [max(1e-9, abs(array.response(array.beam_towards(cos), cos)[0])) for cos in array.grid.tolist()]
+    )
 
 
 def _cells_from(array: Array, cos: RealArray, origin: float) -> RealArray:

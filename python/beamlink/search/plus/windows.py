@@ -43,7 +43,7 @@ class Navigator:
 
     def __init__(self, setup: Setup) -> None:
         self._array: Array = setup.tx
-        width = self._array.cells
+        width = self._array.widest
         while width > 1 and setup.snr / width < PILOT_SNR:
             width = narrower(width)
         self.found: int | None = None
@@ -112,8 +112,8 @@ class Navigator:
             raise BadMessage(f"feedback has {len(rest)} bits too many")
         cos = float(self._array.grid[position])
         if is_window:
-            width = min(ZOOM**level, self._array.cells)
-            self._enter([Window(cos, width, min(5, math.ceil(self._array.cells / width)), width)])
+            width, cells = min(ZOOM**level, self._array.widest), min(5 * ZOOM**level, self._array.cells)
+            self._enter([Window(cos, width, math.ceil(cells / width), width)])
         else:
             self.found = self._array.beam_towards(cos)
 
@@ -138,7 +138,7 @@ class Navigator:
     def _everywhere(self, width: int) -> Window:
         array = self._array
         count = math.ceil(array.cells / width)
-        centre = array.beam_cos(0) + (array.cells - 1) / 2 * array.beamwidth
+        centre = float(array.grid[0]) + array.cells / 2 * array.beamwidth
         return Window(centre, width, count, (array.cells - width) / (count - 1) if count > 1 else width)
 
     def _centres(self, window: Window) -> list[float]:

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from beamlink.errors import check_number
-from beamlink.protocol import Estimate, Plan, Pointing, Prior, Probe, Setup, Tracking
+from beamlink.protocol import Estimate, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
+from beamlink.tracking.plus.averaged import AveragedReceiver
 from beamlink.tracking.plus.filter import Motion, PowerFilter
 from beamlink.tracking.plus.recovery import Attempt, Recovery
 from beamlink.tracking.steering import SteeredTransmitter, Steering
@@ -28,8 +29,8 @@ class EkfPlus(Motion):
     def transmitter(self, setup: Setup, beam: int) -> SteeredTransmitter:
         return SteeredTransmitter(setup.tx, beam, (self.probe_offset, -self.probe_offset))
 
-    def receiver(self, setup: Setup) -> "PlusReceiver":
-        return PlusReceiver(setup, self)
+    def receiver(self, setup: Setup) -> TrackerReceiver:
+        return AveragedReceiver(setup, self) if setup.averaged else PlusReceiver(setup, self)
 
 
 class PlusReceiver:

@@ -1,0 +1,143 @@
+"""An array that offers only a fixed book of beams."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from beamlink.arrays.array import ComplexArray, Cosines, RealArray
+from beamlink.arrays.ula import ULA
+from beamlink.errors import BadInput, check_integer
+from beamlink.files.beam_columns import BEAM_KEY, MAX_BEAMS, beam_columns
+from beamlink.files.table import read_table
+
+SAMPLES = 2049  # of each pattern, even in cos θ from -1 to 1
+STEP = 2 / (SAMPLES - 1)
+HALF_POWER_WIDTH = 0.886  # of a uniform array's beam, in beamwidths
+
+
+class BeamTable:
+    """Beams with known patterns and no free weights.
+
+    `power[angle, beam]` is linear, at `angles_deg` from the array's axis; its peak counts as 0 dB. Each beam
+    is a port, so a weight vector is 1 at the chosen beam and 0 elsewhere. `numbers` name the beams.
+    """
+
+    widest = 1
+
+    def __init__(self, angles_deg: ArrayLike, power: ArrayLike, numbers: Sequence[int] | None = None) -> None:
+        angles, measured = np.asarray(angles_deg, float), np.asarray(power, float)
+        if (
+            measured.ndim != 2
+            or angles.shape != measured.shape[:1]
+            or not 2 <= measured.shape[1] <= MAX_BEAMS
+        ):
+            raise BadInput(f"power must have a row an angle and a column a beam, from 2 to {MAX_BEAMS:,}")
+        inside = np.flatnonzero((angles >= 0) & (angles <= 180))
+        if (
+            len(inside) < 3
+            or not np.isfinite(measured).all()
+            or measured.min() < 0
+            or not measured[inside].any()
+        ):
+            raise BadInput("patterns need finite powers, not all zero, at three or more angles from 0 to 180")
+        self.elements = self.beam_count = measured.shape[1]
+        self.numbers = list(range(self.elements) if numbers is None else numbers)
+        self.narrow_beams = sorted(range(self.elements), key=self.numbers.__getitem__)
+        inside, self._cos = inside[np.argsort(-angles[inside])], np.linspace(-1, 1, SAMPLES)
+        gains = np.sqrt(measured[inside] / measured[inside].max()).T
+        self._gains = np.array(
+            [np.interp(self._cos, np.cos(np.radians(angles[inside])), gain) for gain in gains]
+        )
+        self._source = angles, measured
+        self._describe_lobes()
+
+    def _describe_lobes(self) -> None:
+        """Each beam's centre and the typical width, from the main lobes above the patterns' own floor."""
+        power = self._gains**2 - (self._gains**2).min(axis=1, keepdims=True)
+        peaks, places = power.max(axis=1), np.arange(SAMPLES)
+        low = power <= peaks[:, None] / 2
+        first = np.where(low & (places < power.argmax(axis=1)[:, None]), places, -1).max(axis=1) + 1
+        last = np.where(low & (places > power.argmax(axis=1)[:, None]), places, SAMPLES).min(axis=1) - 1
+        self._centres = (self._cos[first] + self._cos[last]) / 2
+        useful = peaks >= np.median(peaks) / 4  # a book may hold a beam that is omnidirectional, or dead
+        self.beamwidth = float(np.median((last - first + 1)[useful]) * STEP / HALF_POWER_WIDTH)
+        start, end = (
+            self._centres[useful].min() - self.beamwidth / 2,
+            self._centres[useful].max() + self.beamwidth / 2,
+        )
+        self.cos_range = max(-1.0, float(start)), min(1.0, float(end))
+        self.cells = max(2, int(np.ceil((self.cos_range[1] - self.cos_range[0]) / self.beamwidth - 1e-9)))
+        self.grid = (
+            sum(self.cos_range) / 2 + (np.arange(4 * self.cells) / 4 - self.cells / 2) * self.beamwidth
+        )
+        self._patterns = np.abs(self.manifold(self.grid)).T.copy()
+        distances = np.abs(self._cos - self._centres[:, None]) + 9 * ~useful[:, None]
+        self._nearest = np.array(self.narrow_beams)[distances[self.narrow_beams].argmin(axis=0)]
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], *, power: str = "auto") -> "BeamTable":
+        """From a table of `angle_deg` and a column a beam. `power` is "linear", "db" or, by name, "auto"."""
+        table = read_table(path, rf"angledeg|angle|{BEAM_KEY}")
+        angles = table.numbers(table.need("angle_deg", "angle"))
+        numbers, measured = beam_columns(table, power, "pattern_power")
+        angles = (angles + 180) % 360 - 180 + 360 * (angles == 180)
+        if np.mean(angles[measured.argmax(axis=0)] < 0) > 0.1:  # beams either side of 0: it is broadside
+            angles = 90 - angles
+        try:
+            return cls(angles, measured, numbers)
+        except BadInput as error:
+            raise BadInput(f"{path}: {error}") from error
+
+    @classmethod
+    def evenly_spaced(
+        cls, beams: int, elements: int = 16, numbers: Sequence[int] | None = None
+    ) -> "BeamTable":
+        """A guess: a half-wavelength array's beams, even in cos θ over 45° either side of broadside."""
+        check_integer("beams", beams, 2, MAX_BEAMS)
+        array, angles = ULA(elements), np.linspace(0, 180, 721)
+        ranks = np.argsort(np.argsort(np.arange(beams) if numbers is None else numbers))
+        aims = array.manifold(np.linspace(1, -1, beams)[ranks] * 0.5**0.5)
+        return cls(angles, np.abs(array.manifold(np.cos(np.radians(angles))) @ aims.conj().T) ** 2, numbers)
+
+    def in_order(self, numbers: Sequence[int]) -> "BeamTable":
+        """The same beams, indexed in the order of `numbers`."""
+        angles, power = self._source
+        return BeamTable(angles, power[:, [self.numbers.index(number) for number in numbers]], numbers)
+
+    def pattern(self, beam: int) -> RealArray:
+        return np.asarray(self._patterns[beam])
+
+    def manifold(self, cos: ArrayLike) -> ComplexArray:
+        place = (np.clip(np.asarray(cos, float), -1, 1) + 1) / STEP
+        below = np.minimum(place.astype(int), SAMPLES - 2)
+        share = np.asarray(place - below)[..., None]
+        return np.asarray(self._gains.T[below] * (1 - share) + self._gains.T[below + 1] * share, complex)
+
+    def realise(self, weights: ComplexArray) -> ComplexArray:
+        return self.weights(int(np.abs(weights).argmax()))
+
+    def weights(self, beam: int) -> ComplexArray:
+        check_integer("beam", beam, 0, self.beam_count - 1)
+        return np.asarray(np.arange(self.elements) == beam, complex)
+
+    def response(self, beam: int, cos: float) -> tuple[complex, complex]:
+        step = self.beamwidth / 16  # wide enough to see through a measured pattern's ripple
+        below, at, above = np.interp([cos - step, cos, cos + step], self._cos, self._gains[beam]).tolist()
+        return complex(at), complex((above - below) / (2 * step))
+
+    def span_beam(self, first: int, width: int) -> int:
+        return self.beam_towards(float(self.grid[0]) + (first + width / 2) * self.beamwidth)
+
+    def beam_towards(self, cos: float, width: int = 1) -> int:
+        return int(self._nearest[min(max(round((cos + 1) / STEP), 0), SAMPLES - 1)])
+
+    def beam_cos(self, beam: int) -> float:
+        return float(self._centres[beam])
+
+    def offset(self, cos: Cosines, origin: float) -> Cosines:
+        return cos - origin
+
+    def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
+        return np.asarray(np.abs(arriving).argmax(axis=-1), np.int64)

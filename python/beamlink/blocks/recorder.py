@@ -1,0 +1,74 @@
+"""The recorder."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from beamlink.blocks.codec import unpack
+from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.blocks.slots import slot_runs
+from beamlink.errors import BadMessage, check_integer
+from beamlink.files.recording import RecordingWriter, Slot
+from beamlink.link.config import Link
+
+
+class Recorder(GuardedBlock):
+    """Writes the combiner's tagged slots as SigMF. `scenario` is stored for `beamlink run --replay`.
+
+    With `keep_open` the owner calls `writer.finish` or `writer.discard` when the graph has ended.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        path: str | os.PathLike[str],
+        pilot_samples: int = 8,
+        *,
+        carrier_hz: float | None = None,
+        scenario: Mapping[str, Any] | None = None,
+        keep_open: bool = False,
+    ) -> None:
+        super().__init__("Recorder", inputs=[np.complex64])
+        check_integer("pilot_samples", pilot_samples, 1, 10**6)
+        self.writer = RecordingWriter(path, pilot_samples / link.setup.slot_s, carrier_hz, scenario)
+        self._length, self._keep_open = pilot_samples, keep_open
+        self._tag: list[Any] | None = None
+        self._parts: list[Any] = []
+        self._written = 0
+
+    def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
+        samples, whole, slots = input_items[0], [], []
+        for start, stop, tag in slot_runs(self, len(samples)):
+            if tag is not None:
+                self._open(tag)
+            if self._tag is None:
+                continue
+            self._parts.append(samples[start:stop].copy())
+            if sum(map(len, self._parts)) >= self._length:
+                slot, block, time_s, tx_beam, rx_beam = self._tag
+                label = f"tx {tx_beam}, rx {rx_beam}"
+                slots.append(Slot(self._written, self._length, slot, block, time_s, tx_beam, rx_beam, label))
+                whole.append(np.concatenate(self._parts)[: self._length])
+                self._written, self._tag = self._written + self._length, None
+        if slots:
+            self.writer.add(np.concatenate(whole), slots)
+        self.gateway.consume(0, len(samples))
+        return 0
+
+    def _open(self, tag: Any) -> None:
+        self._tag, self._parts = None, []
+        try:
+            self._tag = unpack(tag, "slot", "block", "time_s", "tx_beam", "rx_beam")
+        except BadMessage as error:
+            self.drop(error)
+
+    def stop(self) -> bool:
+        if not self._keep_open:
+            self._close()
+        return super().stop()
+
+    @guarded
+    def _close(self) -> None:
+        self.writer.discard() if self.failure else self.writer.finish()

@@ -1,0 +1,51 @@
+"""A channel made of plane waves, seen through two imperfect arrays."""
+
+import numpy as np
+
+from beamlink.arrays import Array, ComplexArray, RealArray
+from beamlink.channels.channel import Channel, Factors, Geometry
+from beamlink.channels.effects import Effects
+from beamlink.channels.paths import Paths, Propagation, stream
+from beamlink.errors import check_number
+from beamlink.protocol import Setup
+
+
+class PathChannel(Channel):
+    """`snr_db` and `effects` may be replaced during a run, as a dashboard does."""
+
+    def __init__(
+        self, propagation: Propagation, setup: Setup, snr_db: float, effects: Effects, seed: int
+    ) -> None:
+        check_number("snr_db", snr_db, -60, 150)
+        self.propagation, self.snr_db, self.effects, self.seed = propagation, snr_db, effects, seed
+        self.tx, self.rx, self.duration_s = setup.tx, setup.rx, propagation.duration_s
+        self._tx_errors, self._rx_errors = (
+            self._element_errors(self.tx, "tx"),
+            self._element_errors(self.rx, "rx"),
+        )
+
+    def _element_errors(self, array: Array, end: str) -> ComplexArray:
+        gain, phase = stream(self.seed, f"{end} elements").standard_normal((2, array.elements))
+        amplitude = 10 ** (gain * self.effects.element_gain_db / 20)
+        amplitude /= np.sqrt(np.mean(amplitude**2))
+        return np.asarray(amplitude * np.exp(1j * phase * np.radians(self.effects.element_phase_deg)))
+
+    def paths(self, times_s: RealArray) -> Paths:
+        paths = self.propagation.paths(times_s)
+        gain = paths.gain * 10 ** (self.snr_db / 20)
+        for blockage in self.effects.blockages:
+            during = (times_s >= blockage.start_s) & (times_s < blockage.start_s + blockage.duration_s)
+            gain[during, 0] *= 10 ** (-blockage.loss_db / 20)
+        return paths._replace(gain=gain)
+
+    def factors(self, times_s: RealArray) -> Factors:
+        gain, tx_cos, rx_cos, _ = self.paths(times_s)
+        return Factors(
+            gain, self.tx.manifold(tx_cos) * self._tx_errors, self.rx.manifold(rx_cos) * self._rx_errors
+        )
+
+    def geometry(self, times_s: RealArray) -> Geometry:
+        gain, tx_cos, rx_cos, range_m = self.paths(times_s)
+        strongest = np.arange(len(times_s)), np.abs(gain).argmax(axis=1)
+        missing = np.where(gain[strongest] == 0, np.nan, 0)
+        return Geometry(tx_cos[strongest] + missing, rx_cos[strongest] + missing, range_m)

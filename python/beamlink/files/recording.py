@@ -1,0 +1,186 @@
+"""SigMF recordings of the received IQ, with an annotation a slot."""
+
+import contextlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from beamlink.errors import BadInput, RunFailed
+from beamlink.files.output import OutputFile
+from beamlink.files.text import check_readable, read_text
+
+VERSION = 1
+EXTENSION = {"name": "beamlink", "version": f"{VERSION}.0.0", "optional": True}
+MAX_META_BYTES = 2**30
+
+
+class Slot(msgspec.Struct, frozen=True, gc=False):
+    """One annotation."""
+
+    start: int = msgspec.field(name="core:sample_start")
+    samples: int = msgspec.field(name="core:sample_count")
+    slot: int = msgspec.field(name="beamlink:slot")
+    block: int = msgspec.field(name="beamlink:block")
+    time_s: float = msgspec.field(name="beamlink:time_s")
+    tx_beam: int = msgspec.field(name="beamlink:tx_beam")
+    rx_beam: int = msgspec.field(name="beamlink:rx_beam")
+    label: str = msgspec.field(name="core:label", default="")
+
+
+def recording_paths(path: str | os.PathLike[str]) -> tuple[Path, Path]:
+    """The data file and the metadata file, from either's name or from their stem."""
+    from sigmf.sigmffile import get_sigmf_filenames  # slow to import
+
+    if not Path(path).name:
+        raise BadInput(f"{str(path)!r} is not a name for a recording; give one such as run.sigmf-meta")
+    names = get_sigmf_filenames(path)
+    return names["data_fn"], names["meta_fn"]
+
+
+class RecordingWriter:
+    """After each `add` the two files are a valid recording, so a killed run leaves one that opens.
+
+    The annotations come first in the metadata; one write adds to them and puts back what follows. A recording
+    that was there before is kept aside until `finish`, and `discard` restores it.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        sample_rate: float,
+        carrier_hz: float | None,
+        scenario: Mapping[str, Any] | None,
+    ) -> None:
+        import sigmf
+
+        self._paths = recording_paths(path)
+        for each in self._paths:
+            OutputFile(each).discard()
+        described = {
+            "core:datatype": "cf32_le",
+            "core:sample_rate": sample_rate,
+            "core:recorder": "gr-beamlink",
+        }
+        described |= {"core:description": "Pilots after the combiner, without the gaps between their slots."}
+        header = sigmf.SigMFFile(global_info={**described, "core:extensions": [EXTENSION]})
+        header.add_capture(0, {"core:frequency": carrier_hz} if carrier_hz else {})
+        header.set_global_field("beamlink:scenario", scenario)
+        self._header = json.loads(header.dumps())
+        del self._header["annotations"]
+        self._files: list[int] = []
+        self._samples = self._meta_end = 0
+        self._kept: dict[Path, Path | None] = {}
+
+    def add(self, samples: NDArray[np.complex64], slots: Sequence[Slot]) -> None:
+        """Append `samples`, and annotate `slots`, which end within what has now been written."""
+        try:
+            first = not self._files
+            names = [each.with_name(f".{each.name}.{os.getpid()}.part") for each in self._paths]
+            if first:
+                self._kept = dict.fromkeys(names)
+                self._files = [os.open(name, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666) for name in names]
+                self._meta_end = _write(self._files[1], b'{"annotations": [', 0)
+            _write(self._files[0], samples.astype("<c8").tobytes(), 8 * self._samples)
+            self._samples += len(samples)
+            lines = b"".join(b",\n"[slot.start == 0 :] + msgspec.json.encode(slot) for slot in slots)
+            _write(self._files[1], lines + self._tail(), self._meta_end)
+            self._meta_end += len(lines)
+            if first:
+                self._move_into_place(names)
+        except OSError as error:
+            raise RunFailed(
+                f"cannot write {self._paths[0]}: {error.strerror}; free space or choose another path"
+            ) from error
+
+    def finish(self, blocks: int | None = None) -> None:
+        """`blocks` is the length of a run that reached its end."""
+        if self._files and blocks is not None:
+            self._header["global"]["beamlink:blocks"] = blocks
+            self.add(np.zeros(0, np.complex64), [])
+        for old in filter(None, self._kept.values()):
+            old.unlink(missing_ok=True)
+        self._kept = {}
+        self.discard()
+
+    def discard(self) -> None:
+        """Undo everything. Does nothing after `finish`."""
+        for descriptor in self._files:
+            os.close(descriptor)
+        for path, old in self._kept.items():
+            with contextlib.suppress(OSError):
+                old.replace(path) if old else path.unlink()
+        self._files, self._kept = [], {}
+
+    def _move_into_place(self, drafts: list[Path]) -> None:
+        for path in self._paths:
+            aside = path.with_name(f"{path.name}.{os.getpid()}.old")
+            self._kept[path] = path.replace(aside) if path.exists() else None
+        for draft, path in zip(drafts, self._paths, strict=True):
+            draft.replace(path)
+
+    def _tail(self) -> bytes:
+        return b"\n],\n" + json.dumps(self._header)[1:].encode() + b"\n"
+
+
+def _write(descriptor: int, data: bytes, offset: int) -> int:
+    end = offset + len(data)
+    while offset < end:
+        offset += os.pwrite(descriptor, data[offset - end :], offset)
+    return end
+
+
+class _Metadata(msgspec.Struct):
+    described: dict[str, Any] = msgspec.field(name="global")
+    annotations: list[msgspec.Raw]
+
+
+class Recording(NamedTuple):
+    path: str
+    samples: NDArray[np.complex64]
+    slots: dict[int, Slot]
+    scenario: dict[str, Any]
+    blocks: int
+    """Those that can be replayed. A run that was cut short may lack slots of the block after."""
+
+
+def read_recording(path: str | os.PathLike[str]) -> Recording:
+    data_path, meta_path = recording_paths(path)
+    text = read_text(meta_path, MAX_META_BYTES)
+    try:
+        metadata = msgspec.json.decode(text, type=_Metadata)
+        ours = [
+            each for each in metadata.annotations if b'"beamlink:slot"' in bytes(each)
+        ]  # others are a user's
+        slots = [msgspec.json.decode(each, type=Slot) for each in ours]
+        described = metadata.described
+        versions = [
+            each["version"] for each in described.get("core:extensions", []) if each["name"] == "beamlink"
+        ]
+    except (msgspec.DecodeError, RecursionError, KeyError, TypeError) as error:
+        raise BadInput(f"{meta_path} is not the metadata of a SigMF recording: {error}") from error
+    if not (slots and versions) or described.get("core:datatype") != "cf32_le":
+        raise BadInput(
+            f"{meta_path} has no slots of beamlink's; make a recording with 'beamlink run --record'"
+        )
+    if str(versions[0]).partition(".")[0] != str(VERSION):
+        raise BadInput(f"{meta_path} has version {versions[0]}, and this release reads {VERSION}; upgrade it")
+    check_readable(data_path, 2**62)
+    length = data_path.stat().st_size // 8
+    if any(slot.start < 0 or slot.samples < 1 or slot.start + slot.samples > length for slot in slots):
+        raise BadInput(
+            f"{data_path} has {length:,} samples, fewer than its metadata describes; copy it again"
+        )
+    blocks, scenario = (
+        described.get("beamlink:blocks", slots[-1].block),
+        described.get("beamlink:scenario") or {},
+    )
+    if not (isinstance(blocks, int) and isinstance(scenario, dict)):
+        raise BadInput(f"{meta_path}: beamlink:blocks or beamlink:scenario is damaged")
+    samples = np.memmap(data_path, "<c8", "r", shape=length)
+    return Recording(str(meta_path), samples, {slot.slot: slot for slot in slots}, scenario, blocks)
