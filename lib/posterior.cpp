@@ -39,6 +39,14 @@ void Posterior::update_one(Index index, Complex response, Complex y) {
     accumulate(hypotheses_[index], response, y);
 }
 
+void Posterior::update_one_incoherent(Index index, double response, double magnitude) {
+    Hypothesis& hypothesis = hypotheses_[check::integer("index", index, 0, size() - 1)];
+    const double correlation = check::range("response", response, 0, limit) * check::range("y", magnitude, 0, limit);
+    hypothesis.correlation += correlation;
+    hypothesis.energy += response * response;
+    hypothesis.log_likelihood += beamlink::log_likelihood(correlation, response * response, gain_power_);
+}
+
 void Posterior::reset() {
     for (Hypothesis& hypothesis : hypotheses_) hypothesis = {hypothesis.log_prior};
 }
@@ -68,13 +76,13 @@ void Posterior::log_likelihood(double* out) const {
 }
 
 Complex Posterior::gain(Index index) const {
-    const Hypothesis& hypothesis = hypotheses_[check::integer("index", index, 0, size() - 1)];
-    return mmse_gain(hypothesis.correlation, hypothesis.energy, gain_power_);
+    const auto [correlation, energy] = statistics(index);
+    return mmse_gain(correlation, energy, gain_power_);
 }
 
-Complex Posterior::mean_gain(Index index) const {
+std::pair<Complex, double> Posterior::statistics(Index index) const {
     const Hypothesis& hypothesis = hypotheses_[check::integer("index", index, 0, size() - 1)];
-    return beamlink::mean_gain(hypothesis.correlation, hypothesis.energy);
+    return {hypothesis.correlation, hypothesis.energy};
 }
 
 }  // namespace beamlink

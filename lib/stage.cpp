@@ -31,7 +31,7 @@ Posterior posterior_by_width(View<double> responses, double gain_power) {
 }  // namespace
 
 Stage::Stage(View<double> tx_gain, View<double> rx_gain, const StageSettings& settings,
-             std::optional<double> true_gain_power)
+             std::optional<double> known_gain_power)
     : settings_(settings),
       tx_children_(tx_gain.size()),
       rx_children_(rx_gain.size()),
@@ -39,14 +39,15 @@ Stage::Stage(View<double> tx_gain, View<double> rx_gain, const StageSettings& se
       posterior_(posterior_by_width(responses_, settings.gain_power)) {
     check::range("target_error", settings.target_error, 0, 1);
     check::integer("max_pilots", settings.max_pilots, 1, std::numeric_limits<Index>::max());
-    restart(true_gain_power);
+    restart(known_gain_power);
 }
 
-void Stage::restart(std::optional<double> true_gain_power) {
-    if (settings_.gain_estimate == GainEstimate::oracle && !true_gain_power) {
-        check::fail("a gain_estimate that uses the true gain needs true_gain_power");
+void Stage::restart(std::optional<double> known_gain_power) {
+    if (settings_.gain_estimate == GainEstimate::oracle && !known_gain_power) {
+        check::fail("a gain_estimate that uses the true gain needs known_gain_power");
     }
-    true_gain_power_ = check::range("true_gain_power", true_gain_power.value_or(0), 0, check::float64_limit);
+    known_gain_power_ = check::range("known_gain_power", known_gain_power.value_or(settings_.gain_power), 0,
+                                     check::float64_limit);
     posterior_.reset();
     pilots_ = 0;
     action_ = Action::sweep;
@@ -58,7 +59,11 @@ Action Stage::observe(Index tx_child, Index rx_child, Complex y) {
     check::range("y", y, -check::float64_limit, check::float64_limit);
     if (action_ == Action::finish) return action_;
     const Index pair = tx_child * rx_children_ + rx_child;
-    posterior_.update_one(pair, responses_[pair], y);
+    if (settings_.coherent) {
+        posterior_.update_one(pair, responses_[pair], y);
+    } else {
+        posterior_.update_one_incoherent(pair, responses_[pair], std::abs(y));
+    }
     if (++pilots_ >= pairs()) {
         likeliest_ = posterior_.best();
         action_ = decide();
@@ -80,8 +85,15 @@ Action Stage::decide() const {
 }
 
 double Stage::estimated_gain_power() const {
-    if (settings_.gain_estimate == GainEstimate::oracle) return true_gain_power_;
-    return power(settings_.gain_estimate == GainEstimate::mean ? posterior_.mean_gain(likeliest_.index) : gain());
+    if (settings_.gain_estimate == GainEstimate::oracle) return known_gain_power_;
+    const auto [correlation, energy] = posterior_.statistics(likeliest_.index);
+    return power(settings_.gain_estimate == GainEstimate::mean ? mean_gain(correlation, energy)
+                                                               : mmse_gain(correlation, energy, known_gain_power_));
+}
+
+double Stage::gain_power() const {
+    const auto [correlation, energy] = posterior_.statistics(likeliest().index);
+    return mean_gain_power(correlation, energy, known_gain_power_);
 }
 
 }  // namespace beamlink

@@ -21,6 +21,11 @@ inline Complex mmse_gain(Complex correlation, double energy, double gain_power) 
     return correlation * (gain_power / (1 + gain_power * energy));
 }
 
+/// The posterior mean of the gain's power: the estimate's own, and its variance.
+inline double mean_gain_power(Complex correlation, double energy, double gain_power) {
+    return power(mmse_gain(correlation, energy, gain_power)) + gain_power / (1 + gain_power * energy);
+}
+
 /// n33: the mean of the measurements, over the response.
 inline Complex mean_gain(Complex correlation, double energy) {
     return energy > 0 ? correlation / energy : Complex{};

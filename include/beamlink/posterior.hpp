@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "beamlink/types.hpp"
 
 namespace beamlink {
@@ -19,6 +21,8 @@ public:
     void update(View<Complex> response, Complex y);
     /// Takes in a pilot to which only one hypothesis responds.
     void update_one(Index index, Complex response, Complex y);
+    /// As update_one, for a path whose gain is drawn afresh for each pilot. Do not mix it with the others.
+    void update_one_incoherent(Index index, double response, double magnitude);
     void reset();
 
     Index size() const { return static_cast<Index>(hypotheses_.size()); }
@@ -26,9 +30,10 @@ public:
     /// Both write size() values.
     void probabilities(double* out) const;
     void log_likelihood(double* out) const;
-    /// The path gain, given that the hypothesis holds: its MMSE estimate, and the plain mean.
+    /// The MMSE estimate of the path gain, given that the hypothesis holds.
     Complex gain(Index index) const;
-    Complex mean_gain(Index index) const;
+    /// All that the pilots say about a hypothesis: its correlation and its energy.
+    std::pair<Complex, double> statistics(Index index) const;
 
 private:
     struct Hypothesis {

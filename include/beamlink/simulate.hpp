@@ -10,12 +10,13 @@ struct StageOutcome {
     Index tx_child, rx_child, pilots;
     Index messages;  ///< the stage's last included
     bool confident;
+    double gain_power;
 };
 
 /// Runs a Stage once for each run of `responses`, the noiseless y of [run, tx child, rx child].
-/// A run's noise depends only on `seed` and the run's index. `true_gain_power` is [run], or empty.
+/// A run's noise depends only on `seed` and the run's index. `known_gain_power` is [run], or empty.
 std::vector<StageOutcome> simulate_stage(View<double> tx_gain, View<double> rx_gain, View<Complex> responses,
-                                         const StageSettings& settings, View<double> true_gain_power,
+                                         const StageSettings& settings, View<double> known_gain_power,
                                          std::uint64_t seed);
 
 }  // namespace beamlink

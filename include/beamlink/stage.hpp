@@ -30,6 +30,7 @@ struct StageSettings {
     double target_error = 0.01;
     Index max_pilots = 264;  ///< the first sweep is completed in any case
     GainEstimate gain_estimate = GainEstimate::mmse;
+    bool coherent = true;  ///< false when phase means nothing from one pilot to the next
 };
 
 /// The receiver's decisions in one stage of the hierarchical search.
@@ -37,13 +38,14 @@ class Stage {
 public:
     using Pair = std::pair<Index, Index>;  ///< tx child, rx child
 
-    /// The gains are the child beams' in-sector amplitudes. The oracle needs `true_gain_power`.
+    /// The gains are the child beams' in-sector amplitudes. `known_gain_power` serves the bound L alone: it is
+    /// the oracle's truth, or the MMSE estimate's prior, which is the stage before's `gain_power()`.
     Stage(View<double> tx_gain, View<double> rx_gain, const StageSettings& settings,
-          std::optional<double> true_gain_power = {});
+          std::optional<double> known_gain_power = {});
 
     /// Takes in a pilot. Once the stage is over its decision stands, and later pilots are ignored.
     Action observe(Index tx_child, Index rx_child, Complex y);
-    void restart(std::optional<double> true_gain_power = {});
+    void restart(std::optional<double> known_gain_power = {});
 
     Index pairs() const { return posterior_.size(); }
     /// The pair that a sweep probes with its pilot number `pilot`, from 0.
@@ -53,6 +55,8 @@ public:
     bool confident() const { return confidence() >= 1 - settings_.target_error; }
     Index pilots() const { return pilots_; }
     Complex gain() const { return posterior_.gain(likeliest().index); }
+    /// The posterior mean of the gain's power, for the next stage.
+    double gain_power() const;
 
 private:
     Posterior::Best likeliest() const { return pilots_ < pairs() ? posterior_.best() : likeliest_; }
@@ -64,7 +68,7 @@ private:
     std::vector<double> responses_;  // [tx child, rx child]
     Posterior posterior_;
     Posterior::Best likeliest_{};  // kept from the end of the first sweep on
-    double true_gain_power_ = 0;
+    double known_gain_power_ = 0;
     Index pilots_ = 0;
     Action action_ = Action::sweep;
 };

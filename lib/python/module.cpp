@@ -63,11 +63,11 @@ GainEstimate parse_gain_estimate(const std::string& name) {
 
 Stage make_stage(py::handle tx_gain, py::handle rx_gain, const std::string& policy, double gain_power,
                  double target_error, Index max_pilots, const std::string& gain_estimate,
-                 std::optional<double> true_gain_power) {
+                 std::optional<double> known_gain_power, bool coherent) {
     return {read<double>("tx_gain", tx_gain, {any_length}),
             read<double>("rx_gain", rx_gain, {any_length}),
-            {parse_policy(policy), gain_power, target_error, max_pilots, parse_gain_estimate(gain_estimate)},
-            true_gain_power};
+            {parse_policy(policy), gain_power, target_error, max_pilots, parse_gain_estimate(gain_estimate), coherent},
+            known_gain_power};
 }
 
 template <class T, class Field>
@@ -88,40 +88,43 @@ std::uint64_t read_seed(py::handle seed) {
 
 py::tuple simulate(py::handle tx_gain, py::handle rx_gain, py::handle responses, const std::string& policy,
                    double gain_power, double target_error, Index max_pilots, const std::string& gain_estimate,
-                   py::handle true_gain_power, py::handle seed) {
+                   py::handle known_gain_power, py::handle seed) {
     const StageSettings settings{parse_policy(policy), gain_power, target_error, max_pilots,
                                  parse_gain_estimate(gain_estimate)};
     const auto tx = read<double>("tx_gain", tx_gain, {any_length});
     const auto rx = read<double>("rx_gain", rx_gain, {any_length});
     const auto noiseless = read<Complex>("responses", responses, {any_length, Index(tx.size()), Index(rx.size())});
-    const auto true_power = read_optional("true_gain_power", true_gain_power, Index(py::len(responses)));
+    const auto known_power = read_optional("known_gain_power", known_gain_power, Index(py::len(responses)));
     const std::uint64_t seed_bits = read_seed(seed);
 
     std::vector<StageOutcome> outcomes;
     {
         const py::gil_scoped_release release;
-        outcomes = simulate_stage(tx, rx, noiseless, settings, true_power, seed_bits);
+        outcomes = simulate_stage(tx, rx, noiseless, settings, known_power, seed_bits);
     }
     return py::make_tuple(column<std::int64_t>(outcomes, &StageOutcome::tx_child),
                           column<std::int64_t>(outcomes, &StageOutcome::rx_child),
                           column<std::int64_t>(outcomes, &StageOutcome::pilots),
                           column<std::int64_t>(outcomes, &StageOutcome::messages),
-                          column<bool>(outcomes, &StageOutcome::confident));
+                          column<bool>(outcomes, &StageOutcome::confident),
+                          column<double>(outcomes, &StageOutcome::gain_power));
 }
 
 void bind_stage(py::module_& module) {
     py::class_<Stage>(module, "Stage", "The receiver's decisions in one stage of the hierarchical search.")
         .def(py::init(&make_stage), "tx_gain"_a, "rx_gain"_a, py::kw_only(), "policy"_a, "gain_power"_a,
-             "target_error"_a, "max_pilots"_a, "gain_estimate"_a = "mmse", "true_gain_power"_a = py::none())
+             "target_error"_a, "max_pilots"_a, "gain_estimate"_a = "mmse", "known_gain_power"_a = py::none(),
+             "coherent"_a = true)
         .def_property_readonly("best", &Stage::best)
         .def_property_readonly("confidence", &Stage::confidence)
         .def_property_readonly("confident", &Stage::confident)
         .def_property_readonly("pilots", &Stage::pilots)
-        .def_property_readonly("gain", &Stage::gain);
+        .def_property_readonly("gain", &Stage::gain)
+        .def_property_readonly("gain_power", &Stage::gain_power);
     add_observe(module.attr("Stage"));
     module.def("simulate_stage", &simulate, "Runs a Stage once for each run of noiseless responses.", "tx_gain"_a,
                "rx_gain"_a, "responses"_a, py::kw_only(), "policy"_a, "gain_power"_a, "target_error"_a,
-               "max_pilots"_a, "gain_estimate"_a = "mmse", "true_gain_power"_a = py::none(), "seed"_a);
+               "max_pilots"_a, "gain_estimate"_a = "mmse", "known_gain_power"_a = py::none(), "seed"_a);
 }
 
 std::vector<double> read_square(const char* name, py::handle values, Index size) {

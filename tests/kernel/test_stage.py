@@ -45,7 +45,7 @@ def test_the_policy_decides_only_after_the_first_sweep(policy, y, action):
 
 
 def test_raf_sweeps_until_the_bound_and_then_only_repeats():
-    stage = Stage([1, 1], [1, 1], **SETTINGS, gain_estimate="true", true_gain_power=0.5)
+    stage = Stage([1, 1], [1, 1], **SETTINGS, gain_estimate="true", known_gain_power=0.5)
     assert sweep(stage, 0.1, pilots=8) == [SWEEP] * 6 + [REPEAT] * 2  # L = 4 / log2(1.5) = 6.8
     stage = Stage([1, 1], [1, 1], **SETTINGS)
     assert sweep(stage, 2.5)[-1] == stage.observe(0, 0, -2.5) == REPEAT
@@ -62,6 +62,21 @@ def test_the_prior_follows_the_widths_and_the_gain_undoes_the_beams():
     assert (stage.best, stage.confidence) == ((0, 1), pytest.approx(0.75))
     assert [stage.observe(0, 0, 50j), stage.observe(0, 1, 0)] == [SWEEP, OVER]
     assert (stage.best, stage.gain, stage.confident) == ((0, 0), pytest.approx(100j), True)
+
+
+def test_without_phase_each_pilot_counts_by_its_power():
+    stage = Stage([1, 1], [1], **SETTINGS | {"gain_power": 3.0}, coherent=False)
+    for child, y in (0, 1.5), (1, 0.5j), (0, -1.5):
+        stage.observe(child, 0, y)
+    lit, dark = stats.expon(scale=4).pdf, stats.expon.pdf
+    odds = lit(2.25) ** 2 * dark(0.25) / (dark(2.25) ** 2 * lit(0.25))
+    assert stage.confidence == pytest.approx(odds / (1 + odds))
+
+
+def test_the_gain_power_handed_on_is_the_posterior_mean():
+    stage = Stage([1], [1], **SETTINGS, known_gain_power=3)
+    stage.observe(0, 0, 2j)
+    assert stage.gain_power == pytest.approx(1.5**2 + 0.75)
 
 
 def test_observe_takes_keywords_and_numpy_scalars():
@@ -90,7 +105,7 @@ def test_a_bad_pilot_is_not_counted(pilot):
         {"policy": "fastest"},
         {"gain_estimate": "median"},
         {"gain_estimate": "true"},
-        {"true_gain_power": -1.0},
+        {"known_gain_power": -1.0},
         {"target_error": 1.5},
         {"max_pilots": 0},
     ],
@@ -112,12 +127,12 @@ def test_simulation_matches_a_plain_numpy_loop_run_by_run(gains, variant, raylei
     responses, _, power = rayleigh_paths(*gains, 1.0, runs=40)
     expected = [
         reference.run_stage(
-            *gains, responses[run], reference.stage_noise(5, run), **settings, true_gain_power=power[run]
+            *gains, responses[run], reference.stage_noise(5, run), **settings, known_gain_power=power[run]
         )
         for run in range(40)
     ]
-    outcomes = simulate_stage(*gains, responses, **settings, true_gain_power=power, seed=5)
-    assert list(zip(*outcomes, strict=True)) == expected
+    outcomes = simulate_stage(*gains, responses, **settings, known_gain_power=power, seed=5)
+    assert list(zip(*outcomes[:5], strict=True)) == expected
 
 
 def test_the_noise_is_circular_gaussian_and_differs_by_seed_and_run():
@@ -143,9 +158,10 @@ def test_costs_match_an_independent_simulation(snr_db, error, pilots, race_bits,
     responses, (tx, rx), power = rayleigh_paths([1, 1], [1, 1], settings["gain_power"], runs=10_000)
 
     def simulate(**variant):
-        return simulate_stage([1, 1], [1, 1], responses, **settings | variant, true_gain_power=power)
+        known = power if variant.get("gain_estimate") == "true" else None
+        return simulate_stage([1, 1], [1, 1], responses, **settings | variant, known_gain_power=known)
 
-    found_tx, found_rx, used, messages, _ = simulate(policy="race")
+    found_tx, found_rx, used, messages, *_ = simulate(policy="race")
     assert np.mean((found_tx != tx) | (found_rx != rx)) == pytest.approx(error, rel=0.15, abs=0.004)
     assert (used.mean(), messages.mean() + 1) == pytest.approx((pilots, race_bits), rel=0.06, abs=1.5)
     bits = {estimate: simulate(gain_estimate=estimate)[3].mean() + 1 for estimate in raf_bits}
@@ -165,8 +181,8 @@ def test_a_run_does_not_depend_on_how_many_follow_it():
     [
         {"responses": np.ones((3, 1, 2))},
         {"responses": np.full((3, 2, 1), np.nan)},
-        {"true_gain_power": [1, 1]},
-        {"true_gain_power": [1, 1, np.nan]},
+        {"known_gain_power": [1, 1]},
+        {"known_gain_power": [1, 1, np.nan]},
         {"gain_estimate": "true"},
         {"seed": -1},
         {"seed": 0.5},

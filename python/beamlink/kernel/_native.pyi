@@ -28,7 +28,8 @@ class Stage:
         target_error: float,
         max_pilots: int,
         gain_estimate: str = "mmse",
-        true_gain_power: float | None = None,
+        known_gain_power: float | None = None,
+        coherent: bool = True,
     ) -> None: ...
     def observe(self, tx_child: int, rx_child: int, y: complex) -> int: ...
     @property
@@ -41,6 +42,8 @@ class Stage:
     def pilots(self) -> int: ...
     @property
     def gain(self) -> complex: ...
+    @property
+    def gain_power(self) -> float: ...
 
 def simulate_stage(
     tx_gain: ArrayLike,
@@ -52,9 +55,16 @@ def simulate_stage(
     target_error: float,
     max_pilots: int,
     gain_estimate: str = "mmse",
-    true_gain_power: ArrayLike | None = None,
+    known_gain_power: ArrayLike | None = None,
     seed: int,
-) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]: ...
+) -> tuple[
+    NDArray[np.int64],
+    NDArray[np.int64],
+    NDArray[np.int64],
+    NDArray[np.int64],
+    NDArray[np.bool_],
+    NDArray[np.float64],
+]: ...
 
 class Kalman:
     def __init__(self, state: ArrayLike, covariance: ArrayLike) -> None: ...

@@ -71,12 +71,12 @@ def run_stage(
     target_error: float,
     max_pilots: int,
     gain_estimate: str = "mmse",
-    true_gain_power: float = math.nan,
+    known_gain_power: float | None = None,
 ) -> StageOutcome:
     """One run of `simulate_stage`, whose noiseless y are `responses[tx_child, rx_child]`."""
     gains = np.outer(np.asarray(tx_gain), np.asarray(rx_gain))
     tx_children, rx_children = gains.shape
-    log_prior = -2 * np.log(gains)
+    log_prior, known = -2 * np.log(gains), gain_power if known_gain_power is None else known_gain_power
     correlation, energy = np.zeros(gains.shape, complex), np.zeros(gains.shape)
     pilots, messages, best = 0, 0, (0, 0)
     while True:
@@ -95,9 +95,9 @@ def run_stage(
             messages += 1
         elif policy == "raf":
             power = {
-                "mmse": abs(mmse_gain(correlation, energy, gain_power)[best]) ** 2,
+                "mmse": abs(mmse_gain(correlation, energy, known)[best]) ** 2,
                 "mean": abs(correlation[best] / energy[best]) ** 2,
-                "true": true_gain_power,
+                "true": known,
             }[gain_estimate]
             messages += pilots * math.log2(1 + power * gains[best] ** 2) >= gains.size  # n30
 

@@ -36,6 +36,7 @@ class StagedSearch:
         tx_span, rx_span = Span(0, setup.tx.cells), Span(0, setup.rx.cells)
         budget = setup.max_pilots or 10**12
         bits, gain, confidence, confident = "", 0j, 1.0, True
+        gain_power = setup.snr  # the gain outlasts a stage, so what is learnt of it serves the next bound L
         for later_stages in reversed(range(self.stages(setup))):
             tx_spans, rx_spans = tx_span.split(self.branching), rx_span.split(self.branching)
             pairs = len(tx_spans) * len(rx_spans)
@@ -44,17 +45,19 @@ class StagedSearch:
                 confidence, confident = confidence / pairs, False
             else:
                 allowed = max(pairs, min(self.stage_pilots, budget - later_stages * pairs))
-                stage = self._stage(setup, tx_spans, rx_spans, allowed)
+                stage = self._stage(setup, tx_spans, rx_spans, allowed, gain_power)
                 yield from _measure_stage(stage, setup, tx_spans, rx_spans, bits)
                 (tx_child, rx_child), bits, gain = stage.best, "", stage.gain
                 confidence, confident = confidence * stage.confidence, confident and stage.confident
-                budget -= stage.pilots
+                budget, gain_power = budget - stage.pilots, stage.gain_power
             bits += encode(tx_child, len(tx_spans)) + STOP
             tx_span, rx_span = tx_spans[tx_child], rx_spans[rx_child]
         beams = setup.tx.span_beam(*tx_span), setup.rx.span_beam(*rx_span)
         return Estimate(bits, *beams, gain, confidence, confident)
 
-    def _stage(self, setup: Setup, tx_spans: list[Span], rx_spans: list[Span], max_pilots: int) -> Stage:
+    def _stage(
+        self, setup: Setup, tx_spans: list[Span], rx_spans: list[Span], max_pilots: int, gain_power: float
+    ) -> Stage:
         return Stage(
             [span.width**-0.5 for span in tx_spans],
             [span.width**-0.5 for span in rx_spans],
@@ -63,6 +66,8 @@ class StagedSearch:
             target_error=setup.target_error,
             max_pilots=max_pilots,
             gain_estimate=getattr(self, "gain_estimate", "mmse"),
+            known_gain_power=gain_power,
+            coherent=setup.coherent,
         )
 
 

@@ -35,13 +35,14 @@ def staged_searches(
     paths = ARRAY.manifold([ARRAY.beam_cos(cell) for cell in range(ARRAY.cells)])
     chosen, pilots, bits = np.zeros((2, runs), int), np.zeros(runs), np.zeros(runs)
     measured: dict[str, Any] = {}
+    gain_power = np.full(runs, snr)
     for stage in range(depth(ARRAY.cells, 2)):
         width = ARRAY.cells >> (stage + 1)
         beams = np.array(
             [ARRAY.weights(ARRAY.span_beam(first, width)) for first in range(0, ARRAY.cells, width)]
         )
         tx, rx = np.einsum("be,ce->bc", beams.conj(), paths)[2 * chosen[..., None] + [0, 1], cells[..., None]]
-        tx_child, rx_child, used, messages, _ = simulate_stage(
+        tx_child, rx_child, used, messages, _, gain_power = simulate_stage(
             [width**-0.5] * 2,
             [width**-0.5] * 2,
             gain[:, None, None] * tx.conj()[:, :, None] * rx[:, None, :],
@@ -50,7 +51,7 @@ def staged_searches(
             target_error=target_error,
             max_pilots=stage_pilots,
             gain_estimate=gain_estimate,
-            true_gain_power=np.abs(gain) ** 2,
+            known_gain_power=np.abs(gain) ** 2 if gain_estimate == "true" else gain_power,
             seed=int(rng.integers(2**63)),
         )
         chosen, pilots, bits = 2 * chosen + [tx_child, rx_child], pilots + used, bits + messages + 1
