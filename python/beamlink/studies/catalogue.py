@@ -10,7 +10,7 @@ from beamlink.errors import BadInput, check_choice, check_integer
 from beamlink.files.output import OutputFile, write_file
 from beamlink.link.config import Link
 from beamlink.protocol import Search, Setup, Tracker
-from beamlink.studies import paper_search, paper_tracking
+from beamlink.studies import paper_search, paper_tracking, plus_search, plus_tracking
 from beamlink.studies.findings import Findings
 from beamlink.studies.lab import Lab
 from beamlink.studies.plots import render
@@ -28,8 +28,17 @@ PAPER: dict[str, Study] = {
     "duration-by-size": paper_tracking.duration_by_size,
     "duration-by-start": paper_tracking.duration_by_start,
 }
-STUDIES = PAPER
-GROUPS = {"all": [*PAPER], "paper": [*PAPER]}
+PLUS: dict[str, Study] = {
+    "plus-search": plus_search.search,
+    "plus-paper-setting": plus_search.paper_setting,
+    "plus-confidence": plus_search.confidence,
+    "plus-pass": plus_tracking.road_pass,
+    "plus-blockage": plus_tracking.blockage,
+    "plus-paper-motion": plus_tracking.paper_motion,
+    "plus-parked": plus_tracking.parked,
+}
+STUDIES = PAPER | PLUS
+GROUPS = {"all": [*PAPER], "plus": [*PLUS]}
 PLOT_FORMATS = ("png", "pdf")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from beamlink.arrays import RealArray
@@ -33,7 +34,7 @@ def mean(samples: RealArray) -> Interval:
     return Interval(value, value - half, value + half, count)
 
 
-def rate(events: RealArray) -> Interval:
+def rate(events: RealArray | NDArray[np.bool_]) -> Interval:
     """Wilson's interval, which is not empty when no event was seen."""
     count = len(events)
     if not count:

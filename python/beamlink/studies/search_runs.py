@@ -83,7 +83,7 @@ def whole_searches(
         gains = complex_normal(draw, 2)
         strength = abs(gains[0]) if rayleigh else 1
         gains *= strength / np.abs(gains) * [1, 0 if second_path_db is None else 10 ** (second_path_db / 20)]
-        channel = _StaticChannel(10 ** (snr_db / 20) * gains, paths[0], paths[1], draw, random_phase)
+        channel = StaticChannel(10 ** (snr_db / 20) * gains, paths[0], paths[1], draw, random_phase)
         loop = Loop(link, channel.sound)
         reports, tx_beams = zip(*loop.blocks(search_only=True), strict=True)
         best = abs(channel.response(*ARRAY.best_beams(paths[:, 0]).tolist()))
@@ -95,7 +95,7 @@ def whole_searches(
     return dict(zip(("loss_db", "wrong", "pilots", "bits", "confident"), np.array(rows).T, strict=True))
 
 
-class _StaticChannel:
+class StaticChannel:
     def __init__(
         self,
         gains: ComplexArray,

@@ -48,6 +48,8 @@ class Task(NamedTuple):
 def _fingerprint(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(map(_fingerprint, value))
+    if isinstance(value, dict):
+        return {name: _fingerprint(each) for name, each in value.items()}
     if isinstance(value, str):
         return [value, *(_file_digest(path) for path in (value, value.rpartition(":")[0]))]
     if value is None or isinstance(value, int | float):

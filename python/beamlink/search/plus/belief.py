@@ -13,7 +13,8 @@ from beamlink.protocol import Pilot, Setup
 LEVELS_DB = np.arange(-14.0, 15, 2)  # of the path's strength, around the level now thought likeliest
 LEVEL_PRIOR = 0.23  # nats a decibel from the expected SNR: as heavy a tail as Rayleigh fading's
 NO_PATH = 0.02  # the prior that there is nothing to find
-MODEL_ERROR = 0.02  # of a beam's peak power: the grid's own error, weaker paths, imperfect elements
+MODEL_ERROR = 0.03  # of a beam's peak power: the grid's own error, weaker paths, imperfect elements
+NOISE_PEAK = 3.0  # a magnitude that noise reaches once in 8,000 pilots
 DRIFT_MPS = 15.0  # how fast the car is taken to move while a search waits for feedback
 
 Indices = NDArray[np.int64]
@@ -85,6 +86,14 @@ class Belief:
         """The median strength, given that there is a path."""
         cumulative = np.cumsum(self.joint.sum(axis=(1, 2)))
         return float(self.centre_db + LEVELS_DB[np.searchsorted(cumulative, cumulative[-1] / 2)])
+
+    def gain(self) -> float:
+        """The mean of the path's magnitude."""
+        return float(self.joint.sum(axis=(1, 2)) @ self.amplitudes)
+
+    def loudest(self) -> float:
+        """The least gain that could have made every pilot so far."""
+        return max((abs(pilot.y) - NOISE_PEAK) / self._peak(pilot) for pilot in self.pilots)
 
     def _summarise(self) -> None:
         self.joint = self._posterior.joint()[1:]

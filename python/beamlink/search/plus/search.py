@@ -1,27 +1,15 @@
-"""The vehicle's side of `raf-plus`: when to move the transmitter's window, and when to stop."""
+"""The vehicle's side of `raf-plus`: a descent to a path, and a second if that path is suspiciously weak."""
 
-import math
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
 
-import numpy as np
-
-from beamlink.arrays import Array, RealArray
-from beamlink.protocol import Estimate, Prior, Searching, Setup, Step
+from beamlink.protocol import Estimate, Prior, Searching, Setup
 from beamlink.search.plus.averaged import averaged_search
-from beamlink.search.plus.belief import Belief, Indices
-from beamlink.search.plus.probing import best_probes
-from beamlink.search.plus.windows import PILOT_SNR, Navigator, Window
+from beamlink.search.plus.descent import Descent, Verdict
+from beamlink.search.plus.windows import Navigator
 
-ZOOM_ABOVE = 0.9  # the probability that a child window holds the path
-BACK_BELOW = 0.15
-PRECISE_DB = 0.45  # the expected loss at which refining stops
-PATIENCE = 3  # cycles of a window after which a confident result is taken as it is
-OPENING_SNR = 1.2  # of each pilot in the first sweep, at the expected SNR
-SWEEPS = 12.0  # the default budget, in sweeps at unit SNR
-MIN_BUDGET = 1500  # of a search with no tracker's word on the SNR
-MAX_BATCH = 16
+QUICK_SNR, CAREFUL_SNR = 1.2, 8.0  # of each pilot in the opening sweep of the first and the second descent
+SUSPICIOUS = 0.6  # a path with this share of the expected magnitude may be a reflection
+THOROUGH_SWEEPS, SHORTEST_DESCENT = 8, 60  # pilots enough to have noticed a path of the expected strength
 
 
 @dataclass(frozen=True)
@@ -32,178 +20,28 @@ class RafPlus:
         return Navigator(setup)
 
     def receiver(self, setup: Setup, prior: Prior | None) -> Searching:
-        return averaged_search(setup) if setup.averaged else _Receiver(setup, prior).run()
+        return averaged_search(setup) if setup.averaged else _search(setup, prior)
 
 
-class _Verdict(NamedTuple):
-    tx_cos: float
-    rx_beam: int
-    confidence: float
-    """The probability that these beams are within 3 dB of the best."""
-    loss_db: float
+def _search(setup: Setup, prior: Prior | None) -> Searching:
+    navigator, sure = Navigator(setup), 1 - setup.target_error
+    first = Descent(setup, prior, navigator)
+    verdict = yield from first.run(QUICK_SNR)
+    left = first.budget - len(first.belief.pilots)
+    if left > 0 and _may_be_a_reflection(setup, first, verdict):
+        second = Descent(setup, prior, navigator, navigator.start_again())
+        second.budget = left
+        other = yield from second.run(CAREFUL_SNR)
+        verdict = other if other.confidence >= sure and other.gain > verdict.gain else verdict
+    if prior and verdict.confidence < 0.3:  # the tracker's prediction is the better guess
+        verdict = verdict._replace(tx_cos=prior.tx_cos, rx_beam=setup.rx.beam_towards(prior.rx_cos))
+    bits = navigator.finish(verdict.tx_cos)
+    assert navigator.found is not None
+    confident = verdict.confidence >= sure
+    return Estimate(bits, navigator.found, verdict.rx_beam, verdict.gain, verdict.confidence, confident)
 
 
-class _Receiver:
-    def __init__(self, setup: Setup, prior: Prior | None) -> None:
-        self._setup, self._prior, self._navigator = setup, prior, Navigator(setup)
-        self._snr_db = prior.snr_db if prior else setup.snr_db
-        self._belief = Belief(setup, self._snr_db)
-        self._columns = np.arange(len(setup.rx.grid))
-        self._bits = ""
-        self._near = prior is not None and 2 * prior.spread < max(setup.tx.cells, setup.rx.cells)
-        area: float = setup.tx.cells * setup.rx.cells
-        if prior and self._near:
-            self._bits = self._navigator.go_to(prior.tx_cos, prior.spread)
-            self._columns = np.flatnonzero(
-                _cells_from(setup.rx, setup.rx.grid, prior.rx_cos) <= prior.spread + 1
-            )
-            self._columns = self._columns if len(self._columns) else np.arange(len(setup.rx.grid))
-            area = 2 * self._navigator.window.reach * len(self._columns) / 4
-        wanted = min(SWEEPS * area / 10 ** (self._snr_db / 10), 8 * area)
-        least = MIN_BUDGET if prior is None else 20 if self._near else 100
-        self._budget = setup.max_pilots or round(max(least, wanted))
-        self._regrid(self._columns)
-
-    def run(self) -> Searching:
-        rx_beams = self._opening_sweep()
-        while True:
-            left = self._budget - len(self._belief.pilots)
-            if pilots := (yield Step(self._bits, rx_beams[:left])):
-                self._belief.observe(pilots)
-                self._follow(pilots[-1].tx_beam, len(pilots))
-            if len(self._belief.pilots) >= self._budget or self._is_done():
-                return self._estimate()
-            self._bits = self._move()
-            rx_beams = self._probes()
-
-    def _opening_sweep(self) -> list[int]:
-        """Look everywhere once, however coarsely, so that a weak path is not taken before a strong one."""
-        rx, window = self._setup.rx, self._navigator.window
-        cells = len(self._columns) / 4
-        width = max(1, int(min(cells / 2, rx.widest, 10 ** (self._snr_db / 10) / window.width / OPENING_SNR)))
-        tiles = math.ceil(cells / width)
-        if self._near or tiles * window.size > 4 * MAX_BATCH:
-            return self._probes()
-        beams = [rx.span_beam(round(first), width) for first in np.linspace(0, rx.cells - width, tiles)]
-        return [beam for beam in beams for _ in range(window.size)]
-
-    def _follow(self, tx_beam: int, count: int) -> None:
-        """Keep the copy of the transmitter in step with its cycle, even if a pilot went missing."""
-        navigator = self._navigator
-        navigator.sent += count
-        if tx_beam in navigator.beams:
-            while navigator.beams[(navigator.sent - 1) % len(navigator.beams)] != tx_beam:
-                navigator.sent += 1
-
-    def _probes(self) -> list[int]:
-        navigator = self._navigator
-        cycle = navigator.beams
-        batch = min(len(cycle), MAX_BATCH) if len(cycle) > 6 else 1
-        tx_beams = [cycle[(navigator.sent + ahead) % len(cycle)] for ahead in range(batch)]
-        return best_probes(self._belief, self._setup.rx, tx_beams, navigator.window.width)
-
-    def _move(self) -> str:
-        navigator, belief, window = self._navigator, self._belief, self._navigator.window
-        rows = belief.directions.sum(axis=1)
-        if len(navigator.stack) > 1 and self._mass(rows, window) < BACK_BELOW:
-            bits = navigator.turn_back()
-            self._regrid(self._columns if len(navigator.stack) == 1 else belief.columns)
-            return bits
-        masses = [self._mass(rows, child) for child in navigator.children()] if rows.max() > 0.02 else []
-        if masses and max(masses) > ZOOM_ABOVE and self._may_zoom():
-            bits = navigator.zoom(int(np.argmax(masses)))
-            self._regrid(self._likely_columns())
-            return bits
-        if len(navigator.stack) == 1 and not self._near:
-            snr_db = belief.snr_db()
-            if window.width > 1 and 10 ** (snr_db / 10) / window.width < PILOT_SNR / 2:
-                bits = navigator.turn_back()
-                belief.centre_db = snr_db
-                self._regrid(self._columns)
-                return bits
-            if snr_db < belief.centre_db - 8 and snr_db > -10:
-                belief.recentre(snr_db)
-        return ""
-
-    def _may_zoom(self) -> bool:
-        window = self._navigator.window
-        if window.size == 1:  # every pilot reaches the receiver now, so it finishes its own side first
-            return bool(np.convolve(self._belief.directions.sum(axis=0), np.ones(3)).max() > 0.8)
-        return not self._is_fine() or self._navigator.sent >= PATIENCE * window.size
-
-    def _mass(self, rows: RealArray, window: Window) -> float:
-        inside = _cells_from(self._setup.tx, self._belief.row_cos, window.centre) <= window.reach + 1e-6
-        return float(rows[inside].sum())
-
-    def _is_fine(self) -> bool:
-        return self._navigator.window.width == 1 and self._navigator.window.size <= 6
-
-    def _is_done(self) -> bool:
-        if not self._is_fine():
-            return False
-        verdict = self._verdict()
-        patient = self._navigator.sent < PATIENCE * 5
-        sure = verdict.confidence >= 1 - self._setup.target_error
-        return sure and not (patient and verdict.loss_db > PRECISE_DB)
-
-    def _verdict(self) -> _Verdict:
-        setup, belief = self._setup, self._belief
-        row, column = np.unravel_index(belief.directions.argmax(), belief.directions.shape)
-        tx_cos = _local_mean(setup.tx, belief.row_cos, belief.directions.sum(axis=1), int(row))
-        rx_cos = _local_mean(
-            setup.rx, setup.rx.grid[belief.columns], belief.directions.sum(axis=0), int(column)
-        )
-        tx_cos = float(setup.tx.grid[_cells_from(setup.tx, setup.tx.grid, tx_cos).argmin()])
-        tx_beam, rx_beam = setup.tx.beam_towards(tx_cos), setup.rx.beam_towards(rx_cos)
-        tx_gain = belief.row_gain(tx_beam) / _envelope(setup.tx)[belief.row_starts]
-        rx_gain = setup.rx.pattern(rx_beam)[belief.columns] / _envelope(setup.rx)[belief.columns]
-        loss_db = -20 * np.log10(np.clip(np.outer(tx_gain, rx_gain), 0.3, 1))
-        confidence = min(1.0, float(belief.directions[loss_db <= 2.7].sum()))
-        return _Verdict(tx_cos, rx_beam, confidence, float((belief.directions * loss_db).sum()))
-
-    def _estimate(self) -> Estimate:
-        verdict, prior = self._verdict(), self._prior
-        if prior and verdict.confidence < 0.3:  # the tracker's prediction is the better guess
-            verdict = verdict._replace(tx_cos=prior.tx_cos, rx_beam=self._setup.rx.beam_towards(prior.rx_cos))
-        bits = self._navigator.finish(verdict.tx_cos)
-        assert self._navigator.found is not None
-        confident = verdict.confidence >= 1 - self._setup.target_error
-        gain = float(self._belief.joint.sum(axis=(1, 2)) @ self._belief.amplitudes)
-        return Estimate(bits, self._navigator.found, verdict.rx_beam, gain, verdict.confidence, confident)
-
-    def _likely_columns(self) -> Indices:
-        belief, setup = self._belief, self._setup
-        mass = belief.directions.sum(axis=0)
-        margin = 3 + round(4 * belief.drift_cells(2 * setup.feedback_delay_blocks * setup.block_s))
-        likely = belief.columns[mass > 0.01 * mass.max()]
-        return np.array(np.unique(np.add.outer(likely, np.arange(-margin, margin + 1)) % len(setup.rx.grid)))
-
-    def _regrid(self, columns: Indices) -> None:
-        """A row for each beam of a sweep over everything, and four for each beam of a window."""
-        tx, stack = self._setup.tx, self._navigator.stack
-        points = np.arange(len(tx.grid))
-        sweep = self._near or (stack[0].width == 1 and stack[0].size <= 6)
-        starts = np.zeros(len(points), bool)
-        starts[np.linspace(0, len(points), stack[0].size, endpoint=False).round().astype(int)] = True
-        for window in stack if sweep else stack[1:]:
-            inside = _cells_from(tx, tx.grid, window.centre) <= window.reach + min(window.width, 2)
-            starts |= inside & (points % window.width == 0) | (inside != np.roll(inside, 1))
-        self._belief.regrid(np.flatnonzero(starts), columns)
-
-
-@lru_cache(maxsize=16)
-def _envelope(array: Array) -> RealArray:
-    """The gain of the beam that the array would choose, in each direction of its grid."""
-    return np.array(
-        [max(1e-9, abs(array.response(array.beam_towards(cos), cos)[0])) for cos in array.grid.tolist()]
-    )
-
-
-def _cells_from(array: Array, cos: RealArray, origin: float) -> RealArray:
-    return abs(array.offset(cos, origin) / array.beamwidth)
-
-
-def _local_mean(array: Array, cos: RealArray, mass: RealArray, peak: int) -> float:
-    offsets = array.offset(cos, float(cos[peak]))
-    near = mass * (np.abs(offsets) <= array.beamwidth) + 1e-30
-    return float(cos[peak] + near @ offsets / near.sum())
+def _may_be_a_reflection(setup: Setup, descent: Descent, verdict: Verdict) -> bool:
+    expected = max(10 ** (descent.snr_db / 20), descent.belief.loudest())
+    thorough = SHORTEST_DESCENT + THOROUGH_SWEEPS * setup.tx.cells * setup.rx.cells / expected**2
+    return not descent.near and verdict.gain < SUSPICIOUS * expected and len(descent.belief.pilots) < thorough

@@ -11,7 +11,8 @@ from beamlink.protocol.bits import decode, encode
 ZOOM = 4  # how much narrower each window's beams are than the last's
 POSITIONS = 4  # final directions a cell
 PILOT_SNR = 3.0  # the least SNR at which a power-only sweep is efficient
-MAX_LEVEL = 7  # a window's beams are ZOOM**level cells wide
+MAX_LEVEL = 6  # a window's beams are ZOOM**level cells wide
+START_AGAIN = MAX_LEVEL + 1  # in place of a level
 
 
 class Window(NamedTuple):
@@ -47,7 +48,8 @@ class Navigator:
         while width > 1 and setup.snr / width < PILOT_SNR:
             width = narrower(width)
         self.found: int | None = None
-        self._enter([self._everywhere(width)])
+        self._first = self._everywhere(width)
+        self._enter([self._first])
 
     @property
     def window(self) -> Window:
@@ -76,7 +78,12 @@ class Navigator:
     def go_to(self, cos: float, reach: float) -> str:
         """Open a window of five beams that reaches `reach` cells either side of `cos`."""
         level = min(MAX_LEVEL, max(0, math.ceil(math.log(reach / 2.5, ZOOM) - 1e-9)))
-        return self._say(len(self.children()) + 1, "1" + self._absolute(cos) + encode(level, MAX_LEVEL + 1))
+        return self._say(len(self.children()) + 1, "1" + self._absolute(cos) + encode(level, START_AGAIN + 1))
+
+    def start_again(self) -> str:
+        return self._say(
+            len(self.children()) + 1, "1" + self._absolute(0) + encode(START_AGAIN, START_AGAIN + 1)
+        )
 
     def finish(self, cos: float) -> str:
         steps = round(self._array.offset(cos, self.window.centre) / self._array.beamwidth * POSITIONS)
@@ -107,11 +114,13 @@ class Navigator:
     def _hear_escape(self, bits: str) -> None:
         is_window, rest = decode(bits, 2)
         position, rest = decode(rest, self._array.cells * POSITIONS)
-        level, rest = decode(rest, MAX_LEVEL + 1 if is_window else 1)
+        level, rest = decode(rest, START_AGAIN + 1 if is_window else 1)
         if rest:
             raise BadMessage(f"feedback has {len(rest)} bits too many")
         cos = float(self._array.grid[position])
-        if is_window:
+        if level == START_AGAIN:
+            self._enter([self._first])
+        elif is_window:
             width, cells = min(ZOOM**level, self._array.widest), min(5 * ZOOM**level, self._array.cells)
             self._enter([Window(cos, width, math.ceil(cells / width), width)])
         else:
