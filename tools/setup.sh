@@ -28,7 +28,7 @@ up_to_date() {
 
 # By their Debian names.
 missing_packages() {
-    local python
+    local python package
     if python=$(bash tools/find_python.sh); then
         "$python" -c 'import ensurepip' 2>/dev/null || echo python3-venv
         [ -f "$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h" ] ||
@@ -36,6 +36,12 @@ missing_packages() {
     else
         # Companion needs GTK's bindings, which Debian's gnuradio does not depend on.
         printf '%s\n' gnuradio gir1.2-gtk-3.0 python3-venv python3-dev
+    fi
+    # For the radios and their emulators. On other systems, each says what it lacks when it is used.
+    if have dpkg-query && have apt-get; then
+        for package in python3-libiio libuhd-dev libboost-dev; do
+            [ "$(dpkg-query -W -f '${db:Status-Status}' $package 2>/dev/null)" = installed ] || echo $package
+        done
     fi
     have "${CXX:-c++}" || echo g++
 }
@@ -80,6 +86,8 @@ build() {
     PATH=$PWD/.venv/bin:$PATH "${pip[@]}" --no-build-isolation --editable '.[bench,dask,dev]' \
         --config-settings build-dir=.venv/build --config-settings cmake.define.BEAMLINK_WERROR=$werror
     .venv/bin/python -c 'import gnuradio.gr' || fail "GNU Radio does not import in .venv"
+    # Only a head start: the USRP emulator is built when it is first needed, and a failure is reported then.
+    .venv/bin/python -c 'from beamlink.radios.emulators.standin import build; build()' 2>/dev/null || true
 }
 
 up_to_date && exit

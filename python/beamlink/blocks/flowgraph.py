@@ -27,32 +27,44 @@ from beamlink.link.scoring import Truth
 POLL_S = 0.05
 
 
-class LinkGraph(gr.top_block):
-    """The control loop, to which a subclass adds a front end that turns granted slots into tagged samples.
+class VehicleGraph(gr.top_block):
+    """The vehicle's controllers, and a scorer. A subclass brings them pilots, and takes their feedback.
 
     Blocks are held as attributes: an unreferenced Python block crashes.
     """
 
     def __init__(
-        self, link: Link, truth: Truth | None, blocks: int | None, pilot_samples: int, feedback_loss: float
+        self, link: Link, truth: Truth | None, blocks: int | None, feedback: FeedbackChannel | None
     ) -> None:
         gr.top_block.__init__(self, "beamlink")
-        self.correlator = PilotCorrelator(pilot_samples)
         self.raf_controller = RafController(link, blocks)
         self.tracker = EkfTracker(link)
-        self.tx_controller = TxController(link)
         self.scorer = Scorer(link, truth)
-        self.msg_connect(self.correlator, "pilots", self.raf_controller, "pilots")
         self.msg_connect(self.raf_controller, "track", self.tracker, "track")
         self.msg_connect(self.tracker, "plan", self.raf_controller, "plan")
         self.msg_connect(self.raf_controller, "reports", self.scorer, "reports")
+        self.feedback_port: tuple[GuardedBlock, str] = self.raf_controller, "feedback"
+        if feedback:
+            self.msg_connect(*self.feedback_port, feedback, "in")
+            self.feedback, self.feedback_port = feedback, (feedback, "out")
+
+    def add_base_station(self, link: Link) -> None:
+        self.tx_controller = TxController(link)
+        self.msg_connect(*self.feedback_port, self.tx_controller, "feedback")
         self.msg_connect(self.tx_controller, "held", self.scorer, "held")
-        if feedback_loss:
-            self.feedback = FeedbackChannel(feedback_loss, link.setup.seed)
-            self.msg_connect(self.raf_controller, "feedback", self.feedback, "in")
-            self.msg_connect(self.feedback, "out", self.tx_controller, "feedback")
-        else:
-            self.msg_connect(self.raf_controller, "feedback", self.tx_controller, "feedback")
+
+
+class LinkGraph(VehicleGraph):
+    """The control loop, to which a subclass adds a front end that turns granted slots into tagged samples."""
+
+    def __init__(
+        self, link: Link, truth: Truth | None, blocks: int | None, pilot_samples: int, feedback_loss: float
+    ) -> None:
+        lossy = FeedbackChannel(feedback_loss, link.setup.seed) if feedback_loss else None
+        super().__init__(link, truth, blocks, lossy)
+        self.add_base_station(link)
+        self.correlator = PilotCorrelator(pilot_samples)
+        self.msg_connect(self.correlator, "pilots", self.raf_controller, "pilots")
 
     def receive_from(self, block: gr.basic_block) -> None:
         self._received = block
@@ -126,7 +138,7 @@ def run_flowgraph(graph: gr.top_block, keep_going: Callable[[], bool] = lambda: 
         graph.stop()
         waiter.join()
     for block in blocks:
-        if isinstance(block.failure, BadInput):
+        if isinstance(block.failure, BadInput | RunFailed):
             raise block.failure
         if block.failure:
             raise RunFailed(f"{block.title} failed: {describe(block.failure)}") from block.failure

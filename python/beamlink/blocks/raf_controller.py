@@ -3,8 +3,9 @@
 from typing import Any
 
 from beamlink.blocks import messages
-from beamlink.blocks.codec import pack
+from beamlink.blocks.codec import has, pack, unpack
 from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.blocks.schedule import write_schedule
 from beamlink.errors import BadMessage, check_integer
 from beamlink.link.config import Link
 from beamlink.link.exchange import Turn
@@ -17,7 +18,7 @@ class RafController(GuardedBlock):
 
     It takes `pilots`, steers the combiner (`beams`), sends `feedback`, and accounts for each block on
     `reports`. Between searches it sends `track` to the tracker block and follows its `plan`. With nothing
-    on `track` it runs the link's tracker itself.
+    on `track` it runs the link's tracker itself. A radio takes `schedule` in place of `beams`.
     """
 
     def __init__(self, link: Link, blocks: int | None = None) -> None:
@@ -30,10 +31,11 @@ class RafController(GuardedBlock):
         self._own_tracker = TrackingSession(link.setup, link.tracker)
         self._awaited: tuple[str, int] | None = None  # the port and the turn that may come next
         self._consultations = 0
-        self._begun = False
+        self._begun = self._on_radio = False
+        self._time_s = 0.0  # a radio's, at its last pilots
         self.add_input("pilots", self.on_pilots)
         self.add_input("plan", self.on_plan)
-        self.add_outputs("beams", "feedback", "track", "reports")
+        self.add_outputs("beams", "feedback", "track", "reports", "schedule")
 
     def start(self) -> bool:
         super().start()
@@ -44,12 +46,17 @@ class RafController(GuardedBlock):
 
     @guarded
     def _begin(self) -> None:
+        self._on_radio = self.is_connected("schedule")
         self._advance(None)
 
     @guarded
     def on_pilots(self, message: Any) -> None:
         self._check_awaited("pilots", message)
-        self._advance(messages.read_pilots(message, self._setup))
+        pilots = messages.read_pilots(message, self._setup)
+        if self._on_radio and has(message, "time_s"):
+            (self._time_s,) = unpack(message, "time_s")
+            self._vehicle.catch_up(self._time_s)
+        self._advance(pilots)
 
     @guarded
     def on_plan(self, message: Any) -> None:
@@ -87,4 +94,9 @@ class RafController(GuardedBlock):
         if request.slots:
             self._awaited = ("pilots", request.turn)
             self.publish("beams", pack({"slots": request.slots, "beams": turn.rx_beams}))
-        self.publish("feedback", messages.write_request(request))
+        feedback = messages.write_request(request)
+        if self._on_radio:
+            held_beams = [report.rx_beam for report in reports]
+            self.publish("schedule", write_schedule(request, turn.rx_beams, held_beams, self._time_s))
+            feedback = pack({"time_s": self._time_s}, feedback)
+        self.publish("feedback", feedback)

@@ -2,34 +2,46 @@
 
 from typing import Any
 
-from beamlink.blocks.codec import pack
+from beamlink.blocks.codec import has, pack, unpack
 from beamlink.blocks.guard import GuardedBlock, guarded
 from beamlink.blocks.messages import read_request
+from beamlink.blocks.schedule import write_schedule
 from beamlink.errors import BadMessage
 from beamlink.link.base_station import BaseStation
 from beamlink.link.config import Link
 
 
 class TxController(GuardedBlock):
-    """Decodes `feedback`, then steers the beamformer (`beams`) and grants the pilot source its `slots`."""
+    """Decodes `feedback`, then steers the beamformer (`beams`) and grants the pilot source its `slots`.
 
-    def __init__(self, link: Link) -> None:
+    A radio takes `schedule` in place of both. A `remote` vehicle's turns may be lost, and may start again
+    from 0; its last one does not end the block.
+    """
+
+    def __init__(self, link: Link, *, remote: bool = False) -> None:
         super().__init__("TX Controller")
-        self._setup = link.setup
+        self._link, self._setup, self._remote = link, link.setup, remote
         self._base_station = BaseStation(link.setup, link.search, link.tracker)
         self._turn = 0
         self.add_input("feedback", self.on_feedback)
-        self.add_outputs("beams", "slots", "held")
+        self.add_outputs("beams", "slots", "held", "schedule")
 
     @guarded
     def on_feedback(self, message: Any) -> None:
         request = read_request(message)
-        if request.turn != self._turn:
+        if self._remote and request.turn < self._turn:
+            self._base_station = BaseStation(self._setup, self._link.search, self._link.tracker)
+        elif request.turn != self._turn and not self._remote:
             raise BadMessage(f"it belongs to turn {request.turn}, and this is turn {self._turn}")
-        self._turn += 1
+        self._turn = request.turn + 1
         undecodable = self._base_station.undecodable
         sent = self._base_station.serve(request)
-        if request.slots:
+        if has(message, "time_s"):
+            (time_s,) = unpack(message, "time_s")
+            self.publish(
+                "schedule", write_schedule(request, sent.tx_beams, sent.data_beams, time_s, sent.heard)
+            )
+        elif request.slots:
             slots = pack({"slots": request.slots})
             self.publish("beams", pack({"beams": sent.tx_beams}, slots))
             blocks = [slot // self._setup.slots_per_block for slot in request.slots]
@@ -38,7 +50,7 @@ class TxController(GuardedBlock):
             self.publish("slots", pack(grant, slots))
         if sent.data_beams:
             self.publish("held", pack({"block": request.settle_from, "tx_beams": sent.data_beams}))
-        if request.last:
+        if request.last and not self._remote:
             self.end()
         if self._base_station.undecodable > undecodable:
             raise BadMessage("its feedback bits mean nothing in the base station's state")

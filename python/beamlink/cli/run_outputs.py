@@ -67,6 +67,8 @@ def _check_distinct(arguments: argparse.Namespace, assembly: Assembly) -> None:
 
     scenario = assembly.scenario
     inputs = [arguments.scenario, scenario.data_file, scenario.tx.patterns, scenario.rx.patterns]
+    if radio := scenario.radio:
+        inputs += [device.calibration for device in (radio.rx, radio.tx) if device]
     taken = [os.path.realpath(path) for path in inputs + recorded(arguments.replay) if path]
     for path in filter(None, [arguments.trace, arguments.plot, *recorded(arguments.record)]):
         if os.path.realpath(path) in taken:

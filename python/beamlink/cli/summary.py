@@ -34,6 +34,9 @@ def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_message
 
 def describe(scenario: Scenario) -> str:
     """What the channel is, in a few words."""
+    if radio := scenario.radio:
+        source = radio.tx.device if radio.tx else f"a {radio.signal}"
+        return f"{source} to {radio.rx and radio.rx.device}"
     if scenario.data_file:
         kind = (
             "ray-traced paths"
@@ -54,14 +57,26 @@ def _describe_array(array: Array) -> str:
     return "one antenna" if array.elements == 1 else f"{array.elements} elements"
 
 
+def _radio_rows(figures: dict[str, Any]) -> dict[str, str]:
+    discarded = [f"{count:,} {fault}" for fault, count in figures["discarded_slots"].items() if count]
+    offset_hz, noise_dbfs = figures["frequency_offset_hz"], figures["noise_dbfs"]
+    rows = {"Discarded": f"{', '.join(discarded) or 'no'} slots"}
+    if noise_dbfs is not None:
+        heard = "no signal heard" if offset_hz is None else f"signal {offset_hz / 1e3:+.2f} kHz off"
+        rows["Receiver"] = f"noise at {noise_dbfs:.1f} dBFS, {heard}"
+    if figures["lost_turns"]:
+        rows["Unanswered"] = f"{figures['lost_turns']:,} turns"
+    return rows
+
+
 def print_summary(assembly: Assembly, title: str, figures: dict[str, Any]) -> None:
     scenario, setup, blocks = assembly.scenario, assembly.link.setup, figures["blocks"]
     per_block = 1 / max(1, blocks)
     overhead = (figures["pilots"] + figures["feedback_bits"]) * per_block / setup.slots_per_block
     stopped = f", stopped before the end of {assembly.blocks:,}" if figures["interrupted"] else ""
+    snr = "" if scenario.radio and not figures["emulated"] else f", {scenario.snr_db:g} dB SNR"
     rows = {
-        "Channel": title
-        + ("" if setup.averaged else f", {scenario.carrier_hz / 1e9:g} GHz, {scenario.snr_db:g} dB SNR"),
+        "Channel": title + ("" if setup.averaged else f", {scenario.carrier_hz / 1e9:g} GHz{snr}"),
         "Arrays": f"{_describe_array(setup.tx)} to {_describe_array(setup.rx)}",
         "Methods": f"{figures['search']} search, {figures['tracker']} tracker, seed {figures['seed']}",
         "Blocks": f"{blocks:,} of {setup.block_s * 1e3:g} ms{stopped}",
@@ -78,6 +93,8 @@ def print_summary(assembly: Assembly, title: str, figures: dict[str, Any]) -> No
             f"{figures['aligned_fraction']:.1%} of blocks within {ALIGNED_DB:g} dB of the best beams"
         )
         rows["Mean loss"] = f"{figures['mean_loss_db']:.2f} dB"
+    if scenario.radio:
+        rows |= _radio_rows(figures)
     if figures["dropped_messages"]:
         rows["Dropped"] = f"{figures['dropped_messages']:,} malformed or stale messages"
     table = Table.grid(padding=(0, 2))

@@ -9,6 +9,7 @@ from beamlink.link.config import Link
 from beamlink.link.feedback_loss import FeedbackLoss
 from beamlink.link.loop import Loop
 from beamlink.link.scenario import Scenario
+from beamlink.link.testbed import restricted
 from beamlink.protocol import Setup
 
 
@@ -45,13 +46,14 @@ def make_link(scenario: Scenario, setup: Setup) -> Link:
 
 
 def make_setup(scenario: Scenario) -> Setup:
-    return Setup(
+    coherent = scenario.search.coherent
+    setup = Setup(
         scenario.tx.build(),
         scenario.rx.build(),
         snr_db=scenario.snr_db if scenario.snr_prior_db is None else scenario.snr_prior_db,
         target_error=scenario.search.target_error,
         max_pilots=scenario.search.max_pilots,
-        coherent=scenario.search.coherent,
+        coherent=scenario.radio is None if coherent is None else coherent,
         block_s=scenario.block_s,
         slot_s=scenario.slot_s,
         road_distance_m=scenario.tracker.road_distance_m,
@@ -59,6 +61,7 @@ def make_setup(scenario: Scenario) -> Setup:
         feedback_delay_blocks=scenario.feedback.delay_blocks,
         seed=scenario.seed,
     )
+    return restricted(setup, scenario.radio) if scenario.radio else setup
 
 
 def setup_and_channel(scenario: Scenario) -> tuple[Setup, Channel]:

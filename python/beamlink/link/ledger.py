@@ -23,6 +23,8 @@ class Ledger:
             "search", setup.rx.beam_towards(sum(setup.rx.cos_range) / 2), math.nan, math.nan
         )
         self.settled = 0
+        self.present = 0
+        """The block that real time has reached. In a simulation time waits for the link."""
         self.reports: list[Report] = []
 
     @property
@@ -36,6 +38,16 @@ class Ledger:
 
     def wait_for(self, block: int) -> None:
         self._slot = max(self._slot, block * self._per_block)
+
+    def catch_up(self, block: int, place: int) -> None:
+        """Real time has reached slot `place` of `block`."""
+        self._slot = max(self._slot, block * self._per_block + min(place, self._per_block - 1))
+        self.present = block
+
+    def in_time(self, pointings: Sequence[Pointing]) -> list[Pointing]:
+        """`pointings`, but for blocks that real time has already spent on the beam last held."""
+        missed = min(max(0, self.present - self.settled), len(pointings))
+        return [self._pointing._replace(state="coast")] * missed + list(pointings[missed:])
 
     def spend_bits(self, count: int) -> int:
         """Take `count` slots for feedback, and return the block in which they end."""

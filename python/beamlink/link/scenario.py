@@ -12,6 +12,7 @@ from beamlink.channels.sweeps import Sweeps
 from beamlink.errors import BadInput, check_integer, check_number
 from beamlink.files.settings import convert, parse_yaml
 from beamlink.files.text import read_text
+from beamlink.radios import Radio
 from beamlink.search import DEFAULT_SEARCH
 from beamlink.tracking import DEFAULT_TRACKER
 
@@ -25,7 +26,8 @@ class SearchSettings:
     method: str = DEFAULT_SEARCH
     target_error: float = 0.01
     max_pilots: int | None = None
-    coherent: bool = True
+    coherent: bool | None = None
+    """None is true in a simulation, and false on radios."""
     options: dict[str, Any] = field(default_factory=dict)
     """The method's own settings."""
 
@@ -71,6 +73,8 @@ class Scenario:
     rays: Rays = field(default_factory=Rays)
     drive: Drive = field(default_factory=Drive)
     sweeps: Sweeps = field(default_factory=Sweeps)
+    radio: Radio | None = None
+    """None simulates. With radios, the channel's settings are their emulator's."""
 
     def __post_init__(self) -> None:
         if self.version != VERSION:
@@ -85,6 +89,8 @@ class Scenario:
         check_integer("pilot_samples", self.pilot_samples, 1, 10**6)
         if sum(section.file is not None for section in (self.rays, self.drive, self.sweeps)) > 1:
             raise BadInput("a run has one channel: give only one of rays, drive and sweeps a file")
+        if self.radio and self.sweeps.file:
+            raise BadInput("measured sweeps cannot be run on radios; remove radio, or the sweeps")
 
     @property
     def data_file(self) -> str | None:
@@ -146,7 +152,17 @@ def with_files_from(values: dict[str, Any], folder: Path) -> dict[str, Any]:
         for name, section in values.items()
         if isinstance(section, dict)
     }
-    return merged(values, located)
+    return merged(merged(values, located), _radio_files(values.get("radio"), folder))
+
+
+def _radio_files(radio: Any, folder: Path) -> dict[str, Any]:
+    located: dict[str, Any] = {}
+    for end, device in radio.items() if isinstance(radio, dict) else ():
+        if isinstance(device, dict) and _names_file(device, "calibration"):
+            located[end] = {"calibration": str(folder / os.path.expanduser(device["calibration"]))}
+        if isinstance(device, dict) and _names_file(device, "device") and ".py:" in device["device"]:
+            located.setdefault(end, {})["device"] = str(folder / os.path.expanduser(device["device"]))
+    return {"radio": located} if located else {}
 
 
 def _names_file(section: dict[str, Any], key: str) -> bool:

@@ -49,6 +49,11 @@ class Vehicle:
         reports, self._ledger.reports = self._ledger.reports, []
         return reports
 
+    def catch_up(self, time_s: float) -> None:
+        """On a radio, time passes by itself: slots before `time_s` are gone, whatever was planned."""
+        block, rest_s = divmod(time_s, self._setup.block_s)
+        self._ledger.catch_up(int(block), int(rest_s / self._setup.slot_s))
+
     def run(self) -> Generator[Need, Any, None]:
         opening, prior = "", None
         try:
@@ -122,7 +127,11 @@ class Vehicle:
                     self._arrival = self._send(self._unacknowledged)
             elif answer.bits:
                 self._send(STEER + answer.bits)
-            answer = yield Observed((yield from self._measure(answer.probes, answer.pointings)))
+            probes, pointings = answer.probes, answer.pointings
+            if self._ledger.present > self._ledger.settled:
+                probes = [probe for probe in probes if probe.block >= self._ledger.present]
+                pointings = self._ledger.in_time(pointings)
+            answer = yield Observed((yield from self._measure(probes, pointings)))
         return answer.prior
 
     def _send(self, bits: str) -> int:

@@ -2,19 +2,20 @@
 
 import argparse
 import json
-import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from typing import Any
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from beamlink.cli import radio_run
 from beamlink.cli.gnuradio_setup import require_gnuradio
+from beamlink.cli.interruption import interruption
 from beamlink.cli.run_outputs import RunOutputs
+from beamlink.cli.scenario_arguments import add_scenario
 from beamlink.cli.summary import describe, print_summary, summarise
 from beamlink.errors import RunFailed
 from beamlink.files.recording import Recording, read_recording
@@ -31,14 +32,7 @@ def register(commands: Any) -> None:
         help="run the link",
         description="Run the link as a GNU Radio flowgraph. With no arguments a car passes a base station.",
     )
-    parser.add_argument("scenario", nargs="?", metavar="SCENARIO.yml", help="a scenario file")
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="change one setting, as in snr_db=20, tx.elements=16 or search.method=raf",
-    )
+    add_scenario(parser, required=False)
     parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")
     parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
     parser.add_argument("--trace", metavar="OUT.csv", help="write a row for each block")
@@ -50,6 +44,10 @@ def register(commands: Any) -> None:
     source.add_argument("--replay", metavar="FILE", help="take the samples and the settings from a recording")
     parser.add_argument("--patterns", metavar="FILE", help="the receiver is this table of measured beams")
     parser.add_argument("--record", metavar="FILE", help="write the received samples as SigMF")
+    parser.add_argument("--emulate", action="store_true", help="run the scenario's radios against emulators")
+    parser.add_argument(
+        "--role", choices=radio_run.ROLES, help="run only this end; the other has its own host"
+    )
     parser.set_defaults(execute=execute)
 
 
@@ -57,15 +55,22 @@ def execute(arguments: argparse.Namespace) -> int:
     recording = None if arguments.replay is None else read_recording(arguments.replay)
     assembly = _assemble(arguments, recording)
     title = f"a replay of {arguments.replay}" if recording else describe(assembly.scenario)
+    title += ", emulated" * arguments.emulate
+    radio_run.check_flags(arguments, assembly.scenario)
+    if arguments.role == "base-station":
+        return radio_run.serve_base_station(assembly, as_json=arguments.json)
     with ExitStack() as stack:
         outputs = RunOutputs(arguments, assembly, title, stack)
         require_gnuradio()
-        graph = _graph(assembly, recording)
+        on_radio = assembly.scenario.radio is not None
+        graph = radio_run.build_graph(arguments, assembly, stack) if on_radio else _graph(assembly, recording)
         outputs.attach(graph)
         for note in assembly.channel.notes if assembly.channel else ():
             print(f"beamlink: {note}", file=sys.stderr)
-        with _interruption() as interrupted:
+        with interruption() as interrupted:
             figures = _run(graph, assembly, interrupted)
+            if on_radio:
+                figures |= radio_run.figures(graph, emulated=arguments.emulate)
             outputs.finish(complete=not figures["interrupted"])
     if arguments.json:
         print(json.dumps(figures))
@@ -103,19 +108,6 @@ def _graph(assembly: Assembly, recording: Recording | None) -> Any:
     )
 
 
-@contextmanager
-def _interruption() -> Iterator[threading.Event]:
-    """Turn Ctrl-C and SIGTERM into a flag, so that the output files are finished."""
-    interrupted = threading.Event()
-    stops = (signal.SIGINT, signal.SIGTERM)
-    before = {number: signal.signal(number, lambda *_: interrupted.set()) for number in stops}
-    try:
-        yield interrupted
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-
 def _run(graph: Any, assembly: Assembly, interrupted: threading.Event) -> dict[str, Any]:
     from beamlink.blocks.flowgraph import guarded_blocks, run_flowgraph
 
@@ -126,7 +118,7 @@ def _run(graph: Any, assembly: Assembly, interrupted: threading.Event) -> dict[s
 
         def keep_going() -> bool:
             progress.update(task, completed=totals.blocks)
-            return not interrupted.is_set()
+            return not (interrupted.is_set() or (assembly.scenario.radio and graph.receiver.ended))
 
         started = time.perf_counter()
         run_flowgraph(graph, keep_going)

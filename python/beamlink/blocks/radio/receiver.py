@@ -1,0 +1,144 @@
+"""The vehicle's radio as a block."""
+
+import logging
+import threading
+import time
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
+from typing import Any, TypeVar
+
+import numpy as np
+
+from beamlink.blocks.codec import has, pack, unpack
+from beamlink.blocks.guard import guarded
+from beamlink.blocks.messages import write_pilots
+from beamlink.blocks.radio.devices import checked_device, open_receiver
+from beamlink.blocks.radio.messages import read_grant, read_schedule
+from beamlink.blocks.radio.taps import feed
+from beamlink.blocks.radio.worker import MAX_WAITING, POLL_S, RadioBlock
+from beamlink.errors import BadMessage
+from beamlink.link.testbed import Testbed
+from beamlink.radios import Beam
+from beamlink.radios.calibrating import calibrate
+from beamlink.radios.clock import Stopped
+from beamlink.radios.listening import Listener
+from beamlink.radios.stream import SampleStream
+from beamlink.radios.turns import Grant, Schedule
+
+REPLY_S = 0.5  # after this the base station is taken to be away, and the turn is lost
+
+_log = logging.getLogger("beamlink")
+T = TypeVar("T")
+
+
+class RadioReceiver(RadioBlock):
+    """Steers the vehicle's array through each `schedule`, and publishes what it hears as `pilots`.
+
+    `grant` says what the base station sends, and when. Only the device "streams" has stream inputs. For a
+    scorer on this host, `held` repeats the base station's data beams; for a combiner, `steer` gives the
+    weights of a coherent receiver's. The block ends with the last turn.
+    """
+
+    def __init__(self, testbed: Testbed) -> None:
+        self._testbed, self._setup, self._device = testbed, testbed.link.setup, checked_device(testbed, "rx")
+        channels = self._setup.rx.elements if self._device.device == "streams" else 0
+        super().__init__("Radio Receiver", [np.complex64] * channels)
+        self._streams = SampleStream(channels, testbed.timing, self.pacer, "the source") if channels else None
+        self._news = threading.Condition()
+        self._grants: dict[int, tuple[Schedule, Grant | None, float]] = {}  # with the time of arrival
+        self._late_slots: dict[int, Collection[int]] = {}
+        self._tx_beam = self._setup.tx.beam_towards(0.0)
+        self._answered, self._started_s = True, 0.0
+        self.listener: Listener | None = None
+        self.lost_turns = 0
+        self.add_input("schedule", self.on_schedule)
+        self.add_input("grant", self.on_grant)
+        self.add_outputs("pilots", "held", "steer")
+
+    def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
+        assert self._streams is not None
+        feed(self, input_items, self._streams)
+        return 0
+
+    @guarded
+    def on_schedule(self, message: Any) -> None:
+        self.enqueue(read_schedule(message, self._setup.rx))
+
+    @guarded
+    def on_grant(self, message: Any) -> None:
+        (turn,) = unpack(message, "turn")
+        with self._news:
+            if len(self._grants) + len(self._late_slots) > MAX_WAITING:
+                raise BadMessage("it answers no schedule")
+            if has(message, "late_slots"):
+                self._late_slots[turn] = set(unpack(message, "late_slots")[0])
+            else:
+                self._grants[turn] = (*read_grant(message, self._setup.tx), time.monotonic())
+            self._news.notify()
+
+    def serve(self, stack: ExitStack) -> None:
+        testbed = self._testbed
+        receiver = open_receiver(testbed, self.pacer, stack, self._steer, self._streams)
+        listener = Listener(receiver, testbed.rx, self._setup, testbed.timing, testbed.radio.signal)
+        if self._device.calibrate_deg is not None and not self._started_s:
+            testbed.rx.calibration = calibrate(listener.powers, testbed.rx, self._device.calibrate_deg)
+        receiver.now()  # waits for the first samples
+        self._started_s = self._started_s or time.monotonic()  # a flowgraph that was locked keeps its time
+        listener.start(time.monotonic() - self._started_s)
+        if testbed.emulator:
+            testbed.emulator.start(self._started_s)
+        self.listener = listener
+        while not (schedule := self.next_schedule()).last:
+            try:
+                self._take_turn(listener, schedule)
+            except Stopped:
+                self.enqueue(schedule)  # for when a locked flowgraph goes on
+                raise
+        self._publish_held(schedule, None)
+        self.end()
+
+    def _take_turn(self, listener: Listener, own: Schedule) -> None:
+        if not own.slots:
+            listener.hold(own)
+            self._publish_held(own, None)
+            return
+        other, grant, arrived_s = self._await(self._grants, own.turn) or (None, None, 0.0)
+        if grant:
+            grant = grant._replace(sent_s=grant.sent_s + time.monotonic() - arrived_s)
+        pilots = []
+        if other and other.slots == own.slots:
+
+            def unsent() -> Collection[int]:
+                late = self._await(self._late_slots, own.turn) if grant else ()
+                return own.slots if late is None else late
+
+            pilots = listener.listen(own, other, grant, unsent)
+        else:
+            other = None
+            self.lost_turns += 1
+            listener.hold(own)
+        if self._answered != bool(other):
+            self._answered = bool(other)
+            _log.warning("the base station answers" if other else "the base station does not answer; waiting")
+        self._publish_held(own, other)
+        self.publish("pilots", pack({"time_s": listener.elapsed_s()}, write_pilots(own.turn, pilots)))
+
+    def _await(self, arrived: dict[int, T], turn: int) -> T | None:
+        deadline_s = time.monotonic() + REPLY_S
+        with self._news:
+            while turn not in arrived and time.monotonic() < deadline_s:
+                self.pacer.sleep(0)
+                self._news.wait(POLL_S)
+            found = arrived.get(turn)
+            arrived.clear()
+        return found
+
+    def _publish_held(self, own: Schedule, other: Schedule | None) -> None:
+        """Where the base station has not said, it is taken to hold the last beam that it did."""
+        told = other.held_beams if other and len(other.held_beams) == len(own.held_beams) else None
+        if beams := told or [self._tx_beam] * len(own.held_beams):
+            self._tx_beam = beams[-1]
+            self.publish("held", pack({"block": own.block, "tx_beams": beams}))
+
+    def _steer(self, beam: Beam) -> None:
+        self.publish("steer", pack({"weights": beam.weights.conj() / beam.gain}))

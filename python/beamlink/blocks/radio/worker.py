@@ -1,0 +1,75 @@
+"""A block that owns a radio."""
+
+import atexit
+import contextlib
+import queue
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from beamlink.blocks.guard import GuardedBlock
+from beamlink.errors import BadMessage
+from beamlink.radios.clock import Pacer, Stopped
+from beamlink.radios.turns import Schedule
+
+MAX_WAITING = 4096  # turns
+POLL_S = 0.05
+
+
+class RadioBlock(GuardedBlock):
+    """A turn waits on the radio, which a message handler must not; so turns run in a thread of their own.
+
+    The radio is opened when the flowgraph starts, and is closed however that ends.
+    """
+
+    def __init__(self, name: str, inputs: Sequence[Any] = ()) -> None:
+        super().__init__(name, inputs)
+        self.pacer = Pacer()
+        self._schedules: queue.Queue[Schedule] = queue.Queue()
+        self._thread = threading.Thread()
+
+    def serve(self, stack: contextlib.ExitStack) -> None:
+        """Open the radio, put its closing on `stack`, and take turns."""
+        raise NotImplementedError
+
+    def enqueue(self, schedule: Schedule) -> None:
+        if self._schedules.qsize() > MAX_WAITING:
+            raise BadMessage(f"over {MAX_WAITING} turns are already waiting")
+        self._schedules.put(schedule)
+
+    @property
+    def is_behind(self) -> bool:
+        return not self._schedules.empty()
+
+    def next_schedule(self) -> Schedule:
+        while True:
+            self.pacer.sleep(0)
+            with contextlib.suppress(queue.Empty):
+                return self._schedules.get(timeout=POLL_S)
+
+    def start(self) -> bool:
+        super().start()
+        self.pacer.resume()
+        self._thread = threading.Thread(target=self._run, name=self.title, daemon=True)
+        self._thread.start()
+        atexit.register(self._halt)
+        return True
+
+    def stop(self) -> bool:
+        self._halt()
+        atexit.unregister(self._halt)
+        return super().stop()
+
+    def _halt(self) -> None:
+        self.pacer.stop()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            with contextlib.ExitStack() as stack:
+                self.serve(stack)
+        except Stopped:
+            pass
+        except Exception as error:
+            self.fail(error)

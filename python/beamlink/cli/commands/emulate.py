@@ -1,0 +1,43 @@
+"""`beamlink emulate`: a scenario's emulated radios, for other processes to use."""
+
+import argparse
+import time
+from contextlib import closing
+from typing import Any
+
+from beamlink.cli.interruption import interruption
+from beamlink.cli.radio_run import radio_of
+from beamlink.cli.scenario_arguments import add_scenario
+from beamlink.link.assembly import assemble
+from beamlink.link.scenario import load_scenario
+from beamlink.radios.emulators.bench import Bench
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "emulate",
+        help="serve a scenario's emulated radios",
+        description="Serve the scenario's radios on loopback until Ctrl-C, and print their addresses.",
+    )
+    add_scenario(parser, required=True)
+    parser.set_defaults(execute=execute)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    assembly = assemble(load_scenario(arguments.scenario, arguments.set))
+    scenario, channel = assembly.scenario, assembly.channel
+    assert channel is not None
+    with (
+        interruption() as interrupted,
+        closing(Bench(radio_of(scenario), scenario.carrier_hz, channel)) as bench,
+    ):
+        bench.start(time.monotonic())
+        settings = (
+            f"radio.{end}.{key}={place}"
+            for end, keys in bench.addresses.items()
+            for key, place in keys.items()
+        )
+        print(" ".join(f"--set {setting}" for setting in settings), flush=True)
+        while not interrupted.is_set():
+            time.sleep(0.1)
+    return 0

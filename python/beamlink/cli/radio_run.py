@@ -1,0 +1,88 @@
+"""What `beamlink run` adds for a scenario with radios."""
+
+import argparse
+import json
+import math
+import sys
+from contextlib import ExitStack
+from typing import Any
+
+from beamlink.cli.gnuradio_setup import require_gnuradio
+from beamlink.cli.interruption import interruption
+from beamlink.errors import BadInput
+from beamlink.link.assembly import Assembly
+from beamlink.link.scenario import Scenario
+from beamlink.link.testbed import Testbed
+from beamlink.radios import Radio
+from beamlink.radios.ends import Fault
+
+ROLES = ("vehicle", "base-station")
+
+
+def radio_of(scenario: Scenario) -> Radio:
+    if scenario.radio is None:
+        raise BadInput("this needs a scenario with a radio section, such as examples/phaser.yml")
+    return scenario.radio
+
+
+def check_flags(arguments: argparse.Namespace, scenario: Scenario) -> None:
+    if arguments.emulate or arguments.role:
+        radio_of(scenario)
+    if scenario.radio and (arguments.record is not None or arguments.replay is not None):
+        raise BadInput("--record and --replay are for simulated runs; on radios, use --trace")
+    if arguments.emulate and arguments.role:
+        raise BadInput(
+            "two hosts share one emulator: start it with 'beamlink emulate', and leave out --emulate"
+        )
+    if arguments.role == "base-station" and (arguments.trace or arguments.plot):
+        raise BadInput("the base station has no trace; give --trace and --plot to the vehicle")
+
+
+def open_testbed(assembly: Assembly, stack: ExitStack, *, emulate: bool = False) -> Testbed:
+    scenario, channel = assembly.scenario, assembly.channel if emulate else None
+    testbed = Testbed(assembly.link, radio_of(scenario), scenario.carrier_hz, emulate=channel)
+    stack.callback(testbed.close)
+    return testbed
+
+
+def build_graph(arguments: argparse.Namespace, assembly: Assembly, stack: ExitStack) -> Any:
+    from beamlink.blocks.radio import RadioLink, VehicleLink
+
+    testbed = open_testbed(assembly, stack, emulate=arguments.emulate)
+    graph = VehicleLink if arguments.role else RadioLink
+    return graph(testbed, blocks=assembly.blocks, feedback_loss=assembly.scenario.feedback.loss)
+
+
+def figures(graph: Any, *, emulated: bool) -> dict[str, Any]:
+    listener = graph.receiver.listener  # None if the run was stopped before the radio opened
+    noise_power = listener and listener.meter.noise_power
+    if noise_power and not listener.meter.detections:
+        print("beamlink: no signal was heard; check the source, its frequency and the gain", file=sys.stderr)
+    return {
+        "emulated": emulated,
+        "discarded_slots": {
+            fault.value: listener.health.discarded[fault] if listener else 0 for fault in Fault
+        },
+        "lost_turns": graph.receiver.lost_turns,
+        "frequency_offset_hz": listener and listener.meter.frequency_offset_hz,
+        "noise_dbfs": 10 * math.log10(noise_power) if noise_power else None,
+    }
+
+
+def serve_base_station(assembly: Assembly, *, as_json: bool) -> int:
+    """Until it is interrupted, which is its only good end."""
+    require_gnuradio()
+    from beamlink.blocks.flowgraph import run_flowgraph
+    from beamlink.blocks.radio import BaseStationLink
+
+    radio = radio_of(assembly.scenario)
+    with ExitStack() as stack, interruption() as interrupted:
+        graph = BaseStationLink(open_testbed(assembly, stack))
+        place = f"{radio.host}, ports {radio.port} and {radio.port + 1}"
+        print(f"beamlink: the base station listens on {place}; Ctrl-C ends it", file=sys.stderr, flush=True)
+        run_flowgraph(graph, lambda: not interrupted.is_set())
+    slots, late = graph.transmitter.slots, graph.transmitter.late_slots
+    print(
+        json.dumps({"pilots": slots, "late_slots": late}) if as_json else f"{slots:,} pilots, {late:,} late"
+    )
+    return 0

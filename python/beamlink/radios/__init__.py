@@ -1,0 +1,6 @@
+"""Drivers for phased-array hardware, and their emulators. Nothing here imports GNU Radio."""
+
+from beamlink.radios.driver import Abilities, Beam, Driver, ReceivingDriver
+from beamlink.radios.settings import Device, Radio
+
+__all__ = ["Abilities", "Beam", "Device", "Driver", "Radio", "ReceivingDriver"]

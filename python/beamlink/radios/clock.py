@@ -1,0 +1,89 @@
+"""Time: a pilot's place in its slot, another device's clock, and waiting."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+MEMORY_S = 5.0  # crystals drift apart by tens of microseconds a second
+JUMP_S = 1.0  # a reading this far behind is of a clock that has been reset
+
+
+@dataclass(frozen=True)
+class Timing:
+    """A beam is applied at the start of a dwell, and the samples are taken from its middle."""
+
+    sample_rate_hz: float
+    capture_samples: int
+    dwell_s: float
+    settle_s: float
+    """Of the slower end."""
+    lead_s: float
+    timeout_s: float
+
+    @property
+    def capture_s(self) -> float:
+        return self.capture_samples / self.sample_rate_hz
+
+    @property
+    def dwell_samples(self) -> int:
+        return int(self.dwell_s * self.sample_rate_hz + 1e-6)
+
+    @property
+    def guard_s(self) -> float:
+        return (self.dwell_s - self.capture_s) / 2
+
+    @property
+    def tolerance_s(self) -> float:
+        """How far the two ends' dwells may be apart."""
+        return self.guard_s - self.settle_s
+
+
+class RemoteClock:
+    """Another clock, from readings that arrive late. The least delayed recent one is believed."""
+
+    def __init__(self, local: Callable[[], float] = time.monotonic) -> None:
+        self._local = local
+        self._falling: deque[tuple[float, float]] = deque()  # (local time, offset)
+        self.offset_s = 0.0
+        """The remote clock minus the local one."""
+        self.readings = 0
+
+    def observe(self, remote_s: float) -> None:
+        local_s, falling = self._local(), self._falling
+        offset_s = remote_s - local_s
+        if offset_s < self.offset_s - JUMP_S:
+            falling.clear()
+            self.readings = 0
+        while falling and falling[-1][1] <= offset_s:
+            falling.pop()
+        falling.append((local_s, offset_s))
+        while falling[0][0] < local_s - MEMORY_S:
+            falling.popleft()
+        self.offset_s = falling[0][1]
+        self.readings += 1
+
+    def now(self) -> float:
+        return self._local() + self.offset_s
+
+
+class Stopped(Exception):
+    """The run ended during a wait."""
+
+
+class Pacer:
+    """Waits that another thread can cut short."""
+
+    def __init__(self) -> None:
+        self._stopped = threading.Event()
+
+    def stop(self) -> None:
+        self._stopped.set()
+
+    def resume(self) -> None:
+        self._stopped.clear()
+
+    def sleep(self, seconds: float) -> None:
+        if self._stopped.wait(max(0.0, seconds)):
+            raise Stopped

@@ -1,0 +1,99 @@
+"""Emulated ADAR1000 boards with their Plutos: what the registers do to the signal."""
+
+import numpy as np
+
+from beamlink.arrays import ComplexArray, RealArray
+from beamlink.radios.emulators.adi_chips import AdarChip, Adc, Dac, Transceiver
+from beamlink.radios.emulators.iiod import IioDevice, IioServer, Place
+from beamlink.radios.emulators.scene import Scene, digitised
+from beamlink.radios.settings import Device, Emulation
+from beamlink.radios.waveforms import AMPLITUDE
+
+# The Phaser's elements from one end, each as its chip and channel. The driver has a table of its own.
+PHASER_TRACES = [("BEAM1", 2), ("BEAM1", 3), ("BEAM1", 0), ("BEAM1", 1)]
+PHASER_TRACES += [("BEAM0", 2), ("BEAM0", 3), ("BEAM0", 0), ("BEAM0", 1)]
+PHASER_LINES = "DIV_MR DIV_S0 DIV_S1 DIV_S2 RX_LOAD TR TX_SW VCTRL_1 VCTRL_2 BURST"
+PLUTO_NOISE = 0.3  # in amplitude, beside one element's
+
+
+class AdarBoard:
+    """Receives through the chips' inputs, and is a scene's source through their outputs."""
+
+    def __init__(self, scene: Scene, device: Device, carrier_hz: float, faults: Emulation) -> None:
+        self._scene, self._nominal_hz = scene, device.frequency_hz or carrier_hz
+        self._traces = self._lay_out(device)
+        labels = device.chips or sorted({label for label, _ in self._traces})
+        self.chips = {label: AdarChip(label, faults.dead_latch) for label in labels}
+        self.phy, self.dac = Transceiver(), Dac()
+        self.adc = Adc(self.phy, self._sample)
+        self.servers = {
+            "address": IioServer([*self.chips.values(), *self._other_devices()]),
+            "sdr_address": IioServer([self.phy, self.adc, self.dac]),
+        }
+
+    def _lay_out(self, device: Device) -> list[tuple[str, int]]:
+        places = {each: (label, n) for label, chip in device.chips.items() for n, each in enumerate(chip)}
+        return [places[element] for element in sorted(places) if element]
+
+    def _other_devices(self) -> list[IioDevice]:
+        return []
+
+    @property
+    def detuned_hz(self) -> float:
+        return self.phy.number("OUTPUT", "altvoltage1", "frequency") - self._nominal_hz
+
+    def emit(self, start_s: float, count: int, rate_hz: float) -> ComplexArray:
+        level = 10 ** (self.phy.number("OUTPUT", "voltage0", "hardwaregain") / 20) / AMPLITUDE
+        level *= 1 - self.phy.number("OUTPUT", "altvoltage1", "powerdown")
+        cycle = self.dac.cycle
+        sent = cycle[(round(start_s * rate_hz) + np.arange(count)) % len(cycle)] * level
+        return np.asarray(sent[:, None] * self._weights("OUTPUT", start_s, count) / len(self._traces) ** 0.5)
+
+    def _weights(self, direction: str, start_s: float, count: int) -> ComplexArray:
+        weights = np.zeros((count, len(self._traces)), complex)
+        for element, (label, channel) in enumerate(self._traces):
+            for run, values, _ in self.chips[label].weights[direction].runs(start_s, count, self.phy.rate_hz):
+                weights[run, element] = values[channel]
+        return weights
+
+    def _weighted(self, start_s: float, count: int, detuned_hz: float) -> ComplexArray:
+        arriving = self._scene.arriving(start_s, count, self.phy.rate_hz, detuned_hz)
+        return (arriving + self._scene.noise(*arriving.shape)) * self._weights("INPUT", start_s, count)
+
+    def _at_the_pluto(self, start_s: float, count: int, tuned_hz: float) -> ComplexArray:
+        summed = self._weighted(start_s, count, tuned_hz - self._nominal_hz).sum(axis=1)
+        return np.stack([summed, 0 * summed], axis=1)
+
+    def _sample(self, start_s: float, count: int) -> RealArray:
+        heard = self._at_the_pluto(start_s, count, self.phy.number("OUTPUT", "altvoltage0", "frequency"))
+        gains_db = np.array([self.phy.number("INPUT", f"voltage{n}", "hardwaregain") for n in range(2)])
+        return digitised((heard + PLUTO_NOISE * self._scene.noise(count, 2)) * 10 ** (gains_db / 20), 0.0)
+
+
+class PhaserBoard(AdarBoard):
+    def __init__(self, scene: Scene, device: Device, carrier_hz: float, faults: Emulation) -> None:
+        self._carrier_hz = carrier_hz
+        self._pll = {"frequency": "3000000000", "powerdown": "1", "ramp_mode": "continuous_triangular"}
+        self._lines = {name: {"label": name, "raw": "0"} for name in PHASER_LINES.split()}
+        super().__init__(scene, Device(device="phaser"), carrier_hz, faults)
+
+    def _lay_out(self, device: Device) -> list[tuple[str, int]]:
+        return PHASER_TRACES
+
+    def _other_devices(self) -> list[IioDevice]:
+        lines: dict[Place, dict[str, str]] = {
+            ("OUTPUT", f"voltage{index}"): line for index, line in enumerate(self._lines.values())
+        }
+        return [
+            IioDevice("adf4159", {("OUTPUT", "altvoltage0"): self._pll}),
+            IioDevice("one-bit-adc-dac", lines),
+        ]
+
+    def _at_the_pluto(self, start_s: float, count: int, tuned_hz: float) -> ComplexArray:
+        """IF = LO − RF, which turns the spectrum over."""
+        pll = self._pll
+        driven = (self._lines["VCTRL_1"]["raw"], pll["powerdown"], pll["ramp_mode"]) == ("1", "0", "disabled")
+        weighted = self._weighted(start_s, count, 4 * float(pll["frequency"]) - tuned_hz - self._carrier_hz)
+        on_first = np.array([label == "BEAM0" for label, _ in self._traces])
+        chips = np.stack([weighted[:, on_first].sum(axis=1), weighted[:, ~on_first].sum(axis=1)], axis=1)
+        return np.asarray(chips.conj() * driven)

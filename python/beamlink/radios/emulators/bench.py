@@ -1,0 +1,72 @@
+"""A scenario's emulated radios, in one scene."""
+
+from dataclasses import replace
+
+from beamlink.channels import Channel
+from beamlink.errors import BadInput
+from beamlink.radios.emulators.adi_boards import AdarBoard, PhaserBoard
+from beamlink.radios.emulators.iiod import IioServer
+from beamlink.radios.emulators.scene import Scene, Wiring
+from beamlink.radios.emulators.usrp import Usrp
+from beamlink.radios.settings import Device, Emulation, Radio
+
+CLOCKS = {"rx": (12.3, 1 - 5e-6), "tx": (456.7, 1 + 5e-6)}  # a USRP's first reading, and its speed
+
+Addresses = dict[str, dict[str, str]]
+"""For each end, its keys that hold an address."""
+
+
+def check_emulable(radio: Radio, channel: Channel) -> None:
+    for device in filter(None, (radio.rx, radio.tx)):
+        if device.is_custom or device.device == "streams":
+            raise BadInput(f"there is no emulator of {device.device}; run it without one")
+    Wiring(radio.emulator, channel.rx.elements)
+
+
+def readdressed(radio: Radio, addresses: Addresses) -> Radio:
+    ends = {end: replace(getattr(radio, end), **keys) for end, keys in addresses.items()}
+    return replace(radio, **ends)
+
+
+class Bench:
+    """Serves on loopback, from threads of this process, until `close`."""
+
+    def __init__(self, radio: Radio, carrier_hz: float, channel: Channel) -> None:
+        check_emulable(radio, channel)
+        self.scene = Scene(channel, radio)
+        self.radios: dict[str, AdarBoard | Usrp] = {}
+        self.addresses: Addresses = {}
+        self._servers: list[IioServer | Usrp] = []
+        if radio.rx:
+            self._add("rx", radio.rx, carrier_hz, radio.emulator, channel.rx.elements)
+            self.scene.parked_deg = radio.rx.calibrate_deg
+        if radio.tx:
+            self.scene.source = self._add("tx", radio.tx, carrier_hz, Emulation(), channel.tx.elements)
+
+    def _add(
+        self, end: str, device: Device, carrier_hz: float, faults: Emulation, size: int
+    ) -> AdarBoard | Usrp:
+        made: AdarBoard | Usrp
+        servers: dict[str, IioServer | Usrp]
+        if device.device.startswith("usrp"):
+            made = Usrp(self.scene, device, carrier_hz, faults, size, CLOCKS[end])
+            servers = {"address": made}
+        else:
+            made = (PhaserBoard if device.device == "phaser" else AdarBoard)(
+                self.scene, device, carrier_hz, faults
+            )
+            servers = dict(made.servers)
+        self.radios[end], self.addresses[end] = made, {key: each.address for key, each in servers.items()}
+        self._servers += servers.values()
+        return made
+
+    def start(self, time_s: float) -> None:
+        """Set the source moving, from this monotonic time."""
+        self.scene.epoch_s, self.scene.parked_deg = time_s, None
+
+    def park(self, angle_deg: float) -> None:
+        self.scene.parked_deg = angle_deg
+
+    def close(self) -> None:
+        while self._servers:
+            self._servers.pop().close()

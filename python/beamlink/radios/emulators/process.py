@@ -1,0 +1,70 @@
+"""A bench in a process of its own. gr-uhd keeps the interpreter's lock while it waits for a device."""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from beamlink.channels import Channel
+from beamlink.errors import RunFailed
+from beamlink.radios.emulators.bench import Addresses, Bench, check_emulable
+from beamlink.radios.settings import Radio
+
+
+class BenchProcess:
+    """It ends with its parent, when the pipe between them closes."""
+
+    def __init__(self, radio: Radio, carrier_hz: float, channel: Channel) -> None:
+        check_emulable(radio, channel)
+        path = os.pathsep.join(filter(None, [str(Path(__file__).parents[3]), os.getenv("PYTHONPATH")]))
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+            process_group=0,  # Ctrl-C must leave the radios there to be switched off
+        )
+        self.addresses: Addresses = self._ask(radio, carrier_hz, channel)
+
+    def start(self, time_s: float) -> None:
+        self._ask("start", time_s)
+
+    def park(self, angle_deg: float) -> None:
+        self._ask("park", angle_deg)
+
+    def close(self) -> None:
+        self._process.kill()
+        with contextlib.suppress(OSError, ValueError):
+            self._process.communicate()
+
+    def _ask(self, *request: object) -> Any:
+        requests, replies = self._process.stdin, self._process.stdout
+        assert requests is not None
+        assert replies is not None
+        try:
+            pickle.dump(request, requests)
+            requests.flush()
+            return pickle.load(replies)
+        except (OSError, EOFError) as error:
+            raise RunFailed("the emulator has ended; see its message above") from error
+
+
+def _serve() -> None:
+    def reply(value: object) -> None:
+        pickle.dump(value, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        bench = Bench(*pickle.load(sys.stdin.buffer))
+        reply(bench.addresses)
+        while True:
+            method, argument = pickle.load(sys.stdin.buffer)
+            reply(getattr(bench, method)(argument))
+
+
+if __name__ == "__main__":
+    sys.setswitchinterval(2e-4)  # a command must not wait behind the making of samples
+    _serve()

@@ -1,0 +1,32 @@
+"""What the scorer is told of an emulated scene."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from beamlink.arrays import RealArray
+from beamlink.channels import Channel
+from beamlink.channels.channel import Geometry
+from beamlink.radios.emulators.scene import Wiring
+from beamlink.radios.settings import Emulation
+from beamlink.radios.steering import Steering
+
+
+class EmulatedTruth:
+    """Holds the beams that the hardware is given, through its faults, against a faultless array's best."""
+
+    def __init__(self, channel: Channel, faults: Emulation, rx: Steering, tx: Steering | None) -> None:
+        self._channel, self._wiring, self._rx, self._tx = channel, Wiring(faults, channel.rx.elements), rx, tx
+
+    def powers(
+        self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
+    ) -> tuple[RealArray, RealArray]:
+        channel, tx = self._channel, self._tx
+        f = np.array([tx.beam(beam).weights if tx else channel.tx.weights(beam) for beam in tx_beams])
+        w = np.array([self._rx.beam(beam).weights for beam in rx_beams])
+        received = np.sum(w * self._wiring.carry(channel.factors(times_s).arriving(f)), axis=1)
+        chosen = np.abs(received / np.linalg.norm(f, axis=1) / np.linalg.norm(w, axis=1)) ** 2
+        return chosen, np.maximum(chosen, channel.powers(tx_beams, rx_beams, times_s)[1])
+
+    def geometry(self, times_s: RealArray) -> Geometry:
+        return self._channel.geometry(times_s)

@@ -1,0 +1,68 @@
+"""What the link asks of a receiver and of a transmitter, whether or not they have a clock."""
+
+from collections.abc import Sequence
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from beamlink.arrays import ComplexArray
+from beamlink.radios.driver import Beam
+
+FULL_SCALE = 0.98
+
+
+class Cue(NamedTuple):
+    """One dwell."""
+
+    time_s: float
+    """When it starts, on the radio's own clock."""
+    beam: Beam
+    then: Beam | None = None
+    """The data beam to hold afterwards."""
+
+
+class Capture(NamedTuple):
+    time_s: float
+    """Of its middle."""
+    samples: ComplexArray
+
+
+class Fault(Enum):
+    """Why a slot was discarded."""
+
+    LATE = "late"
+    DAMAGED = "damaged"
+    CLIPPED = "clipped"
+    MISTIMED = "mistimed"
+
+
+class End(Protocol):
+    def now(self) -> float:
+        """The radio's clock, in seconds."""
+
+    def hold(self, beam: Beam) -> None: ...
+
+
+class Receiver(End, Protocol):
+    notice_s: float
+    """How far ahead a cue must be."""
+
+    def listen(self, cues: Sequence[Cue]) -> list[Capture | Fault]: ...
+
+
+class Transmitter(End, Protocol):
+    timed: bool
+    """It sends each dwell's own pilot, and not a signal that runs by itself."""
+
+    def send(self, cues: Sequence[Cue], sweeps: Sequence[int]) -> list[bool]:
+        """Say for each cue whether it was on time."""
+
+
+def combined(time_s: float, channels: ComplexArray, weights: ComplexArray) -> Capture | Fault:
+    """The weighted sum of `channels[sample, channel]`, unless one of them cannot be trusted."""
+    if not np.isfinite(channels).all():
+        return Fault.DAMAGED
+    if max(np.abs(channels.real).max(), np.abs(channels.imag).max()) >= FULL_SCALE:
+        return Fault.CLIPPED
+    return Capture(time_s, np.einsum("sc,c->s", channels, weights))

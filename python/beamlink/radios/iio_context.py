@@ -1,0 +1,70 @@
+"""libiio with an explicit address, a time limit, and errors that say what to do."""
+
+import contextlib
+import importlib
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from beamlink.errors import BadInput, RunFailed
+
+# An empty host or a bare "usb:" would make libiio search.
+EXPLICIT = re.compile(r"ip:[\w\[][\w.\-:\[\]%]*|usb:\d+\.\d+(\.\d+)?|serial:[\w/][\w/.,\-]*|local:", re.ASCII)
+
+
+def check_uri(key: str, uri: str | None) -> str:
+    if uri is None:
+        raise BadInput(f"{key} is not set; give the device's IIO address, such as ip:HOST, or use --emulate")
+    if not EXPLICIT.fullmatch(uri):
+        raise BadInput(
+            f"{key} must name one device, as ip:HOST[:PORT] or usb:BUS.PORT.INTERFACE, not {uri!r}"
+        )
+    return uri
+
+
+class IioContext:
+    def __init__(self, uri: str, timeout_s: float) -> None:
+        self.uri = check_uri("the address", uri)
+        try:
+            self.library: Any = importlib.import_module("iio")
+        except (ImportError, OSError, AttributeError) as error:
+            raise RunFailed(f"libiio does not load ({error}); install python3-libiio") from error
+        with self.reporting("connect"):
+            self._context = self.library.Context(uri)
+            self._context.set_timeout(round(timeout_s * 1000))
+        self._devices = self._context.devices
+
+    def device(self, name: str) -> Any:
+        """By its label or its name."""
+        with self.reporting(f"find {name}"):
+            for device in self._devices:
+                label = device.label or (device.attrs["label"].value if "label" in device.attrs else "")
+                if name.lower() in (label.lower(), (device.name or "").lower()):
+                    return device
+        present = ", ".join(device.label or device.name or device.id for device in self._devices)
+        raise RunFailed(f"{self.uri} has no device {name!r}, only {present}; check the address and the name")
+
+    def channel(self, device: Any, name: str, *, output: bool) -> Any:
+        channel = device.find_channel(name, output)
+        if channel is None:
+            kind = "output" if output else "input"
+            raise RunFailed(f"{device.name} at {self.uri} has no {kind} {name}; check its set-up")
+        return channel
+
+    def write(self, owner: Any, **values: object) -> None:
+        """Set attributes of a device or a channel, in order."""
+        for name, value in values.items():
+            if name not in owner.attrs:
+                raise RunFailed(f"{owner.name or owner.id} at {self.uri} has no {name}; update its firmware")
+            with self.reporting(f"set {name} to {value}"):
+                owner.attrs[name].value = str(value)
+
+    @contextlib.contextmanager
+    def reporting(self, action: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            fix = (
+                "the device refuses that value" if error.errno == 22 else "check its power, cable and address"
+            )
+            raise RunFailed(f"{self.uri}: cannot {action}: {error.strerror or error}; {fix}") from error

@@ -1,0 +1,113 @@
+"""The vehicle's radio, turn by turn."""
+
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from beamlink.arrays import ComplexArray, RealArray
+from beamlink.errors import RunFailed
+from beamlink.protocol import Pilot, Setup
+from beamlink.radios.clock import RemoteClock, Timing
+from beamlink.radios.driver import Beam
+from beamlink.radios.ends import Capture, Cue, Fault, Receiver
+from beamlink.radios.health import ADVICE, Health
+from beamlink.radios.meters import FreeMeter, Meter, TimedMeter
+from beamlink.radios.steering import Steering
+from beamlink.radios.turns import Grant, Schedule, spaced
+
+SURE_READINGS = 4  # of the base station's clock, before silence is taken for a weak signal
+REPEATS, ATTEMPTS = 4, 16  # for one power of a calibration
+
+
+class Listener:
+    """Link time runs from `start`, on the receiver's clock."""
+
+    def __init__(
+        self, receiver: Receiver, steering: Steering, setup: Setup, timing: Timing, signal: str
+    ) -> None:
+        self._receiver, self._steering, self._setup, self._timing = receiver, steering, setup, timing
+        self._free, self._timed = FreeMeter(signal, timing), TimedMeter(timing)
+        self._calibrating = FreeMeter(signal, timing)  # its weights, and so its noise, have another scale
+        self._base_station = RemoteClock()
+        self._epoch_s = 0.0
+        self.meter: Meter = self._free
+        self.health = Health(setup.rx)
+
+    def start(self, elapsed_s: float = 0.0) -> None:
+        self._epoch_s = self._receiver.now() - elapsed_s
+
+    def elapsed_s(self) -> float:
+        return self._receiver.now() - self._epoch_s
+
+    def hold(self, schedule: Schedule) -> None:
+        for beam in schedule.held_beams[-1:]:
+            self._receiver.hold(self._steering.beam(beam))
+
+    def listen(
+        self, own: Schedule, other: Schedule, grant: Grant | None, unsent: Callable[[], Collection[int]]
+    ) -> list[Pilot]:
+        """The pilots that can be trusted. `unsent` waits for the slots that the transmitter missed."""
+        cues = own.cues(self._starts_s(own, grant), self._steering, self._setup.slots_per_block)
+        results = self._receiver.listen(cues)
+        missed = unsent()
+        results = [
+            Fault.LATE if slot in missed else each for slot, each in zip(own.slots, results, strict=True)
+        ]
+        captures = {index: each for index, each in enumerate(results) if isinstance(each, Capture)}
+        values = self._measure(captures, grant)
+        pilots = [
+            Pilot(
+                own.slots[index] // self._setup.slots_per_block,
+                captures[index].time_s - self._epoch_s,
+                other.beams[index],
+                own.beams[index],
+                y,
+                other.acks[index],
+            )
+            for index, y in values.items()
+        ]
+        faults = [each for each in results if isinstance(each, Fault)]
+        self.health.note(pilots, faults + [Fault.MISTIMED] * (len(captures) - len(values)))
+        return pilots
+
+    def powers(self, weights: Sequence[ComplexArray]) -> RealArray:
+        """The mean power over the noise with each vector of hardware weights, for a calibration."""
+        taken: list[tuple[int, Capture]] = []
+        counts, fault = np.zeros(len(weights), int), Fault.LATE
+        for _ in range(ATTEMPTS):
+            wanted = np.flatnonzero(counts < REPEATS).tolist()
+            if not wanted:
+                break
+            starts_s = spaced([-np.inf] * len(wanted), self._earliest_s(), self._timing.dwell_s)
+            cues = [Cue(start_s, Beam(0, weights[i])) for start_s, i in zip(starts_s, wanted, strict=True)]
+            for index, result in zip(wanted, self._receiver.listen(cues), strict=True):
+                if isinstance(result, Fault):
+                    fault = result
+                else:
+                    taken.append((index, result))
+                    counts[index] += 1
+        if not counts.all():
+            raise RunFailed(f"the slots were {fault.value}; {ADVICE[fault]}")
+        values = np.abs(self._calibrating.measure([capture for _, capture in taken])) ** 2
+        return np.asarray(np.bincount([index for index, _ in taken], values) / counts)
+
+    def _earliest_s(self) -> float:
+        return self._receiver.now() + self._receiver.notice_s
+
+    def _starts_s(self, own: Schedule, grant: Grant | None) -> list[float]:
+        if grant is None:
+            wanted_s = [self._epoch_s + self._setup.slot_time_s(slot) for slot in own.slots]
+            return spaced(wanted_s, self._earliest_s(), self._timing.dwell_s)
+        self._base_station.observe(grant.sent_s)
+        offset_s = self._receiver.now() - self._base_station.now()
+        if grant.sweeps:
+            offset_s = self._timed.clock_offset_s(offset_s, self._receiver.now())
+        return [start_s + offset_s for start_s in grant.starts_s]
+
+    def _measure(self, captures: dict[int, Capture], grant: Grant | None) -> dict[int, complex]:
+        if grant is None or not grant.sweeps:
+            return dict(zip(captures, self._free.measure(list(captures.values())), strict=True))
+        self.meter = self._timed
+        values = self._timed.measure(captures, grant.starts_s, grant.sweeps)
+        sure = self._timed.is_locked(self._receiver.now()) or self._base_station.readings >= SURE_READINGS
+        return values if sure else {}

@@ -1,0 +1,128 @@
+"""From captures to measurements over the noise, with no clock or oscillator shared with the transmitter.
+
+The largest of many noise bins is not noise of unit power. So a signal too weak to detect is read at the
+frequency and the timing that stronger ones have shown, and not at its own peak.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from beamlink.radios.clock import Timing
+from beamlink.radios.detection import Peak, correlate, strongest
+from beamlink.radios.ends import Capture
+from beamlink.radios.waveforms import SWEEPS, chirp, references, tuning_offset_hz
+
+NOISE_CAPTURES = 256  # in the noise's running mean
+REACH = len(SWEEPS) / 2  # dwells of timing error that the sweeps can tell
+LOCK_S = 1.0  # timing is kept for this long without a detection
+DRIFT = 50e-6  # between the two clocks
+WANDER_HZ = 300.0  # of the frequency offset, in a second
+
+
+class Meter:
+    """Keeps the noise power and the frequency offset."""
+
+    def __init__(self) -> None:
+        self.noise_power = 0.0
+        self.frequency_offset_hz: float | None = None
+        self.detections = 0
+        self._captures = 0
+
+    def _note(self, peaks: Sequence[Peak]) -> None:
+        for peak in peaks:
+            self._captures = min(self._captures + 1, NOISE_CAPTURES)
+            self.noise_power += (peak.noise_power - self.noise_power) / self._captures
+            self.detections += peak.detected
+
+    def _scaled(self, value: complex) -> complex:
+        return complex(value / self.noise_power**0.5)
+
+
+class FreeMeter(Meter):
+    """For a tone or a repeated pilot that runs by itself."""
+
+    def __init__(self, signal: str, timing: Timing) -> None:
+        super().__init__()
+        self._references = references(signal, timing.capture_samples)
+        self._rate_hz = timing.sample_rate_hz
+        self._tuning_hz = tuning_offset_hz(signal, self._rate_hz)
+        self._frequency = self._tuning_hz / self._rate_hz
+
+    def measure(self, captures: Sequence[Capture]) -> list[complex]:
+        # A receiver's DC offset would pass for a tone.
+        centred = [each.samples - each.samples.mean() * bool(self._tuning_hz) for each in captures]
+        peaks = [strongest(samples, self._references) for samples in centred]
+        self._note(peaks)
+        if found := [peak for peak in peaks if peak.detected]:
+            self._frequency = max(found, key=lambda peak: abs(peak.value)).frequency
+            self.frequency_offset_hz = self._frequency * self._rate_hz - self._tuning_hz
+        values = [
+            peak.value if peak.detected else correlate(samples, self._references[0], self._frequency)
+            for peak, samples in zip(peaks, centred, strict=True)
+        ]
+        return list(map(self._scaled, values))
+
+
+class TimedMeter(Meter):
+    """For pilots that each fill one dwell of the transmitter's clock.
+
+    A chirp that is heard late by d dwells looks like a tone at f − sweep · d. Different sweeps separate the
+    frequency offset f from d, and a Kalman filter keeps both.
+    """
+
+    def __init__(self, timing: Timing) -> None:
+        super().__init__()
+        self._timing = timing
+        self._references = np.array([chirp(s, timing.dwell_samples, timing.capture_samples) for s in SWEEPS])
+        self._state = np.zeros(2)  # f, and the receiver's clock minus the transmitter's in dwells
+        self._covariance = np.zeros((2, 2))
+        self._heard_s = self._updated_s = -np.inf
+
+    def is_locked(self, now_s: float) -> bool:
+        return bool(now_s - self._heard_s < LOCK_S)
+
+    def clock_offset_s(self, coarse_s: float, now_s: float) -> float:
+        """The receiver's clock minus the transmitter's: by the pilots, or else `coarse_s`."""
+        timing, coarse = self._timing, coarse_s / self._timing.dwell_s
+        if self.is_locked(now_s) and abs(coarse - self._state[1]) < REACH:
+            elapsed_s = now_s - self._updated_s
+            wander = (WANDER_HZ / timing.sample_rate_hz) ** 2 * elapsed_s
+            self._covariance += np.diag([wander, (DRIFT * elapsed_s / timing.dwell_s) ** 2])
+        else:
+            self._state[1], self._covariance, self._heard_s = coarse, np.diag([0.05, REACH]) ** 2, -np.inf
+        self._updated_s = now_s
+        return float(self._state[1] * timing.dwell_s)
+
+    def measure(
+        self, captures: dict[int, Capture], starts_s: Sequence[float], sweeps: Sequence[int]
+    ) -> dict[int, complex]:
+        """Pilot i starts at `starts_s[i]` on the transmitter's clock. Those that were missed are left out."""
+        dwell_s, rate_hz = self._timing.dwell_s, self._timing.sample_rate_hz
+        middles_s = np.array(starts_s) + (self._timing.dwell_samples - 1) / 2 / rate_hz
+        peaks = {index: strongest(each.samples, self._references) for index, each in captures.items()}
+        self._note(list(peaks.values()))
+        for index, peak in peaks.items():
+            same = (captures[index].time_s - middles_s[np.array(sweeps) == peak.reference]) / dwell_s
+            if peak.detected and len(same):
+                self._update(peak, same[np.abs(same - self._state[1]).argmin()])
+                self._heard_s = captures[index].time_s
+        values = {}
+        for index, capture in captures.items():
+            peak, sweep = peaks[index], sweeps[index]
+            late = self._state[1] - (capture.time_s - middles_s[index]) / dwell_s
+            if abs(late) * dwell_s > self._timing.tolerance_s or (peak.detected and peak.reference != sweep):
+                continue
+            weak = correlate(capture.samples, self._references[sweep], self._state[0] - SWEEPS[sweep] * late)
+            values[index] = self._scaled(peak.value if peak.detected else weak)
+        return values
+
+    def _update(self, peak: Peak, apparent: float) -> None:
+        """`apparent` is the clock offset at which the capture would be in the middle of its pilot."""
+        slope = np.array([1, -SWEEPS[peak.reference]])
+        surprise = peak.frequency - slope @ (self._state - [0, apparent])
+        spread = self._covariance @ slope
+        gain = spread / (slope @ spread + (0.3 / self._timing.capture_samples) ** 2)
+        self._state += gain * surprise
+        self._covariance -= np.outer(gain, spread)
+        self.frequency_offset_hz = float(self._state[0] * self._timing.sample_rate_hz)

@@ -1,0 +1,44 @@
+"""The base station's radio, turn by turn."""
+
+import math
+
+from beamlink.protocol import Setup
+from beamlink.radios.clock import RemoteClock, Timing
+from beamlink.radios.ends import Transmitter
+from beamlink.radios.steering import Steering
+from beamlink.radios.turns import Grant, Schedule, spaced
+from beamlink.radios.waveforms import SWEEPS
+
+
+class Sender:
+    def __init__(self, transmitter: Transmitter, steering: Steering, setup: Setup, timing: Timing) -> None:
+        self._transmitter, self._steering, self._setup, self._timing = transmitter, steering, setup, timing
+        self._vehicle = RemoteClock(transmitter.now)
+        self._turn = self._pilots = 0
+        self._free_s = -math.inf
+
+    def plan(self, schedule: Schedule) -> Grant:
+        """Each pilot in its own slot, or as soon after as both ends can be ready."""
+        if schedule.turn < self._turn:  # the vehicle has restarted, and its clock with it
+            self._vehicle = RemoteClock(self._transmitter.now)
+        self._turn = schedule.turn
+        if schedule.time_s:
+            self._vehicle.observe(schedule.time_s)
+        offset_s = self._vehicle.offset_s if self._vehicle.readings else math.inf
+        wanted_s = [self._setup.slot_time_s(slot) - offset_s for slot in schedule.slots]
+        now_s = self._transmitter.now()
+        starts_s = spaced(wanted_s, max(now_s + self._timing.lead_s, self._free_s), self._timing.dwell_s)
+        sweeps = [(self._pilots + index) % len(SWEEPS) for index in range(len(starts_s))]
+        self._pilots += len(starts_s)
+        self._free_s = starts_s[-1] + self._timing.dwell_s
+        return Grant(starts_s, sweeps if self._transmitter.timed else [], now_s)
+
+    def hold(self, schedule: Schedule) -> None:
+        for beam in schedule.held_beams[-1:]:
+            self._transmitter.hold(self._steering.beam(beam))
+
+    def send(self, schedule: Schedule, grant: Grant) -> list[int]:
+        """Returns the slots that were late."""
+        cues = schedule.cues(grant.starts_s, self._steering, self._setup.slots_per_block)
+        on_time = self._transmitter.send(cues, grant.sweeps)
+        return [slot for slot, punctual in zip(schedule.slots, on_time, strict=True) if not punctual]

@@ -1,0 +1,172 @@
+"""The radios as a scenario describes them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from beamlink.errors import BadInput, check_choice, check_integer, check_number
+
+DEVICES = ("phaser", "adar1000", "usrp_gpio", "usrp_channels", "streams")
+RECEIVE_ONLY = ("phaser", "usrp_channels", "streams")
+SIGNALS = ("tone", "pilot")
+CHIP_CHANNELS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gpio:
+    """A front end's wiring: `pins` for a parallel index, or else a reset pin and an increment pin."""
+
+    bank: str = "FP0"
+    pins: tuple[int, ...] = ()
+    """Least significant bit first."""
+    reset_pin: int | None = None
+    increment_pin: int | None = None
+    pulse_s: float = 20e-6
+    queue_depth: int = 8
+    """Timed commands that may wait in the radio at once."""
+
+    def __post_init__(self) -> None:
+        for pin in self.used:
+            check_integer("a GPIO pin", pin, 0, 31)
+        if len(set(self.used)) < len(self.used):
+            raise BadInput("a GPIO pin is used twice; give each signal its own")
+        if len(self.used) - len(self.pins) not in ((0,) if self.pins else (0, 2)):
+            raise BadInput("give gpio either pins, or both reset_pin and increment_pin")
+        check_number("pulse_s", self.pulse_s, 1e-8, 0.01)
+        check_integer("queue_depth", self.queue_depth, 1, 4096)
+
+    @property
+    def used(self) -> tuple[int, ...]:
+        return (*self.pins, *(pin for pin in (self.reset_pin, self.increment_pin) if pin is not None))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Device:
+    """One end's hardware."""
+
+    device: str
+    """One of `DEVICES`, or FILE.py:Class for a driver of your own."""
+    address: str | None = None
+    sdr_address: str | None = None
+    """The Pluto behind an ADAR1000 board."""
+    frequency_hz: float | None = None
+    """What the SDR is tuned to. None is the carrier, or a Phaser's usual IF."""
+    gain_db: float = 0.0
+    transmit: bool = False
+    settle_s: float | None = None
+    mirror: bool = False
+    calibration: str | None = None
+    calibrate_deg: float | None = None
+    """Calibrate at the start of each run, from a source at this angle."""
+    antenna: str | None = None
+    subdevices: str | None = None
+    gpio: Gpio = Gpio()
+    chips: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    """Each ADAR1000's label, with the element, from 1, on each of its channels; 0 for none."""
+    kernel_buffers: int = 4
+    find_tone_hz: tuple[float, float] | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    """For the constructor of a driver of your own."""
+
+    def __post_init__(self) -> None:
+        if not self.is_custom:
+            check_choice("device", self.device, DEVICES)
+        if self.frequency_hz is not None:
+            check_number("frequency_hz", self.frequency_hz, 1e6, 1e11)
+        check_number("gain_db", self.gain_db, -90, 100)
+        if self.settle_s is not None:
+            check_number("settle_s", self.settle_s, 0, 10)
+        if self.calibrate_deg is not None:
+            check_number("calibrate_deg (from the array's axis)", self.calibrate_deg, 0, 180, strict=True)
+        check_integer("kernel_buffers", self.kernel_buffers, 1, 64)
+        if self.mirror and self.calibration:
+            raise BadInput("a calibration file holds the elements' order already; remove mirror")
+        if self.device == "usrp_gpio" and not self.gpio.used:
+            raise BadInput("usrp_gpio needs gpio.pins, or gpio.reset_pin and gpio.increment_pin")
+        if self.find_tone_hz and not 8e9 <= self.find_tone_hz[0] < self.find_tone_hz[1] <= 12e9:
+            raise BadInput("find_tone_hz must be two rising frequencies from 8e9 to 12e9")
+        self._check_chips()
+        for key, given, devices in (
+            ("gpio", self.gpio != Gpio(), ["usrp_gpio"]),
+            ("chips", self.chips, ["adar1000", "phaser"]),
+            ("sdr_address", self.sdr_address, ["adar1000", "phaser"]),
+            ("find_tone_hz", self.find_tone_hz, ["phaser"]),
+            ("antenna or subdevices", self.antenna or self.subdevices, ["usrp_gpio", "usrp_channels"]),
+            ("options", self.options and not self.is_custom, ["a driver of your own"]),
+        ):
+            if given and self.device not in devices:
+                raise BadInput(f"{key} is for {' and '.join(devices)}, not for {self.device}; remove it")
+
+    def _check_chips(self) -> None:
+        if self.device == "adar1000" and not self.chips:
+            raise BadInput("adar1000 needs chips, such as {BEAM0: [1, 2, 3, 4]}")
+        elements = sorted(element for chip in self.chips.values() for element in chip if element)
+        whole = all(len(chip) == CHIP_CHANNELS for chip in self.chips.values())
+        if self.chips and not (whole and elements and elements == list(range(1, len(elements) + 1))):
+            raise BadInput(
+                "chips needs four elements a chip, numbered from 1 along the array with none twice or "
+                "missing; 0 is an unused channel"
+            )
+
+    @property
+    def is_custom(self) -> bool:
+        return ":" in self.device
+
+
+@dataclass(frozen=True, kw_only=True)
+class Emulation:
+    """Faults of the emulated receiver. The lists have an entry for each element, as the driver counts."""
+
+    element_phase_deg: tuple[float, ...] = ()
+    element_gain: tuple[float, ...] = ()
+    positions: tuple[int, ...] = ()
+    """Where along the array each element really is, from 1."""
+    dead_latch: bool = False
+    overflow_every_s: float | None = None
+
+    def __post_init__(self) -> None:
+        for phase in self.element_phase_deg:
+            check_number("element_phase_deg", phase)
+        for gain in self.element_gain:
+            check_number("element_gain", gain, 0, 100)
+        if self.element_gain and not any(self.element_gain):
+            raise BadInput("element_gain must not be 0 for every element")
+        if sorted(self.positions) != list(range(1, len(self.positions) + 1)):
+            raise BadInput("positions must hold each number from 1 to the number of elements once")
+        if self.overflow_every_s is not None:
+            check_number("overflow_every_s", self.overflow_every_s, 0.01)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Radio:
+    rx: Device | None = None
+    tx: Device | None = None
+    """None is a source that runs by itself."""
+    signal: str = "tone"
+    """What a transmitter with no clock of its own sends."""
+    sample_rate_hz: float = 250e3
+    capture_samples: int = 512
+    dwell_s: float | None = None
+    """The time that one pilot really takes; None is the shortest that the devices allow."""
+    lead_s: float = 0.03
+    """How far ahead pilots are scheduled, where a radio's clock or a second end needs notice."""
+    timeout_s: float = 3.0
+    host: str = "127.0.0.1"
+    """The base station's address, on two hosts."""
+    port: int = 5610
+    emulator: Emulation = Emulation()
+
+    def __post_init__(self) -> None:
+        check_choice("signal", self.signal, SIGNALS)
+        check_number("sample_rate_hz", self.sample_rate_hz, 1e3, 1e9)
+        check_integer("capture_samples", self.capture_samples, 128, 1 << 16)
+        if self.dwell_s is not None:
+            check_number("dwell_s", self.dwell_s, 1e-6, 10)
+        check_number("lead_s", self.lead_s, 0, 10)
+        check_number("timeout_s", self.timeout_s, 0.1, 600)
+        check_integer("port", self.port, 1, 65534)
+        if self.rx and self.rx.transmit:
+            raise BadInput("the vehicle only receives; remove rx.transmit")
+        if self.tx and self.tx.device in RECEIVE_ONLY:
+            raise BadInput(f"{self.tx.device} only receives; for tx choose usrp_gpio or adar1000")
+        if self.tx and any(end and end.calibrate_deg for end in (self.tx, self.rx)):
+            raise BadInput("calibrate_deg needs a source that runs by itself; with tx, use calibration")

@@ -1,0 +1,54 @@
+"""What passes between a link's controllers and its radios in one turn."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from beamlink.radios.ends import Cue
+from beamlink.radios.steering import Steering
+
+
+class Schedule(NamedTuple):
+    """One end's beams."""
+
+    turn: int
+    slots: Sequence[int]
+    beams: Sequence[int]
+    block: int
+    held_beams: Sequence[int]
+    """The data beams from `block` on."""
+    time_s: float
+    """The vehicle's clock when it began the turn; 0 before that clock has started."""
+    acks: Sequence[int]
+    """The base station's; empty at the vehicle."""
+    last: bool
+
+    def cues(self, starts_s: Sequence[float], steering: Steering, slots_per_block: int) -> list[Cue]:
+        """The last pilot of a block gives way to its data beam."""
+        places = [slot // slots_per_block - self.block for slot in self.slots]
+        cues = []
+        for start_s, beam, place, following in zip(
+            starts_s, self.beams, places, [*places[1:], None], strict=True
+        ):
+            holds = place != following and 0 <= place < len(self.held_beams)
+            cues.append(
+                Cue(start_s, steering.beam(beam), steering.beam(self.held_beams[place]) if holds else None)
+            )
+        return cues
+
+
+class Grant(NamedTuple):
+    """When the base station's radio will send a schedule's pilots, on its own clock."""
+
+    starts_s: Sequence[float]
+    sweeps: Sequence[int]
+    """Each pilot's place in `SWEEPS`; empty for a signal that runs by itself."""
+    sent_s: float
+
+
+def spaced(wanted_s: Sequence[float], earliest_s: float, dwell_s: float) -> list[float]:
+    """The first start at or after each of `wanted_s` that leaves the one before a whole dwell."""
+    starts_s = []
+    for time_s in wanted_s:
+        starts_s.append(max(time_s, earliest_s))
+        earliest_s = starts_s[-1] + dwell_s
+    return starts_s
