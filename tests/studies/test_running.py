@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -79,3 +80,15 @@ def test_dask_gives_the_local_numbers_though_a_worker_is_killed(tmp_path):
         assert [worker.poll() for worker in workers] == [-9, None]
     run_study("tracking-error", out=tmp_path / "local", runs=100)
     assert table(tmp_path / "dask", "tracking-error") == table(tmp_path / "local", "tracking-error")
+
+
+def test_the_data_study_sets_every_method_side_by_side(root, tmp_path):
+    (tmp_path / "sweeps").mkdir()
+    for name in ("sweeps.csv", "patterns.csv"):
+        shutil.copy(root / "examples/data" / name, tmp_path / "sweeps")
+    aligned, loss, pilots = run_study("data", out=tmp_path / "out", data=tmp_path)["data"].panels
+    assert set(aligned.series) == {"raf-plus, ekf-plus", "raf, ekf", "exhaustive"}
+    assert (loss.series["exhaustive"]["sweeps"].value, pilots.series["exhaustive"]["sweeps"].value) == (
+        0,
+        pytest.approx(25, abs=1),
+    )

@@ -121,6 +121,8 @@ class ULA:
         return first + self.cells * STEPS * (width - 1)
 
     def beam_towards(self, cos: float, width: int = 1) -> int:
+        if self.elements == 1:
+            return 0
         low, high = self.cos_range
         middle = (low + high) / 2
         first_cell = (middle + self.offset(cos, middle)) / self.beamwidth - self._first_bin - (width - 1) / 2

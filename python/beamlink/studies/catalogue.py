@@ -10,7 +10,7 @@ from beamlink.errors import BadInput, check_choice, check_integer
 from beamlink.files.output import OutputFile, write_file
 from beamlink.link.config import Link
 from beamlink.protocol import Search, Setup, Tracker
-from beamlink.studies import paper_search, paper_tracking, plus_search, plus_tracking
+from beamlink.studies import outside_data, paper_search, paper_tracking, plus_search, plus_tracking
 from beamlink.studies.findings import Findings
 from beamlink.studies.lab import Lab
 from beamlink.studies.plots import render
@@ -37,7 +37,7 @@ PLUS: dict[str, Study] = {
     "plus-paper-motion": plus_tracking.paper_motion,
     "plus-parked": plus_tracking.parked,
 }
-STUDIES = PAPER | PLUS
+STUDIES = PAPER | PLUS | {"data": outside_data.data}
 GROUPS = {"all": [*PAPER], "plus": [*PLUS]}
 PLOT_FORMATS = ("png", "pdf")
 
@@ -50,6 +50,7 @@ def run_study(
     seed: int = 1,
     searches: Mapping[str, str | Search] | None = None,
     trackers: Mapping[str, str | Tracker] | None = None,
+    data: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[str, int, int], None] = lambda name, done, total: None,
@@ -57,9 +58,10 @@ def run_study(
 ) -> dict[str, Findings]:
     """Run a study or a group, and write NAME.csv, NAME.png and NAME.pdf for each into `out`.
 
-    `searches` and `trackers` are further methods, by label, to set beside the built-in ones. Finished
-    batches are kept in `out`, so an interrupted study goes on where it stopped. The numbers depend on `runs`
-    and `seed`, and not on `workers` or on the Dask `scheduler`.
+    `searches` and `trackers` are further methods, by label, to set beside the built-in ones. `data`
+    is the folder that the study of that name reads. Finished batches are kept in `out`, so an interrupted
+    study goes on where it stopped. The numbers depend on `runs` and `seed`, and not on `workers` or on
+    the Dask `scheduler`.
     """
     check_choice("study", name, [*STUDIES, *GROUPS])
     check_integer("runs", runs, 1, 10**7)
@@ -71,14 +73,16 @@ def run_study(
         Link(setup, search=search)
     for tracker in trackers.values():
         Link(setup, tracker=tracker)
-    found = {}
+    found, folder = {}, None if data is None else Path(data)
     with local_workers(workers) if scheduler is None else dask_workers(scheduler) as pool:
         for each in _prepared(Path(out), GROUPS.get(name, [name])):
-            lab = Lab(pool, Path(out, ".batches"), runs, seed, partial(progress, each), searches, trackers)
+            lab = Lab(
+                pool, Path(out, ".batches"), runs, seed, partial(progress, each), searches, trackers, folder
+            )
             found[each] = findings = STUDIES[each](lab)
             contents = [findings.csv(), *render(findings, PLOT_FORMATS)]
-            for kind, data in zip(("csv", *PLOT_FORMATS), contents, strict=True):
-                write_file(Path(out, f"{each}.{kind}"), data)
+            for kind, content in zip(("csv", *PLOT_FORMATS), contents, strict=True):
+                write_file(Path(out, f"{each}.{kind}"), content)
             finished(each, findings)
     return found
 

@@ -55,4 +55,4 @@ def bootstrap(statistic: Callable[..., float], *columns: RealArray) -> Interval:
 
 def saving(ours: RealArray, theirs: RealArray) -> Interval:
     """How much smaller the sum of `ours` is."""
-    return bootstrap(lambda a, b: float(1 - a.sum() / b.sum()), ours, theirs)
+    return bootstrap(lambda a, b: float(1 - a.sum() / b.sum()) if b.any() else math.nan, ours, theirs)

@@ -9,7 +9,7 @@ from beamlink.studies.intervals import Interval, mean, rate
 from beamlink.studies.lab import Lab, Point
 from beamlink.studies.link_runs import AFTER_S, Methods, blockages, passes
 from beamlink.studies.parked_runs import STRETCHES, parked_car
-from beamlink.studies.tracking_runs import CORRELATION, SPEED_NOISE_MPS, paper_tracks
+from beamlink.studies.tracking_runs import CORRELATION, SPEED_MPS, SPEED_NOISE_MPS, paper_tracks
 from beamlink.tracking import EkfPlus
 
 PLUS, PAPER = "raf-plus, ekf-plus", "raf, ekf"
@@ -21,6 +21,13 @@ PASSES: dict[str, tuple[dict[str, Any], str]] = {
     "array, at 30°": ({"road": {"array_yaw_deg": 30}}, ""),
     "Rician, 6 dB": ({"channel": {"rician_k_db": 6}}, ""),
 }
+TOLD_THE_PAPERS_MODEL = EkfPlus(
+    search_again=False,
+    speed_mps=SPEED_MPS,
+    speed_sigma_mps=0,
+    speed_walk_mps=SPEED_NOISE_MPS * 1000**0.5,
+    gain_walk=((1 - CORRELATION**2) / 2) ** 0.5,
+)
 
 
 def compared(lab: Lab) -> dict[str, Methods]:
@@ -71,13 +78,15 @@ def blockage(lab: Lab) -> Findings:
 
 
 def paper_motion(lab: Lab) -> Findings:
-    """The paper's motion and gain at 10 dB, from a given start, with no new search."""
-    told = EkfPlus(
-        search_again=False,
-        speed_walk_mps=SPEED_NOISE_MPS * 1000**0.5,
-        gain_walk=((1 - CORRELATION**2) / 2) ** 0.5,
-    )
-    models = {"ekf-plus": told, "ekf-plus, defaults": EkfPlus(search_again=False), "ekf": "ekf"}
+    """The paper's motion and gain at 10 dB, from a given start, with no new search.
+
+    Like the paper's tracker, `ekf-plus` is told the model and the first speed; its defaults are told neither.
+    """
+    models = {
+        "ekf-plus": TOLD_THE_PAPERS_MODEL,
+        "ekf-plus, defaults": EkfPlus(search_again=False),
+        "ekf": "ekf",
+    }
     settings = {"elements": 64, "snr_db": 10.0, "blocks": 400}
     points = {
         name: Point(paper_tracks, {"model": model, **settings}, 1 / 10, least=2)
@@ -108,7 +117,7 @@ def parked(lab: Lab) -> Findings:
             loss.add(name, stretch / STRETCHES, Interval(loss_db, loss_db, loss_db, 1))
         ours = (
             f"{each['changes'].sum():,.0f} changes of beam and {each['searches'].sum():,.0f} searches; "
-            f"loss {each['loss_db'][:5].mean():.2f} dB at first and {each['loss_db'][-5:].mean():.2f} dB at last"
+            f"loss {each['loss_db'][:5].mean():.2f} dB at first, {each['loss_db'][-5:].mean():.2f} dB at last"
         )
         if np.isfinite(least := each["eigenvalue"].min()):
             ours += f"; least eigenvalue of the correlations {least:.2g}"

@@ -22,6 +22,9 @@ def register(commands: Any) -> None:
     parser.add_argument("--runs", type=int, default=3000, metavar="N", help="runs a point (default: 3000)")
     parser.add_argument("--seed", type=int, default=1, metavar="N")
     parser.add_argument("--out", default="results", metavar="FOLDER", help="(default: results)")
+    parser.add_argument(
+        "--data", metavar="FOLDER", help="for the study 'data': holds sweeps/, rays/, drives/"
+    )
     parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
     for kind in ("search", "tracker"):
@@ -74,6 +77,7 @@ def execute(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             searches=_labelled(arguments.search),
             trackers=_labelled(arguments.tracker),
+            data=arguments.data,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
             progress=progress,

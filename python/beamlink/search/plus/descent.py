@@ -116,7 +116,7 @@ class Descent:
 
     def _may_zoom(self) -> bool:
         window = self._navigator.window
-        if window.size == 1:  # every pilot reaches the receiver now, so it finishes its own side first
+        if window.size == 1 and self._setup.rx.cells > 1:  # every pilot reaches the receiver: its side first
             return bool(np.convolve(self.belief.directions.sum(axis=0), np.ones(3)).max() > 0.8)
         return not self._is_fine() or self._navigator.sent >= PATIENCE * window.size
 

@@ -64,7 +64,9 @@ class Navigator:
         width, spacing = self.window.width, self.window.spacing
         if width == 1:
             finest = spacing < 1 or self._array.cells == 1
-            return [] if finest else [Window(centre, 1, 3, 0.5) for centre in self._centres(self.window)]
+            return (
+                [] if finest else [Window(self._inside(cos), 1, 3, 0.5) for cos in self._centres(self.window)]
+            )
         part = narrower(width)
         count = math.ceil(min(width + 1, self._array.cells) / part)
         return [Window(centre, part, count, part) for centre in self._centres(self.window)]
@@ -136,6 +138,14 @@ class Navigator:
 
     def _reach_steps(self) -> int:
         return int((self.window.reach + 0.5) * POSITIONS) if self.window.width == 1 else -1
+
+    def _inside(self, cos: float) -> float:
+        """Moved in from the edge of a sector or a table, where a window's beams would all be the last one."""
+        array, margin = self._array, self._array.beamwidth / 2
+        if abs(array.offset(*array.cos_range)) < 1e-9:  # the two edges meet
+            return cos
+        low, high = (array.beam_cos(array.beam_towards(edge)) for edge in array.cos_range)
+        return min(max(cos, low + margin), high - margin)
 
     def _shifted(self, steps: int) -> float:
         return self.window.centre + steps * self._array.beamwidth / POSITIONS

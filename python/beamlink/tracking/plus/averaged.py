@@ -1,6 +1,6 @@
 """`ekf-plus` on mean powers, whose blocks are so far apart that the gain is new in each.
 
-So a block takes three probes across the beam, which give the direction whatever the gain. Every other block
+So a block takes three probes across the beam, which give the direction whatever the gain. Every third block
 one more goes far away: it finds the floor under the powers, and a path that is stronger than this one.
 """
 
@@ -17,9 +17,10 @@ from beamlink.protocol import Estimate, Plan, Pointing, Probe, Setup, Tracking
 from beamlink.tracking.plus.filter import Motion
 
 FLANK = 0.4  # beamwidths from the middle probe to the outer two
-SCOUTS = 16  # far probes that are remembered for the floor
+SCOUT_EVERY, SCOUTS = 3, 16  # blocks between far probes, and how many are remembered for the floor
 FLOOR_ERROR, PATTERN_ERROR = 0.03, 0.12  # shares of the floor, and of the path's power
 JITTER, FIRST_SPEED = 0.06, 0.4  # beamwidths a block
+ON_MAIN_LOBE = 0.5  # the least share of the peak that the best of the three probes is taken to see
 FADED = 0.1  # the path's power over the floor, below which it is gone
 PATIENCE, SLOWEST = 3, 24  # blocks without a path before a search; doubled after each that does not help
 
@@ -55,7 +56,7 @@ class AveragedReceiver:
                 dict.fromkeys(rx.beam_towards(aim + side * rx.beamwidth) for side in (0, -FLANK, FLANK))
             )
             near += self._neighbours(aim, near) if len(near) == 1 else []
-            far = self._scouts(aim, now % 2 if self._scouted else 3)
+            far = self._scouts(aim, now % SCOUT_EVERY == 0 if self._scouted else 3)
             pilots = yield Plan("", [Probe(now, beam) for beam in near + far], pointings)
             powers = {pilot.rx_beam: abs(pilot.y) ** 2 for pilot in pilots}
             self._scouted += [powers[beam] for beam in far if beam in powers]
@@ -93,15 +94,13 @@ class AveragedReceiver:
         """Fit the patterns to the powers at every direction, update the filter, and choose the data beam."""
         excess = np.array(list(seen.values())) - floor
         shapes = np.array([self._shapes[beam] for beam in seen])
-        gain = np.maximum(excess @ shapes, 0) / (np.sum(shapes**2, axis=0) + 1e-12)
+        # A sidelobe can mimic the main lobe, but only with a path far stronger than any probe shows.
+        strongest = excess.max() / (ON_MAIN_LOBE * shapes.max())
+        gain = np.clip(excess @ shapes / (np.sum(shapes**2, axis=0) + 1e-12), 0, strongest)
         variance = (FLOOR_ERROR * floor) ** 2 + (PATTERN_ERROR * excess.max()) ** 2
         misfit = np.sum((excess[:, None] - gain * shapes) ** 2, axis=0) / variance
-        # A sidelobe can mimic the main lobe, but only with a path far stronger than any probe shows.
-        plausible = np.minimum(1, shapes.max(axis=0) / (0.3 * shapes.max()))
         (cos, speed), covariance = kalman.state, kalman.covariance
-        posterior = (
-            _heavy_tailed((self._cos - cos) ** 2 / covariance[0, 0]) * _heavy_tailed(misfit) * plausible
-        )
+        posterior = _heavy_tailed((self._cos - cos) ** 2 / covariance[0, 0]) * _heavy_tailed(misfit)
         posterior /= posterior.sum()
         mean = float(posterior @ self._cos)
         # Moment matching: the EKF's update, with the fit's mean and variance in place of a linearisation.

@@ -21,12 +21,15 @@ BEND = 0.1  # cos θ a second, in one second: what a straight, parallel road lea
 JITTER = 0.3  # beamwidths in one second
 LEVEL_BLOCKS = 150
 MANOEUVRE_BLOCKS = 12
+MANOEUVRE_MPS = 3.0  # the speed walk that a manoeuvre multiplies
 
 
 @dataclass(frozen=True, kw_only=True)
 class Motion:
     """What the filter assumes. The walks are deviations after one second."""
 
+    speed_mps: float = 0.0
+    """The prior on speed along the base station's axis. Other than 0, it takes the arrays to be parallel."""
     speed_sigma_mps: float = 20.0
     speed_walk_mps: float = 3.0
     heading_walk_deg: float = 2.0
@@ -36,6 +39,7 @@ class Motion:
     def __post_init__(self) -> None:
         for name in ("speed_sigma_mps", "speed_walk_mps", "heading_walk_deg"):
             check_number(name, getattr(self, name), 0, 1e3)
+        check_number("speed_mps", self.speed_mps, -1e3, 1e3)
         check_number("gain_walk", self.gain_walk, 0, 1)
 
 
@@ -58,6 +62,7 @@ class PowerFilter:
         for end, view in self._views.items():
             state[end] = view.position(self._found_cos[end])
             covariance[end, end] = (SEARCH_ERROR * view.array.beamwidth / view.cos(state[end])[1]) ** 2
+            state[end + 1] = motion.speed_mps / setup.road_distance_m * (1 if end == TX else -1)
             covariance[end + 1, end + 1] = speed_variance
         covariance[TX + 1, RX + 1] = covariance[RX + 1, TX + 1] = 0.9 * self._coupling(state) * speed_variance
         self.kalman = Kalman(state, covariance)
@@ -133,7 +138,8 @@ class PowerFilter:
             if end == RX:
                 wander += math.radians(motion.heading_walk_deg) ** 2 * max(0.05, 1 - cos * cos)
             boost = 1 + 20 * max(0.0, self._manoeuvre[end] ** 2 - 4)
-            own = boost * (speed + (BEND / slope) ** 2 * dt)
+            usual = (MANOEUVRE_MPS / self._setup.road_distance_m) ** 2 * dt
+            own = speed + (boost - 1) * usual + boost * (BEND / slope) ** 2 * dt
             noise[end][end] = boost * wander * dt / slope**2 + own * dt * dt / 3
             noise[end][end + 1] = noise[end + 1][end] = own * dt / 2
             noise[end + 1][end + 1] = own
@@ -141,8 +147,11 @@ class PowerFilter:
         noise[TX][RX] = noise[RX][TX] = shared * dt * dt / 3
         noise[TX][RX + 1] = noise[RX + 1][TX] = noise[TX + 1][RX] = noise[RX][TX + 1] = shared * dt / 2
         noise[TX + 1][RX + 1] = noise[RX + 1][TX + 1] = shared
+        power = state[GAIN] ** 2
         if self.presence.present:
-            noise[GAIN][GAIN] = motion.gain_walk**2 * self._level * min(16.0, dt / self._setup.block_s)
+            share = motion.gain_walk**2 * min(16.0, dt / self._setup.block_s)
+            noise[GAIN][GAIN] = share * self._level
+            power += min(1.0, share) * max(0.0, self._level - 2 * power)  # a deep fade does not last
         tx_dt, rx_dt = dt * self._views[TX].steerable, dt * self._views[RX].steerable
         moved = [
             state[TX] + state[TX + 1] * tx_dt,
@@ -157,7 +166,7 @@ class PowerFilter:
         self.kalman.predict(
             transition,
             noise,
-            [*moved, abs(state[GAIN])],
+            [*moved, math.sqrt(power)],
         )
 
     def expected(self, state: list[float], pilot: Pilot) -> tuple[float, list[float]]:

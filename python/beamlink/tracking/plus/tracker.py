@@ -8,11 +8,11 @@ from beamlink.protocol import Estimate, Plan, Pointing, Prior, Probe, Setup, Tra
 from beamlink.tracking.plus.averaged import AveragedReceiver
 from beamlink.tracking.plus.filter import Motion, PowerFilter
 from beamlink.tracking.plus.recovery import Attempt, Recovery
+from beamlink.tracking.plus.steady import SteadyAim
 from beamlink.tracking.steering import SteeredTransmitter, Steering
 
 CREDIBLE_POWER = 10.0  # a search that is unsure of the best beam has still found a path this strong
 NEAR_SPREAD, WIDER_SPREAD = 2.5, 10.0  # beamwidths
-STILL_BLOCKS, STILL_BAND, STILL_LIMIT = 64, 0.08, 0.3  # for a car that stands; the last two in beamwidths
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +39,7 @@ class PlusReceiver:
         self.filter: PowerFilter | None = None
         self._blocked: PowerFilter | None = None  # a stronger path that went, and may come back
         self._agree = False
-        self._held = [0.0, 0.0]
-        self._average = [0.0, 0.0]
+        self._steady: list[SteadyAim] = []
 
     def track(self, found: Estimate, block: int) -> Tracking:
         setup = self._setup
@@ -74,8 +73,8 @@ class PlusReceiver:
         elif tracked is not self.filter:
             self._blocked = self._blocked or self.filter
         self.filter = tracked
-        self._held = [bearing.cos for bearing in tracked.bearings(time_s)]
-        self._average = list(self._held)
+        ends = zip((self._setup.tx, self._setup.rx), tracked.bearings(time_s), strict=True)
+        self._steady = [SteadyAim(bearing.cos, array.beamwidth) for array, bearing in ends]
 
     def _plan(self, tracked: PowerFilter, blocks: range, steering: Steering | None) -> Plan:
         setup, moving = self._setup, tracked.is_moving()
@@ -87,21 +86,12 @@ class PlusReceiver:
                 self._agree = tracked.errors_agree()
             side = self._settings.probe_offset * (1 if self._agree == (block % 2 == 0) else -1)
             probes.append(Probe(block, setup.rx.beam_towards(rx.cos + side * setup.rx.beamwidth)))
-            tx_cos = self._steady(0, tx.cos, setup.tx.beamwidth, moving)
-            rx_cos = self._steady(1, rx.cos, setup.rx.beamwidth, moving)
+            tx_cos = self._steady[0].follow(tx.cos, moving)
+            rx_cos = self._steady[1].follow(rx.cos, moving)
             pointings.append(Pointing(state, setup.rx.beam_towards(rx_cos), tx.cos, rx.cos))
             if steering and block == blocks.start:
                 bits = steering.correct(block, tx_cos, moving * tx.rate * setup.block_s)
         return Plan(bits, probes, pointings)
-
-    def _steady(self, end: int, cos: float, beamwidth: float, moving: bool) -> float:
-        """The estimate or, for a car that stands, a direction that does not follow the estimate's noise."""
-        self._average[end] += (cos - self._average[end]) / STILL_BLOCKS
-        if moving or abs(cos - self._held[end]) > STILL_LIMIT * beamwidth:
-            self._held[end] = self._average[end] = cos
-        elif abs(self._average[end] - self._held[end]) > STILL_BAND * beamwidth:
-            self._held[end] = self._average[end]
-        return self._held[end]
 
     def _prior(self, attempt: Attempt, block: int) -> Prior:
         time_s = block * self._setup.block_s

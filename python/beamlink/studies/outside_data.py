@@ -1,0 +1,71 @@
+"""Every method on a folder of other people's data."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from beamlink.errors import BadInput
+from beamlink.link.scoring import ALIGNED_DB
+from beamlink.studies.findings import Claim, Findings, Panel
+from beamlink.studies.intervals import mean
+from beamlink.studies.lab import Lab, Point
+from beamlink.studies.link_runs import Methods, run_link
+from beamlink.studies.plus_tracking import compared
+from beamlink.tracking import Ekf, Hold
+
+NEAR_M = 100.0  # a drive is scored within this of the base station
+STRETCHES = 20  # of a run, whose spread gives the intervals
+
+
+def data_run(
+    rng: np.random.Generator, runs: int, *, values: dict[str, Any], methods: Methods
+) -> dict[str, Any]:
+    trace = run_link(values | {"seed": int(rng.integers(2**62))}, methods)
+    scored = np.isfinite(trace["loss_db"]) & ~(trace["range_m"] > NEAR_M)
+    if not scored.any():
+        raise BadInput(f"no block of {values} has a path within {NEAR_M:g} m, so there is nothing to score")
+    loss_db, parts = trace["loss_db"][scored], min(STRETCHES, int(scored.sum()))
+    columns = {"loss_db": loss_db, "aligned": loss_db <= ALIGNED_DB, "pilots": trace["pilots"][scored]}
+    return {name: [part.mean() for part in np.array_split(each, parts)] for name, each in columns.items()}
+
+
+def _scenarios(folder: Path | None) -> dict[str, dict[str, Any]]:
+    found: dict[str, dict[str, Any]] = {}
+    for kind, section in {"sweeps": "sweeps", "rays": "rays", "drives": "drive"}.items() if folder else ():
+        files = sorted(
+            file for file in Path(folder or "", kind).glob("*") if file.suffix in (".csv", ".gpx", ".xml")
+        )
+        patterns = [file for file in files if "pattern" in file.name]
+        table = {"rx": {"patterns": str(patterns[0])}} if patterns else {}
+        found |= {
+            file.stem: {section: {"file": str(file)}, **table} for file in files if file not in patterns
+        }
+    if not found:
+        raise BadInput("the study 'data' needs --data FOLDER, with files in its sweeps/, rays/ or drives/")
+    return found
+
+
+def data(lab: Lab) -> Findings:
+    """Measured sweeps, ray traces and drives, from --data FOLDER."""
+    points: dict[tuple[str, str], Point] = {}
+    for case, values in _scenarios(lab.data).items():
+        rows_apart = "sweeps" in values  # a row is 0.1 s, so a beacon interval is far fewer of them
+        methods = compared(lab) | {"exhaustive": ("exhaustive", Hold(1 if rows_apart else 100))}
+        if rows_apart:
+            methods["raf, ekf"] = ("raf", Ekf(beacon_blocks=5))
+        points |= {
+            (case, name): Point(data_run, {"values": values, "methods": each}, 0)
+            for name, each in methods.items()
+        }
+    labels = {"aligned": "Share of blocks aligned", "loss_db": "Mean loss (dB)", "pilots": "Pilots a block"}
+    panels = {quantity: Panel("", "", label, log=quantity == "pilots") for quantity, label in labels.items()}
+    claims = []
+    for (case, name), each in lab.measure(points).items():
+        for quantity, panel in panels.items():
+            panel.add(name, case, mean(each[quantity]))
+        aligned, loss_db, pilots = (each[quantity].mean() for quantity in labels)
+        claims.append(
+            Claim(f"{case}: {name}", f"{aligned:.1%} aligned, {loss_db:.2f} dB, {pilots:.2f} pilots a block")
+        )
+    return Findings("Other people's data", list(panels.values()), claims, "")

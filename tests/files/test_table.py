@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from beamlink import BadInput
+from beamlink.files import table
+from beamlink.files.table import read_table
+
+CLEAN = "t_s,gain_db\n0.5,-1.25\n1.5,1200\n"
+SAVED = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
+    "code page": ("Mesuré à 28 GHz\n" + CLEAN).encode("cp1252"),
+    "CRLF": CLEAN.replace("\n", "\r\n").encode(),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ",").encode(),
+    "tabs": CLEAN.replace(",", "\t").encode(),
+    "other headers": CLEAN.replace("t_s,gain_db", " T (s) , Gain [dB]").encode(),
+    "title and empty rows": ("Run 3, by the gate\n\n" + CLEAN.replace("\n", "\n,\n")).encode(),
+    "other columns": b'note,gain_db,t_s\n"a, b",-1.25,0.5\nc,1200,1.5\n',
+}
+
+
+def read(tmp_path, content):
+    (tmp_path / "table.csv").write_bytes(content)
+    found = read_table(tmp_path / "table.csv", "ts|gaindb")
+    found.require_rising("t_s", found.numbers("t_s"))
+    return [found.numbers("t_s"), found.numbers("gain_db")]
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_files_as_people_save_them(tmp_path, way):
+    np.testing.assert_array_equal(read(tmp_path, SAVED[way]), [[0.5, 1.5], [-1.25, 1200]])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"t_s,power\n1,2\n", "line 1: no column gain_db"),
+        (b"t_s,gain_db\n\n1,2\n2,nan\n", "line 4: gain_db is 'nan'"),
+        (b"t_s,gain_db\n2,2\n1,2\n", "line 3: t_s runs backwards"),
+        (b"t_s,gain_db\n1,5,2,5\n", "line 2: 4 cells"),
+        (b"t_s;gain_db\n0,5;1.234\n", "decimal mark"),
+        (b"t_s,gain_db,T_s\n1,2,3\n", "two columns"),
+        (b"PK\x03\x04", "workbook"),
+        (b"", "needs a header"),
+    ],
+)
+def test_faults_are_named_with_their_line(tmp_path, content, message):
+    with pytest.raises(BadInput, match=message):
+        read(tmp_path, content)
+
+
+def test_a_file_over_the_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(table.MAX_BYTES + 1)
+    with pytest.raises(BadInput, match="over the limit"):
+        read_table(tmp_path / "huge.csv", "ts")

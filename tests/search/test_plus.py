@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from beamlink import ULA, BeamTable, align
+from beamlink.studies.search_runs import FIRST_STAGE_DB, staged_searches, whole_searches
+
+
+def searches(runs, search="raf-plus", **settings):
+    measured = whole_searches(np.random.default_rng(4), runs, search=search, **settings)
+    return measured | {"slots": measured["pilots"] + measured["bits"]}
+
+
+@pytest.mark.parametrize(
+    ("snr_db", "runs", "allowance"), [(20, 25, 1), (25, 80, 1), (30, 60, 1), (60, 100, 1.25)]
+)
+def test_it_lands_on_the_beam_for_no_more_than_raf_costs(snr_db, runs, allowance):
+    plus, raf = searches(runs, snr_db=snr_db), searches(runs, "raf", snr_db=snr_db)
+    assert plus["wrong"].mean() <= 0.02 < 0.2 < raf["wrong"].mean()
+    assert np.median(plus["loss_db"]) <= 0.5
+    assert plus["slots"].mean() <= allowance * raf["slots"].mean()
+
+
+def test_it_needs_no_phase():
+    plus = searches(50, snr_db=25, random_phase=True)
+    assert plus["wrong"].mean() <= 0.02
+    assert plus["slots"].mean() <= 150
+
+
+def test_it_beats_race_in_the_papers_setting():
+    plus = searches(50, snr_db=FIRST_STAGE_DB, rayleigh=True, on_grid=True)
+    race = staged_searches(np.random.default_rng(4), 2000, policy="race", stage_snr_db=0)
+    assert plus["bits"].mean() <= 0.4 * race["bits"].mean()
+    assert plus["slots"].mean() <= 0.86 * (race["pilots"] + race["bits"]).mean()
+
+
+@pytest.mark.parametrize(
+    "trial", [{"rayleigh": True}, {"prior_db": 45}, {"prior_db": 25}, {"second_path_db": -10}], ids=str
+)
+def test_confident_is_true_to_its_word(trial):
+    plus = searches(100, snr_db=35, **trial)
+    assert plus["confident"].mean() > 0.9
+    assert plus["wrong"][plus["confident"] > 0].mean() <= 0.02
+
+
+def test_on_noise_it_ends_unsure():
+    assert not searches(3, snr_db=-100, prior_db=25)["confident"].any()
+
+
+@pytest.mark.parametrize(
+    ("tx", "rx"),
+    [
+        (ULA(1), ULA(16)),
+        (ULA(16), ULA(1)),
+        (ULA(1), ULA(1)),
+        (ULA(2), ULA(3)),
+        (ULA(10), ULA(37, 0.4)),
+        (ULA(32, sector_deg=(45, 135)), ULA(8, 0.7)),
+        (ULA(32, phase_bits=3, phase_only=True), ULA(32, phase_bits=3, phase_only=True)),
+    ],
+)
+@pytest.mark.parametrize("prior_db", [30, 45])
+def test_any_arrays_find_a_path_off_the_grid(one_path, tx, rx, prior_db):
+    rng = np.random.default_rng(5)
+    for _ in range(8):
+        channel = one_path(tx, rx, *rng.uniform(-0.65, 0.65, 2), 10**1.5, rng)
+        assert channel.loss_db(align(channel, tx, rx, snr_db=prior_db)) < 3
+
+
+@pytest.mark.parametrize("method", ["raf-plus", "exhaustive"])
+def test_a_table_of_beams_is_searched(method):
+    table, rng = BeamTable.evenly_spaced(32), np.random.default_rng(6)
+    for tx_cos, rx_cos in rng.uniform(-0.65, 0.65, (8, 2)):
+        gains = np.abs(np.outer(table.manifold(rx_cos), table.manifold(tx_cos)))
+
+        def measure(f, w, t, gains=gains):
+            return 30 * w @ gains @ f + complex(*rng.normal(0, 0.5**0.5, 2))
+
+        found = align(measure, table, table, method=method, snr_db=30)
+        assert abs(found.rx_weights @ gains @ found.tx_weights) > 0.8 * gains.max()

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from beamlink import ULA, EkfPlus, Setup, follow
+from beamlink.protocol import Estimate, Pilot
+from beamlink.studies.link_runs import blockages, passes, run_link
+from beamlink.studies.parked_runs import parked_car
+from beamlink.studies.plus_tracking import PASSES, TOLD_THE_PAPERS_MODEL
+from beamlink.studies.tracking_runs import paper_tracks
+from beamlink.tracking.plus.filter import PowerFilter
+
+PLUS = ("raf-plus", "ekf-plus")
+
+
+@pytest.mark.parametrize("case", PASSES)
+def test_a_pass_stays_aligned_on_about_one_pilot_a_block(case):
+    measured = passes(np.random.default_rng(8), 1, methods=PLUS, changes=PASSES[case][0])
+    assert measured["aligned"][0] >= (0.97 if "feedback" in case else 0.99)
+    assert measured["pilots"][0] <= 1.5
+
+
+def test_a_healthy_link_is_never_searched_again(one_path):
+    array, rng = ULA(64), np.random.default_rng(1)
+
+    def cos(t):
+        return (20 * t - 15) / np.hypot(20 * t - 15, 12)
+
+    channel = one_path(array, array, cos, lambda t: -cos(t), lambda t: 18 * np.exp(6.3j * rng.random()), rng)
+    blocks = list(follow(channel, array, array, blocks=1500, coherent=False))
+    assert [block.state for block in blocks[2:]] == ["track"] * 1498
+    assert max(map(channel.loss_db, blocks[2:])) < 3
+
+
+def test_it_is_aligned_again_within_20_ms_of_a_blockage():
+    assert max(blockages(np.random.default_rng(9), 3, methods=PLUS)["recovery_ms"]) <= 20
+
+
+def test_it_holds_the_papers_motion():
+    settings = {"elements": 64, "snr_db": 10, "blocks": 400}
+    measured = paper_tracks(np.random.default_rng(10), 80, model=TOLD_THE_PAPERS_MODEL, **settings)
+    assert measured["on_beam"].mean() >= 0.9 - 2 * measured["on_beam"].std() / 80**0.5
+
+
+def test_a_parked_car_keeps_one_beam_and_a_valid_covariance():
+    measured = parked_car(np.random.default_rng(11), 1, methods=PLUS, blocks=10_000)
+    assert measured["changes"].sum() <= 2
+    assert measured["searches"].sum() == 0
+    assert measured["loss_db"].max() < 0.3
+    assert measured["eigenvalue"].min() > 0
+
+
+def test_a_creeping_car_is_followed():
+    road = {"speed_mps": 0.5, "braking_mps2": 0, "length_m": 1, "speed_noise_mps": 0}
+    assert run_link({"road": road}, PLUS)["loss_db"].mean() < 0.3
+
+
+def test_the_jacobian_matches_finite_differences():
+    tx, rx = ULA(32), ULA(16, phase_bits=4)
+    found = Estimate("", tx.beam_towards(0.5), rx.beam_towards(-0.3), 10, 1, True)
+    model = PowerFilter(Setup(tx, rx), EkfPlus(), found, 0.0)
+    state, pilot = (
+        np.array(model.kalman.state),
+        Pilot(0, 0, tx.beam_towards(0.52), rx.beam_towards(-0.33), 0j),
+    )
+    slopes = [
+        (model.expected(list(state + step), pilot)[0] - model.expected(list(state - step), pilot)[0]) / 2e-6
+        for step in 1e-6 * np.eye(5)
+    ]
+    assert model.expected(list(state), pilot)[1] == pytest.approx(slopes, rel=1e-5)
