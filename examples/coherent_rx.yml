@@ -8,7 +8,7 @@ snr_db: 35
 carrier_hz: 5.8e9
 tx: {elements: 1}
 rx: {elements: 4, sector_deg: [20, 160]}
-tracker: {road_distance_m: 5}
+tracker: {road_distance_m: 5, options: {speed_sigma_mps: 2, speed_walk_mps: 0.2}}  # at a walk
 radio:
   signal: pilot
   sample_rate_hz: 250e3

@@ -8,7 +8,7 @@ snr_db: 35
 carrier_hz: 10.525e9
 tx: {elements: 1}
 rx: {elements: 8, spacing: 0.4915, sector_deg: [30, 150]}  # 14 mm apart
-tracker: {road_distance_m: 3, frame_blocks: 2}
+tracker: {road_distance_m: 3, frame_blocks: 2, options: {speed_sigma_mps: 2, speed_walk_mps: 0.2}}  # at a walk
 radio:
   signal: tone
   sample_rate_hz: 30e6

@@ -8,7 +8,7 @@ snr_db: 35
 carrier_hz: 28e9
 tx: {beams: 16, elements: 8}  # or patterns: FILE.csv, as measured
 rx: {beams: 16, elements: 8}
-tracker: {road_distance_m: 10, frame_blocks: 2}
+tracker: {road_distance_m: 10, frame_blocks: 2, options: {speed_sigma_mps: 2, speed_walk_mps: 0.2}}  # at a walk
 radio:
   sample_rate_hz: 250e3
   capture_samples: 512

@@ -13,9 +13,10 @@ inputs:
 
 outputs:
 - {domain: message, id: feedback}
-- {domain: message, id: beams}
+- {domain: message, id: beams, optional: true}
 - {domain: message, id: track, optional: true}
 - {domain: message, id: reports, optional: true}
+- {domain: message, id: schedule, optional: true}
 
 asserts:
 - ${ blocks >= 0 }
@@ -32,5 +33,6 @@ documentation: |-
   beams (out): the vectors slots and beams, for the combiner.
   track (out), plan (in): to and from the EKF Tracker. Left unconnected, this block runs the tracker itself.
   reports (out): for each of blocks: states, rx_beams, tx_cos, rx_cos, pilots, feedback_bits, searches, acquisitions.
+  schedule (out): for a Radio Receiver, in place of beams: turn, slots, beams, block, held_beams, time_s, last.
 
 file_format: 1

@@ -19,7 +19,7 @@ from beamlink.radios.emulators.truth import EmulatedTruth
 from beamlink.radios.gpio import gpio_abilities
 from beamlink.radios.steering import Steering
 
-HOST_DWELL_S = 0.04  # for two ends to meet when the host, and not a radio's clock, steers one
+HOST_DWELL_S = 0.06  # for two ends to meet when the host, and not a radio's clock, steers one
 TIMED_DEVICES = ("usrp_gpio", "usrp_channels", "streams")
 MAX_DWELL_SAMPLES = 1 << 22
 

@@ -1,6 +1,6 @@
 """Drivers for phased-array hardware, and their emulators. Nothing here imports GNU Radio."""
 
 from beamlink.radios.driver import Abilities, Beam, Driver, ReceivingDriver
-from beamlink.radios.settings import Device, Radio
+from beamlink.radios.settings import Device, Gpio, Radio
 
-__all__ = ["Abilities", "Beam", "Device", "Driver", "Radio", "ReceivingDriver"]
+__all__ = ["Abilities", "Beam", "Device", "Driver", "Gpio", "Radio", "ReceivingDriver"]

@@ -24,8 +24,12 @@ def gpio_abilities(gpio: Gpio, beams: int, settle_s: float | None) -> Abilities:
 
 
 def _jump_s(gpio: Gpio, beams: int) -> float:
-    """The longest change of beam: a reset, and a pulse for each beam after the first."""
-    return 0.0 if gpio.pins else 2 * beams * gpio.pulse_s
+    """The longest change of beam: a reset, and a pulse for each beam after the first.
+
+    Edges that the radio's queue cannot hold ahead of time go at the host's pace.
+    """
+    edges = 0 if gpio.pins else 2 * beams
+    return edges * gpio.pulse_s + max(0, edges - gpio.queue_depth) * gpio.command_s
 
 
 def pin_levels(gpio: Gpio, current: int | None, wanted: int) -> list[int]:
@@ -71,7 +75,8 @@ class GpioArray:
         return self._now() <= deadline_s and (not self._queued_s or self._queued_s[-1] <= deadline_s)
 
     def dwell(self, cue: Cue, dwell_s: float) -> bool:
-        on_time = self.schedule(cue.beam, cue.time_s)
+        # A dwell that is lost already is skipped, or its commands would make the next one late too.
+        on_time = self._now() <= cue.time_s + self._jump_s and self.schedule(cue.beam, cue.time_s)
         if cue.then:
             self.schedule(cue.then, cue.time_s + dwell_s)
         return on_time

@@ -15,7 +15,6 @@ from beamlink.radios.meters import FreeMeter, Meter, TimedMeter
 from beamlink.radios.steering import Steering
 from beamlink.radios.turns import Grant, Schedule, spaced
 
-SURE_READINGS = 4  # of the base station's clock, before silence is taken for a weak signal
 REPEATS, ATTEMPTS = 4, 16  # for one power of a calibration
 
 
@@ -28,8 +27,9 @@ class Listener:
         self._receiver, self._steering, self._setup, self._timing = receiver, steering, setup, timing
         self._free, self._timed = FreeMeter(signal, timing), TimedMeter(timing)
         self._calibrating = FreeMeter(signal, timing)  # its weights, and so its noise, have another scale
-        self._base_station = RemoteClock()
         self._epoch_s = 0.0
+        self.base_station = RemoteClock()
+        """Its radio's clock, which the owner keeps told."""
         self.meter: Meter = self._free
         self.health = Health(setup.rx)
 
@@ -98,8 +98,7 @@ class Listener:
         if grant is None:
             wanted_s = [self._epoch_s + self._setup.slot_time_s(slot) for slot in own.slots]
             return spaced(wanted_s, self._earliest_s(), self._timing.dwell_s)
-        self._base_station.observe(grant.sent_s)
-        offset_s = self._receiver.now() - self._base_station.now()
+        offset_s = self._receiver.now() - self.base_station.now()
         if grant.sweeps:
             offset_s = self._timed.clock_offset_s(offset_s, self._receiver.now())
         return [start_s + offset_s for start_s in grant.starts_s]
@@ -108,6 +107,4 @@ class Listener:
         if grant is None or not grant.sweeps:
             return dict(zip(captures, self._free.measure(list(captures.values())), strict=True))
         self.meter = self._timed
-        values = self._timed.measure(captures, grant.starts_s, grant.sweeps)
-        sure = self._timed.is_locked(self._receiver.now()) or self._base_station.readings >= SURE_READINGS
-        return values if sure else {}
+        return self._timed.measure(captures, grant.starts_s, grant.sweeps)

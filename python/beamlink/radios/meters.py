@@ -79,13 +79,10 @@ class TimedMeter(Meter):
         self._covariance = np.zeros((2, 2))
         self._heard_s = self._updated_s = -np.inf
 
-    def is_locked(self, now_s: float) -> bool:
-        return bool(now_s - self._heard_s < LOCK_S)
-
     def clock_offset_s(self, coarse_s: float, now_s: float) -> float:
         """The receiver's clock minus the transmitter's: by the pilots, or else `coarse_s`."""
         timing, coarse = self._timing, coarse_s / self._timing.dwell_s
-        if self.is_locked(now_s) and abs(coarse - self._state[1]) < REACH:
+        if now_s - self._heard_s < LOCK_S and abs(coarse - self._state[1]) < REACH:
             elapsed_s = now_s - self._updated_s
             wander = (WANDER_HZ / timing.sample_rate_hz) ** 2 * elapsed_s
             self._covariance += np.diag([wander, (DRIFT * elapsed_s / timing.dwell_s) ** 2])

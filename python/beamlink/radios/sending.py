@@ -1,13 +1,16 @@
 """The base station's radio, turn by turn."""
 
 import math
+from collections.abc import Iterator
 
 from beamlink.protocol import Setup
-from beamlink.radios.clock import RemoteClock, Timing
+from beamlink.radios.clock import Pacer, RemoteClock, Timing
 from beamlink.radios.ends import Transmitter
 from beamlink.radios.steering import Steering
 from beamlink.radios.turns import Grant, Schedule, spaced
 from beamlink.radios.waveforms import SWEEPS
+
+READINGS, READING_S, IDLE_S = 8, 2e-3, 2.0
 
 
 class Sender:
@@ -16,6 +19,13 @@ class Sender:
         self._vehicle = RemoteClock(transmitter.now)
         self._turn = self._pilots = 0
         self._free_s = -math.inf
+
+    def readings(self, schedule: Schedule, pacer: Pacer) -> Iterator[float]:
+        """The radio's clock a few times over, for a vehicle that may not know it yet."""
+        unknown = schedule.turn != self._turn + 1 or self._transmitter.now() > self._free_s + IDLE_S
+        for _ in range(READINGS if unknown else 0):
+            pacer.sleep(READING_S)
+            yield self._transmitter.now()
 
     def plan(self, schedule: Schedule) -> Grant:
         """Each pilot in its own slot, or as soon after as both ends can be ready."""

@@ -21,6 +21,8 @@ class Gpio:
     reset_pin: int | None = None
     increment_pin: int | None = None
     pulse_s: float = 20e-6
+    command_s: float = 300e-6
+    """The time that the host takes to hand over one command."""
     queue_depth: int = 8
     """Timed commands that may wait in the radio at once."""
 
@@ -32,6 +34,7 @@ class Gpio:
         if len(self.used) - len(self.pins) not in ((0,) if self.pins else (0, 2)):
             raise BadInput("give gpio either pins, or both reset_pin and increment_pin")
         check_number("pulse_s", self.pulse_s, 1e-8, 0.01)
+        check_number("command_s", self.command_s, 0, 0.1)
         check_integer("queue_depth", self.queue_depth, 1, 4096)
 
     @property

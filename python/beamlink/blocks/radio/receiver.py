@@ -20,7 +20,7 @@ from beamlink.errors import BadMessage
 from beamlink.link.testbed import Testbed
 from beamlink.radios import Beam
 from beamlink.radios.calibrating import calibrate
-from beamlink.radios.clock import Stopped
+from beamlink.radios.clock import RemoteClock, Stopped
 from beamlink.radios.listening import Listener
 from beamlink.radios.stream import SampleStream
 from beamlink.radios.turns import Grant, Schedule
@@ -44,8 +44,9 @@ class RadioReceiver(RadioBlock):
         channels = self._setup.rx.elements if self._device.device == "streams" else 0
         super().__init__("Radio Receiver", [np.complex64] * channels)
         self._streams = SampleStream(channels, testbed.timing, self.pacer, "the source") if channels else None
+        self._base_station = RemoteClock()
         self._news = threading.Condition()
-        self._grants: dict[int, tuple[Schedule, Grant | None, float]] = {}  # with the time of arrival
+        self._grants: dict[int, tuple[Schedule, Grant | None]] = {}
         self._late_slots: dict[int, Collection[int]] = {}
         self._tx_beam = self._setup.tx.beam_towards(0.0)
         self._answered, self._started_s = True, 0.0
@@ -66,6 +67,10 @@ class RadioReceiver(RadioBlock):
 
     @guarded
     def on_grant(self, message: Any) -> None:
+        if has(message, "sent_s"):
+            self._base_station.observe(*unpack(message, "sent_s"))
+            if not has(message, "turn"):
+                return
         (turn,) = unpack(message, "turn")
         with self._news:
             if len(self._grants) + len(self._late_slots) > MAX_WAITING:
@@ -73,7 +78,7 @@ class RadioReceiver(RadioBlock):
             if has(message, "late_slots"):
                 self._late_slots[turn] = set(unpack(message, "late_slots")[0])
             else:
-                self._grants[turn] = (*read_grant(message, self._setup.tx), time.monotonic())
+                self._grants[turn] = read_grant(message, self._setup.tx)
             self._news.notify()
 
     def serve(self, stack: ExitStack) -> None:
@@ -87,7 +92,7 @@ class RadioReceiver(RadioBlock):
         listener.start(time.monotonic() - self._started_s)
         if testbed.emulator:
             testbed.emulator.start(self._started_s)
-        self.listener = listener
+        self.listener, listener.base_station = listener, self._base_station
         while not (schedule := self.next_schedule()).last:
             try:
                 self._take_turn(listener, schedule)
@@ -102,9 +107,7 @@ class RadioReceiver(RadioBlock):
             listener.hold(own)
             self._publish_held(own, None)
             return
-        other, grant, arrived_s = self._await(self._grants, own.turn) or (None, None, 0.0)
-        if grant:
-            grant = grant._replace(sent_s=grant.sent_s + time.monotonic() - arrived_s)
+        other, grant = self._await(self._grants, own.turn) or (None, None)
         pilots = []
         if other and other.slots == own.slots:
 

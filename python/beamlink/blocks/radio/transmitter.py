@@ -13,7 +13,7 @@ from beamlink.radios.sending import Sender
 
 
 class RadioTransmitter(RadioBlock):
-    """Sends the pilots of each `schedule`. On `grant` it says first when, and afterwards which were late."""
+    """Sends the pilots of each `schedule`. On `grant` it tells its clock, their times, and which were late."""
 
     def __init__(self, testbed: Testbed) -> None:
         super().__init__("Radio Transmitter")
@@ -38,6 +38,8 @@ class RadioTransmitter(RadioBlock):
             if not schedule.slots or self.is_behind:  # the vehicle has given that turn up
                 sender.hold(schedule)
                 continue
+            for sent_s in sender.readings(schedule, self.pacer):
+                self.publish("grant", pack({"sent_s": sent_s}))
             grant = sender.plan(schedule)
             self.publish("grant", write_grant(schedule, grant))
             late = sender.send(schedule, grant)

@@ -19,7 +19,7 @@ from beamlink.radios.emulators import standin
 from beamlink.radios.ends import Cue
 from beamlink.radios.gpio import GpioArray
 from beamlink.radios.settings import Device
-from beamlink.radios.stream import SampleStream
+from beamlink.radios.stream import FIRST_READINGS, SampleStream
 from beamlink.radios.waveforms import AMPLITUDE, SWEEPS, chirp
 
 EMULATED = re.compile(r"emulator=127\.0\.0\.1:\d{1,5}", re.ASCII)
@@ -130,7 +130,8 @@ class UsrpTransmitter(_Usrp):
         length = timing.dwell_samples - 2  # so that rounding cannot make one burst run into the next
         waves = (AMPLITUDE * chirp(sweep, timing.dwell_samples, length) for sweep in SWEEPS)
         self._pilots = [wave.astype(np.complex64) for wave in waves]
-        self._read_clock()
+        for _ in range(FIRST_READINGS):
+            self._read_clock()
         self._array = GpioArray(self, device.gpio, beams, self.now, pacer)
         self._bursts = Bursts()
         self.graph.connect(self._bursts, self.block)

@@ -1,0 +1,59 @@
+id: variable_beamlink_testbed
+label: Testbed
+category: '[Beamlink]/Radios'
+flags: [show_id, python]
+
+parameters:
+- {id: link, label: Link, dtype: raw, default: link}
+- {id: rx, label: Vehicle's device, dtype: raw, default: rx_device}
+- {id: tx, label: Base station's device, dtype: raw, default: None}
+- {id: emulate, label: Emulate on channel, dtype: raw, default: None}
+- {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9'}
+- id: signal
+  label: Signal
+  dtype: enum
+  default: tone
+  options: [tone, pilot]
+  option_labels: [Tone, Repeated pilot]
+  hide: ${ 'all' if tx and tx.device == 'usrp_gpio' else 'none' }
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: '250e3'}
+- {id: capture_samples, label: Samples a pilot, dtype: int, default: '512', hide: part}
+- {id: dwell_s, label: Dwell (s; 0 = shortest), category: Timing, dtype: real, default: '0', hide: part}
+- {id: lead_s, label: Lead (s), category: Timing, dtype: real, default: '0.03', hide: part}
+- {id: timeout_s, label: Timeout (s), category: Timing, dtype: real, default: '3', hide: part}
+
+value: ${ type('Testbed', (), dict(truth=None, streams=link.setup.rx.elements * (rx.device == 'streams'))) }
+
+asserts:
+- ${ not rx.transmit or rx.device not in ('adar1000', 'usrp_gpio', 'own') }
+- ${ tx is None or (tx.transmit and tx.device in ('adar1000', 'usrp_gpio', 'own')) }
+- ${ tx is not None or link.setup.tx.elements == 1 }
+- ${ 1e6 <= carrier_hz <= 1e13 and 1e3 <= sample_rate_hz <= 1e9 }
+- ${ 128 <= capture_samples <= 65536 }
+- ${ 0 <= dwell_s <= 10 and 0 <= lead_s <= 10 and 0.1 <= timeout_s <= 600 }
+
+templates:
+  imports: |-
+    import beamlink.blocks.radio
+    import beamlink.radios
+  var_make: |-
+    self.${id} = ${id} = beamlink.blocks.radio.Testbed(
+        ${link},
+        beamlink.radios.Radio(
+            rx=${rx}, tx=${tx}, signal="${signal}", sample_rate_hz=${sample_rate_hz},
+            capture_samples=${capture_samples}, dwell_s=${dwell_s} or None, lead_s=${lead_s}, timeout_s=${timeout_s}),
+        ${carrier_hz}, emulate=${emulate})
+
+documentation: |-
+  A link's radios, for the Radio Receiver and the Radio Transmitter to refer to.
+
+  Base station's device: None for a source that runs by itself. The Link then has one transmit element.
+  Emulate on channel: a channel model, to run the same drivers against emulators on loopback; None for hardware.
+  Signal: what a source sends that has no clock of its own.
+  Dwell: the time that one pilot really takes. Lead: how far ahead pilots are scheduled.
+  Timeout: how long a device may be silent before the run fails.
+
+  Give the Scorer this block's truth, as in testbed.truth. It is None on hardware.
+  Set the Link's Coherent to False: radios share no phase.
+
+file_format: 1
