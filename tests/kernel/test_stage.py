@@ -132,7 +132,7 @@ def test_simulation_matches_a_plain_numpy_loop_run_by_run(gains, variant, raylei
         for run in range(40)
     ]
     outcomes = simulate_stage(*gains, responses, **settings, known_gain_power=power, seed=5)
-    assert list(zip(*outcomes[:5], strict=True)) == expected
+    np.testing.assert_allclose(np.transpose(outcomes), expected, rtol=1e-9)
 
 
 def test_the_noise_is_circular_gaussian_and_differs_by_seed_and_run():

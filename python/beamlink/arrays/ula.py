@@ -92,10 +92,10 @@ class ULA:
 
     def manifold(self, cos: ArrayLike) -> ComplexArray:
         """The steering vector (n1, m1)."""
-        phase = np.multiply.outer(
-            np.asarray(cos, float), -2 * np.pi * self.spacing * np.arange(self.elements)
-        )
-        return np.asarray(np.exp(1j * phase) / math.sqrt(self.elements))
+        step = np.exp(-2j * np.pi * self.spacing * np.asarray(cos, float))
+        vectors = np.empty((*step.shape, self.elements), complex)
+        vectors[...], vectors[..., 0] = step[..., None], self.elements**-0.5
+        return np.multiply.accumulate(vectors, axis=-1)  # far cheaper than an exponential an element
 
     def realise(self, weights: ComplexArray) -> ComplexArray:
         applied = np.exp(1j * np.angle(weights)) if self.phase_only else weights
@@ -148,11 +148,15 @@ class ULA:
         return (cos - origin + period / 2) % period - period / 2
 
     def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
-        size = self.elements * STEPS
-        positions = np.arange(self.cells * STEPS)
-        bins = (self._first_bin * STEPS - STEPS // 2 + positions) % size
-        # a(θ)ᴴ v for every steering position at once is an inverse DFT of v.
-        best = np.abs(np.fft.ifft(arriving, size)[..., bins]).argmax(axis=-1)
+        # a(θ)ᴴ v on the grid is an inverse DFT of v. The steering positions around its peak follow.
+        points, stride = len(self.grid), STEPS // 4
+        bins = (4 * self._first_bin - 2 + np.arange(points)) % (4 * self.elements)
+        spectrum = np.fft.ifft(arriving, 4 * self.elements)[..., bins]
+        peak, shifts = (spectrum.real**2 + spectrum.imag**2).argmax(axis=-1), np.arange(1 - stride, stride)
+        centred = arriving * self.manifold(self.grid[peak]).conj()
+        around = np.einsum("...e,se->...s", centred, self.manifold(shifts * self.beamwidth / STEPS).conj())
+        best = stride * peak + shifts[np.abs(around).argmax(axis=-1)]
+        best = best % (stride * points) if self.cells == self.elements else np.maximum(best, 0)
         return np.asarray(best // STEPS + self.cells * ((best - STEPS // 2) % STEPS), np.int64)
 
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import pmt
-from gnuradio import gr
 
+from beamlink.blocks.gateway import LeanBlock
 from beamlink.errors import BadMessage
 
 WORK_DONE = -1
@@ -37,11 +37,11 @@ def guarded(method: Method) -> Method:
     return call  # type: ignore[return-value]
 
 
-class GuardedBlock(gr.basic_block):
+class GuardedBlock(LeanBlock):
     """`dropped` counts malformed and stale messages, and `failure` is the exception that ended the block."""
 
     def __init__(self, name: str, inputs: Sequence[Any] = (), outputs: Sequence[Any] = ()) -> None:
-        gr.basic_block.__init__(self, name=name, in_sig=list(inputs), out_sig=list(outputs))
+        super().__init__(name, inputs, outputs)
         self.title = name
         self.dropped = 0
         self.failure: Exception | None = None
@@ -65,11 +65,11 @@ class GuardedBlock(gr.basic_block):
 
     def start(self) -> bool:
         _running.add(self)
-        return True
+        return super().start()
 
     def stop(self) -> bool:
         _running.discard(self)
-        return True
+        return super().stop()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1] * ninputs

@@ -1,69 +1,37 @@
 """The types that a message's values may have, each with its way to and from PMT."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
 
+LARGEST = 1e12  # of a complex number; NaN fails this test too
+
 
 class Kind(NamedTuple):
     description: str
+    plain: Callable[[Any], Any]
+    """To Python's own types: PMT refuses NumPy's."""
     encode: Callable[[Any], Any]
     decode: Callable[[Any], Any]
     """May raise anything for a value of another type."""
+    valid: Callable[[Any], bool] = lambda value: True
 
 
-def _require(condition: object, value: Any) -> Any:
-    if not condition:
-        raise ValueError
-    return value
+def _vector(dtype_kinds: str, is_usual: Callable[[Any], bool], elements: Callable[[Any], Any]) -> Any:
+    """A decoder of any PMT sequence of numbers, as other people's blocks may send it."""
 
+    def decode(value: Any) -> list[Any]:
+        if is_usual(value):
+            return list(elements(value))
+        array = np.asarray(None if pmt.is_null(value) else pmt.to_python(value))
+        if array.ndim != 1 or (array.size and array.dtype.kind not in dtype_kinds):
+            raise ValueError
+        return list(array.tolist())
 
-def _count(value: Any) -> int:
-    number = int(pmt.to_long(value) if pmt.is_integer(value) else pmt.to_uint64(value))
-    return int(_require(number >= 0, number))
-
-
-def _finite(value: Any) -> float:
-    number = pmt.to_double(value)
-    return float(_require(math.isfinite(number), number))
-
-
-def _vector(value: Any, dtype_kinds: str) -> list[Any]:
-    """Any PMT sequence of numbers, as other people's blocks may send it."""
-    array = np.asarray(pmt.to_python(_require(not pmt.is_null(value), value)))
-    return list(
-        _require(array.ndim == 1 and (array.dtype.kind in dtype_kinds or not array.size), array).tolist()
-    )
-
-
-def _counts(value: Any) -> list[int]:
-    numbers = pmt.s64vector_elements(value) if pmt.is_s64vector(value) else _vector(value, "iu")
-    return list(_require(min(numbers, default=0) >= 0, numbers))
-
-
-def _reals(value: Any) -> list[float]:
-    return list(pmt.f64vector_elements(value) if pmt.is_f64vector(value) else _vector(value, "iuf"))
-
-
-def _complexes(value: Any) -> list[complex]:
-    numbers = pmt.c64vector_elements(value) if pmt.is_c64vector(value) else _vector(value, "iufc")
-    return list(_require(all(abs(number) < 1e12 for number in numbers), numbers))
-
-
-def _bits(value: Any) -> str:
-    bits = pmt.u8vector_elements(value) if pmt.is_u8vector(value) else _counts(value)
-    return "".join(["01"[bit] for bit in bits])
-
-
-def _uniform(init: Callable[..., Any], number: type) -> Callable[[Iterable[Any]], Any]:
-    def encode(values: Iterable[Any]) -> Any:
-        numbers = list(map(number, values))  # PMT refuses NumPy's scalars
-        return init(len(numbers), numbers)
-
-    return encode
+    return decode
 
 
 def _encode_words(words: Sequence[str]) -> Any:
@@ -74,20 +42,50 @@ def _encode_words(words: Sequence[str]) -> Any:
     return vector
 
 
-def _words(value: Any) -> list[str]:
-    return [pmt.symbol_to_string(pmt.vector_ref(value, index)) for index in range(pmt.length(value))]
+_decode_bits = _vector("iu", pmt.is_u8vector, pmt.u8vector_elements)
 
-
-COUNT = Kind("a whole number, 0 or more", lambda value: pmt.from_long(int(value)), _count)
-REAL = Kind("a finite number", lambda value: pmt.from_double(float(value)), _finite)
-COMPLEX = Kind(
-    "a finite complex number",
-    lambda value: pmt.from_complex(complex(value)),
-    lambda value: _require(abs(pmt.to_complex(value)) < 1e12, pmt.to_complex(value)),
+COUNT = Kind(
+    "a whole number, 0 or more",
+    int,
+    pmt.from_long,
+    lambda value: pmt.to_long(value) if pmt.is_integer(value) else pmt.to_uint64(value),
+    lambda number: number >= 0,
 )
-FLAG = Kind("true or false", lambda value: pmt.from_bool(bool(value)), pmt.to_bool)
-BITS = Kind("a vector of 0 and 1", _uniform(pmt.init_u8vector, int), _bits)
-COUNTS = Kind("a vector of whole numbers, 0 or more", _uniform(pmt.init_s64vector, int), _counts)
-REALS = Kind("a vector of numbers", _uniform(pmt.init_f64vector, float), _reals)
-COMPLEXES = Kind("a vector of finite complex numbers", _uniform(pmt.init_c64vector, complex), _complexes)
-WORDS = Kind("a vector of symbols", _encode_words, _words)
+REAL = Kind("a finite number", float, pmt.from_double, pmt.to_double, math.isfinite)
+COMPLEX = Kind(
+    "a finite complex number", complex, pmt.from_complex, pmt.to_complex, lambda z: abs(z) < LARGEST
+)
+FLAG = Kind("true or false", bool, pmt.from_bool, pmt.to_bool)
+BITS = Kind(
+    "a vector of 0 and 1",
+    lambda bits: "".join(map(str, bits)),
+    lambda bits: pmt.init_u8vector(len(bits), list(map(int, bits))),
+    lambda value: "".join([{0: "0", 1: "1"}[bit] for bit in _decode_bits(value)]),
+    lambda bits: not bits.strip("01"),
+)
+COUNTS = Kind(
+    "a vector of whole numbers, 0 or more",
+    lambda values: list(map(int, values)),
+    lambda numbers: pmt.init_s64vector(len(numbers), numbers),
+    _vector("iu", pmt.is_s64vector, pmt.s64vector_elements),
+    lambda numbers: not numbers or min(numbers) >= 0,
+)
+REALS = Kind(
+    "a vector of numbers",
+    lambda values: list(map(float, values)),
+    lambda numbers: pmt.init_f64vector(len(numbers), numbers),
+    _vector("iuf", pmt.is_f64vector, pmt.f64vector_elements),
+)
+COMPLEXES = Kind(
+    "a vector of finite complex numbers",
+    lambda values: list(map(complex, values)),
+    lambda numbers: pmt.init_c64vector(len(numbers), numbers),
+    _vector("iufc", pmt.is_c64vector, pmt.c64vector_elements),
+    lambda numbers: all(abs(number) < LARGEST for number in numbers),
+)
+WORDS = Kind(
+    "a vector of symbols",
+    list,
+    _encode_words,
+    lambda value: [pmt.symbol_to_string(pmt.vector_ref(value, index)) for index in range(pmt.length(value))],
+)

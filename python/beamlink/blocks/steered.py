@@ -145,5 +145,7 @@ class Combiner(SteeredBlock):
         super().__init__("ULA Combiner", ports, array, angle_deg, scheduled)
 
     def apply(self, weights: ComplexArray, samples: Samples, out: Samples) -> None:
-        # Unlike BLAS, einsum rounds each sample the same way whatever the buffer's length.
-        np.einsum("se,e->s", samples, weights.conj().astype(np.complex64), out=out)
+        # Unlike BLAS, einsum rounds each sample the same way whatever the buffer's length. It is vectorised
+        # only for real numbers, and the two parts of conj(w)·r are the real dot products of r with w and jw.
+        parts = np.array([weights, 1j * weights], np.complex64).view(np.float32)
+        np.einsum("se,pe->sp", samples.view(np.float32), parts, out=out.view(np.float32).reshape(-1, 2))

@@ -58,6 +58,7 @@ class StageOutcome(NamedTuple):
     pilots: int
     messages: int
     confident: bool
+    gain_power: float
 
 
 def run_stage(
@@ -90,7 +91,8 @@ def run_stage(
         best = divmod(int(probabilities.argmax()), rx_children)
         confident = bool(probabilities[best] >= 1 - target_error)
         if confident or pilots >= max_pilots or policy == "fixed":
-            return StageOutcome(*best, pilots, messages + 1, confident)
+            power = abs(mmse_gain(correlation, energy, known)[best]) ** 2 + known / (1 + known * energy[best])
+            return StageOutcome(*best, pilots, messages + 1, confident, power)
         if messages or policy == "race":
             messages += 1
         elif policy == "raf":

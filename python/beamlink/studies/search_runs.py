@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ def staged_searches(
     gain_estimate: str = "mmse",
     target_error: float = 0.01,
     stage_pilots: int = 264,
+    simulate: Callable[..., Any] = simulate_stage,
 ) -> dict[str, Any]:
     """The paper's setting: K = 2, an on-grid path, Rayleigh gain. The kernel makes all runs at once."""
     snr = 10 ** ((stage_snr_db + FIRST_STAGE_DB) / 10)
@@ -42,7 +43,7 @@ def staged_searches(
             [ARRAY.weights(ARRAY.span_beam(first, width)) for first in range(0, ARRAY.cells, width)]
         )
         tx, rx = np.einsum("be,ce->bc", beams.conj(), paths)[2 * chosen[..., None] + [0, 1], cells[..., None]]
-        tx_child, rx_child, used, messages, _, gain_power = simulate_stage(
+        tx_child, rx_child, used, messages, _, gain_power = simulate(
             [width**-0.5] * 2,
             [width**-0.5] * 2,
             gain[:, None, None] * tx.conj()[:, :, None] * rx[:, None, :],

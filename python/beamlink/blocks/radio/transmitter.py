@@ -13,7 +13,7 @@ from beamlink.radios.sending import Sender
 
 
 class RadioTransmitter(RadioBlock):
-    """Sends the pilots of each `schedule`. On `grant` it tells its clock, their times, and which were late."""
+    """Sends the pilots of each `schedule`. `grant` tells its clock, their times, and which were late."""
 
     def __init__(self, testbed: Testbed) -> None:
         super().__init__("Radio Transmitter")

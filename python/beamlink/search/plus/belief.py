@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from beamlink.arrays import RealArray
+from beamlink.arrays import Array, RealArray
 from beamlink.kernel import PowerPosterior
 from beamlink.protocol import Pilot, Setup
 
@@ -29,6 +30,7 @@ class Belief:
     def __init__(self, setup: Setup, snr_db: float) -> None:
         self._setup, self._expected_db, self.centre_db = setup, snr_db, snr_db
         self.pilots: list[Pilot] = []
+        self._peaks: dict[tuple[int, int], float] = {}
         self._strongest = 0.0  # the least gain that would explain the pilots so far
 
     def regrid(self, row_starts: Indices, columns: Indices) -> None:
@@ -38,6 +40,7 @@ class Belief:
         self._row_sizes = np.diff(row_starts, append=len(setup.tx.grid))
         self.row_cos = setup.tx.grid[row_starts] + (self._row_sizes - 1) / 8 * setup.tx.beamwidth
         self._row_gains: dict[int, RealArray] = {}
+        self._column_gains: dict[int, tuple[RealArray, float]] = {}
         levels_db = self.centre_db + LEVELS_DB
         self.amplitudes = 10 ** (levels_db / 20)
         prior = np.exp(-LEVEL_PRIOR * np.abs(levels_db - self._expected_db))
@@ -101,16 +104,25 @@ class Belief:
         self.directions = self.joint.sum(axis=0)
 
     def _peak(self, pilot: Pilot) -> float:
-        return float(
-            self._setup.tx.pattern(pilot.tx_beam).max() * self._setup.rx.pattern(pilot.rx_beam).max()
-        )
+        beams = pilot.tx_beam, pilot.rx_beam
+        if beams not in self._peaks:
+            self._peaks[beams] = _peak_gain(self._setup.tx, beams[0]) * _peak_gain(self._setup.rx, beams[1])
+        return self._peaks[beams]
 
     def _update(self, pilot: Pilot, drift_cells: float) -> None:
-        pattern = self._setup.rx.pattern(pilot.rx_beam)
-        column_gain, peak = pattern[self.columns], self._peak(pilot)
-        if abs(pilot.y) < 3 and column_gain.max() * peak * self.amplitudes[-1] < 0.7 * pattern.max():
+        if pilot.rx_beam not in self._column_gains:
+            pattern = self._setup.rx.pattern(pilot.rx_beam)
+            seen = pattern[self.columns]
+            self._column_gains[pilot.rx_beam] = seen, float(seen.max() / max(pattern.max(), 1e-30))
+        (column_gain, share_of_peak), peak = self._column_gains[pilot.rx_beam], self._peak(pilot)
+        if abs(pilot.y) < 3 and share_of_peak * peak * self.amplitudes[-1] < 0.7:
             return  # it looked elsewhere, and saw only noise
         # Model error is extra noise. Its size comes from the data: were it tied to each hypothesis's
         # strength, quiet pilots far from a strong path would count against that path.
         scale = (1 + (MODEL_ERROR + min(1.0, drift_cells**2)) * (self._strongest * peak) ** 2) ** -0.5
         self._posterior.update(self.row_gain(pilot.tx_beam), scale * column_gain, scale * abs(pilot.y))
+
+
+@lru_cache(maxsize=4096)
+def _peak_gain(array: Array, beam: int) -> float:
+    return max(float(array.pattern(beam).max()), 1e-6)

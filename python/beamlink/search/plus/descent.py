@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beamlink.arrays import Array, RealArray
 from beamlink.protocol import Pilot, Prior, Setup, Step
@@ -89,7 +90,7 @@ class Descent:
         cycle = navigator.beams
         batch = min(len(cycle), MAX_BATCH) if len(cycle) > 6 else 1
         tx_beams = [cycle[(navigator.sent + ahead) % len(cycle)] for ahead in range(batch)]
-        return best_probes(self.belief, self._setup.rx, tx_beams, navigator.window.width)
+        return best_probes(self.belief, self._setup.rx, tx_beams, navigator.window.width, len(cycle) == 1)
 
     def _move(self) -> str:
         navigator, belief, window = self._navigator, self.belief, self._navigator.window
@@ -121,8 +122,10 @@ class Descent:
         return not self._is_fine() or self._navigator.sent >= PATIENCE * window.size
 
     def _mass(self, rows: RealArray, window: Window) -> float:
-        inside = _cells_from(self._setup.tx, self.belief.row_cos, window.centre) <= window.reach + 1e-6
-        return float(rows[inside].sum())
+        if window not in self._rows_inside:
+            cells = _cells_from(self._setup.tx, self.belief.row_cos, window.centre)
+            self._rows_inside[window] = (cells <= window.reach + 1e-6).astype(np.float32)
+        return float(rows.dot(self._rows_inside[window]))
 
     def _is_fine(self) -> bool:
         return self._navigator.window.width == 1 and self._navigator.window.size <= 6
@@ -167,6 +170,7 @@ class Descent:
         for window in stack if sweep else stack[1:]:
             inside = _cells_from(tx, tx.grid, window.centre) <= window.reach + min(window.width, 2)
             starts |= inside & (points % window.width == 0) | (inside != np.roll(inside, 1))
+        self._rows_inside: dict[Window, NDArray[np.float32]] = {}
         self.belief.regrid(np.flatnonzero(starts), columns)
 
 

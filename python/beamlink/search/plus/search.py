@@ -9,7 +9,7 @@ from beamlink.search.plus.windows import Navigator
 
 QUICK_SNR, CAREFUL_SNR = 1.2, 8.0  # of each pilot in the opening sweep of the first and the second descent
 SUSPICIOUS = 0.6  # a path with this share of the expected magnitude may be a reflection
-THOROUGH_SWEEPS, SHORTEST_DESCENT = 8, 60  # pilots enough to have noticed a path of the expected strength
+THOROUGH_SWEEPS, SHORTEST_DESCENT = 8, 300  # pilots enough to have noticed a path of the expected strength
 
 
 @dataclass(frozen=True)

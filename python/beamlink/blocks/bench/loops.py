@@ -1,0 +1,125 @@
+"""The default link, and a loop of the same shape whose nine Python blocks do nothing."""
+
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from beamlink.blocks.flowgraph import SimulatedLink, run_flowgraph
+from beamlink.link.assembly import assemble
+from beamlink.link.scenario import Scenario
+
+IN, OUT, SIDE = map(pmt.intern, ("in", "out", "side"))
+
+
+class LinkTimes(NamedTuple):
+    block_s: float
+    """Wall time a block."""
+    search_latencies_s: list[float]
+    tracking_latencies_s: list[float]
+    """From the correlator's measurements to the vehicle's next beam command."""
+
+
+def time_link(scenario: Scenario) -> LinkTimes:
+    run = assemble(scenario)
+    assert run.channel is not None
+    graph = SimulatedLink(run.link, run.channel, blocks=run.blocks, pilot_samples=scenario.pilot_samples)
+    events: list[tuple[str, float]] = []
+    for block in graph.correlator, graph.raf_controller:
+
+        def publish(port: str, message: Any, onward: Any = block.publish) -> None:
+            events.append((port, time.perf_counter()))
+            onward(port, message)
+
+        block.publish = publish  # type: ignore[method-assign]
+    started = time.perf_counter()
+    run_flowgraph(graph)
+    times, measured_at, tracking = (
+        LinkTimes((time.perf_counter() - started) / run.blocks, [], []),
+        None,
+        False,
+    )
+    for port, at in events:
+        if port == "pilots":
+            measured_at, tracking = at, False
+        tracking |= port == "track"
+        if port == "beams" and measured_at:
+            (times.tracking_latencies_s if tracking else times.search_latencies_s).append(at - measured_at)
+    return times
+
+
+class _Idle(gr.basic_block):
+    """Passes on a message or samples, or turns a message into `items` samples, or samples into one."""
+
+    def __init__(self, inputs: int = 0, outputs: int = 0, items: int = 0) -> None:
+        gr.basic_block.__init__(self, "idle", [np.complex64] * inputs, [np.complex64] * outputs)
+        self._items, self._owed, self._streams = items, 0, inputs + outputs
+        self.message_port_register_in(IN)
+        self.set_msg_handler(IN, self.on_message)
+        self.message_port_register_out(OUT)
+
+    def on_message(self, message: Any) -> None:
+        if self._streams:
+            self._owed += self._items
+        else:
+            self.gateway.message_port_pub(OUT, message)
+
+    def general_work(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
+        if not input_items:
+            count, self._owed = self._owed, 0
+            return count
+        self.gateway.consume(0, len(input_items[0]))
+        if output_items:
+            return len(input_items[0])
+        self.gateway.message_port_pub(OUT, pmt.PMT_T)
+        return 0
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
+
+class _IdleController(_Idle):
+    """Consults the tracker and then starts the next turn, as the vehicle does."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.heard = 0
+        self.message_port_register_out(SIDE)
+
+    def on_message(self, message: Any) -> None:
+        self.heard += 1
+        self.gateway.message_port_pub(OUT if self.heard % 2 else SIDE, message)
+
+
+def time_empty_loop(scenario: Scenario, seconds: float) -> float:
+    """Wall time a block, where a round trip serves as many blocks as the link's does while it tracks."""
+    frame = scenario.tracker.frame_blocks
+    chain = [_Idle(0, 1, frame * scenario.pilot_samples), *(_Idle(1, 1) for _ in range(3)), _Idle(1, 0)]
+    graph, vehicle, tracker, base_station, scorer = (
+        gr.top_block(),
+        _IdleController(),
+        _Idle(),
+        _Idle(),
+        _Idle(),
+    )
+    graph.connect(*chain)
+    for source, target in [
+        (vehicle, base_station),
+        (base_station, chain[0]),
+        (chain[-1], vehicle),
+        (tracker, vehicle),
+        (vehicle, scorer),
+    ]:
+        graph.msg_connect(source, OUT, target, IN)
+    graph.msg_connect(vehicle, SIDE, tracker, IN)
+    graph.start()
+    started = time.perf_counter()
+    vehicle.gateway._post(IN, pmt.PMT_T)
+    time.sleep(seconds)
+    block_s = (time.perf_counter() - started) / max(1, frame * (vehicle.heard // 2))
+    graph.stop()
+    graph.wait()
+    return block_s

@@ -1,0 +1,86 @@
+"""Every benchmark, run in turn."""
+
+import importlib.util
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from beamlink import kernel
+from beamlink.cli.gnuradio_setup import require_gnuradio
+from beamlink.link.scenario import Scenario
+from beamlink.studies.bench import filters, grids, stages
+from beamlink.studies.bench.growth import measure_growth
+from beamlink.studies.bench.timing import Comparison, compare, require_equal
+
+# Each with the package that its peer needs.
+PEERS: dict[str, tuple[Callable[[], Comparison], str]] = {
+    "grid_vs_numpy": (grids.against_numpy, "numpy"),
+    "grid_vs_numba": (grids.against_numba, "numba"),
+    "power_grid_vs_numpy": (grids.power_only_against_numpy, "numpy"),
+    "stage_vs_numpy": (stages.pilot_against_numpy, "numpy"),
+    "ekf_vs_filterpy": (filters.against_filterpy, "filterpy"),
+    "study_vs_python": (stages.study_against_python, "numpy"),
+}
+FLOWGRAPH = "flowgraph_vs_empty"
+
+
+def run_benchmarks(announce: Callable[[str], None]) -> dict[str, Any]:
+    """A benchmark whose peer is not installed has the ratio None, and is named in `skipped`."""
+    compared, skipped, figures = {}, {}, dict[str, Any](instruction_set=kernel.instruction_set())
+    for name, (benchmark, package) in PEERS.items():
+        announce(name)
+        if importlib.util.find_spec(package):
+            compared[name] = benchmark()
+        else:
+            skipped[name] = f"needs {package}: install gr-beamlink with its 'bench' extra"
+    figures["grid_share_of_copy_rate"] = grids.copy_s() / compared["grid_vs_numpy"].ours_s
+    announce("growth")
+    figures["growth"] = measure_growth()
+    if importlib.util.find_spec("gnuradio"):
+        require_gnuradio()
+        announce(FLOWGRAPH)
+        compared[FLOWGRAPH] = _flowgraph(figures)
+        announce("streams")
+        figures["samples_per_s"] = _streams()
+    else:
+        skipped[FLOWGRAPH] = "needs GNU Radio"
+    ratios = {name: each.ratio for name, each in compared.items()} | dict.fromkeys(skipped)
+    seconds = {name: {"ours": each.ours_s, "peer": each.peer_s} for name, each in compared.items()}
+    return {"ratios": ratios, "seconds": seconds, "skipped": skipped, **figures}
+
+
+def _flowgraph(figures: dict[str, Any]) -> Comparison:
+    from beamlink.blocks.bench.loops import LinkTimes, time_empty_loop, time_link
+
+    scenario, runs = Scenario(), list[LinkTimes]()
+
+    def ours() -> float:
+        runs.append(time_link(scenario))
+        return runs[-1].block_s
+
+    comparison = compare(ours, partial(time_empty_loop, scenario, 1.0), rounds=3)
+    figures["realtime_factor"], figures["latency_s"] = scenario.block_s / comparison.ours_s, {}
+    for state in ("tracking", "search"):
+        latencies = np.concatenate([getattr(run, f"{state}_latencies_s") for run in runs])
+        figures["latency_s"][state] = {"median": np.median(latencies), "p99": np.percentile(latencies, 99)}
+    return comparison
+
+
+def _streams() -> dict[str, dict[str, float]]:
+    from beamlink.blocks.bench.streams import Chain, jobs, run_chain
+
+    def sample_s(chain: Chain, samples: int) -> float:
+        return run_chain(chain, samples)[0]
+
+    rates = {}
+    for name, (ours, stock) in (jobs(16) | jobs(64)).items():
+        if "correlator" not in name:
+            require_equal(name, run_chain(ours, 100, keep=True)[1], run_chain(stock, 100, keep=True)[1], 1e-5)
+        samples = 2**24 // (4 if name == "correlator" else int(name.rpartition("_")[2]))
+        ours_s, stock_s = compare(
+            partial(sample_s, ours, samples), partial(sample_s, stock, samples), rounds=3
+        )
+        rates[name] = {"ours": 1 / ours_s, "stock": 1 / stock_s}
+    return rates

@@ -1,0 +1,78 @@
+"""`beamlink bench`: speed, as ratios to peers timed in the same run."""
+
+import argparse
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "bench",
+        help="time the kernel and the flowgraph",
+        description="Time ours against peers, in under a minute.",
+    )
+    parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
+    parser.set_defaults(execute=execute)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from beamlink.cli.benchmarks import run_benchmarks  # SciPy is slow to import
+
+    with _output_to_stderr(), Console(stderr=True).status("", refresh_per_second=1) as status:
+        figures = run_benchmarks(status.update)
+    if arguments.json:
+        print(json.dumps(figures))
+    else:
+        _print(figures)
+    return 0
+
+
+@contextlib.contextmanager
+def _output_to_stderr() -> Iterator[None]:
+    """Some GNU Radio blocks print from C++."""
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _duration(seconds: float) -> str:
+    scale, unit = next((each for each in ((1, "s"), (1e-3, "ms")) if seconds >= each[0]), (1e-6, "µs"))
+    return f"{seconds / scale:.3g} {unit}"
+
+
+def _print(figures: dict[str, Any]) -> None:
+    ratios, streams, rest = (
+        Table("", "Ours", "Peer", "Ratio"),
+        Table("Msamples/s", "Ours", "Stock"),
+        Table.grid(padding=(0, 2)),
+    )
+    for name, seconds in figures["seconds"].items():
+        ratios.add_row(name, *map(_duration, seconds.values()), f"{figures['ratios'][name]:.3g}")
+    for name, rates in figures.get("samples_per_s", {}).items():
+        streams.add_row(name, *(f"{rate / 1e6:.1f}" for rate in rates.values()))
+    rest.add_row("Instruction set", figures["instruction_set"])
+    rest.add_row(
+        "Grid update", f"{figures['grid_share_of_copy_rate']:.0%} of the rate at which this machine copies"
+    )
+    if "realtime_factor" in figures:
+        rest.add_row("Default link", f"{figures['realtime_factor']:.2f} x real time")
+        for state, each in figures["latency_s"].items():
+            rest.add_row(f"Latency, {state}", ", ".join(f"{name} {_duration(s)}" for name, s in each.items()))
+    for name, costs in figures["growth"].items():
+        title = name.replace("_s_", " ").replace("_", " ").capitalize()
+        rest.add_row(title, "; ".join(f"{size:,}: {_duration(seconds)}" for size, seconds in costs.items()))
+    for name, reason in figures["skipped"].items():
+        rest.add_row(name, reason)
+    Console().print(ratios, *[streams] * bool(streams.rows), rest)

@@ -1,0 +1,1 @@
+"""Benchmarks against peers, each in its best fair form."""
