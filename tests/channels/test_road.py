@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from beamlink import ULA, Setup
-from beamlink.channels import Air, Blockage, Effects, Road, make_channel
+from beamlink.channels import Blockage, Effects, Road, make_channel
+from beamlink.channels.air import Air
 
 SETUP = Setup(ULA(16), ULA(8))
 STEADY = Road(distance_m=3, start_m=3, speed_mps=20, braking_mps2=0, speed_noise_mps=0)

@@ -2,7 +2,7 @@
 
 from beamlink.blocks.ekf_tracker import EkfTracker
 from beamlink.blocks.feedback_channel import FeedbackChannel
-from beamlink.blocks.flowgraph import ReplayedLink, SimulatedLink
+from beamlink.blocks.flowgraph import ReplayedLink, SimulatedLink, run_flowgraph
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
 from beamlink.blocks.raf_controller import RafController
@@ -28,4 +28,5 @@ __all__ = [
     "SimulatedLink",
     "TxController",
     "V2IChannel",
+    "run_flowgraph",
 ]

@@ -8,7 +8,8 @@ import numpy as np
 from beamlink.blocks.codec import unpack
 from beamlink.blocks.guard import GuardedBlock
 from beamlink.blocks.slots import slot_runs
-from beamlink.channels import Air, Channel
+from beamlink.channels import Channel
+from beamlink.channels.air import Air
 from beamlink.errors import BadMessage
 
 

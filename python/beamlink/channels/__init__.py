@@ -1,6 +1,5 @@
 """Simulated, ray-traced and measured channels. Only the air and the scorer see them; no algorithm does."""
 
-from beamlink.channels.air import Air
 from beamlink.channels.channel import Channel
 from beamlink.channels.drive import Drive
 from beamlink.channels.effects import Blockage, Effects
@@ -9,4 +8,4 @@ from beamlink.channels.ray_file import Rays
 from beamlink.channels.road import Road
 from beamlink.channels.sweeps import SweepChannel
 
-__all__ = ["Air", "Blockage", "Channel", "Drive", "Effects", "Rays", "Road", "SweepChannel", "make_channel"]
+__all__ = ["Blockage", "Channel", "Drive", "Effects", "Rays", "Road", "SweepChannel", "make_channel"]

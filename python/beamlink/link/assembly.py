@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from beamlink.arrays import BeamTable
-from beamlink.channels import Air, Channel, SweepChannel, make_channel
+from beamlink.channels import Channel, SweepChannel, make_channel
+from beamlink.channels.air import Air
 from beamlink.errors import BadInput
 from beamlink.link.config import Link
 from beamlink.link.feedback_loss import FeedbackLoss
