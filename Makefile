@@ -1,8 +1,8 @@
-# The everyday commands; docs/install.md describes them. ARGS goes to the link, or to pytest.
+# The everyday commands; docs/install.md describes them. ARGS goes to the link.
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run test lint format sanitize setup clean
+.PHONY: run test soak lint format sanitize setup clean
 .NOTPARALLEL:
 MAKEFLAGS += --no-print-directory
 
@@ -10,7 +10,11 @@ run: setup
 	@$(BIN)/python apps/run_link.py $(ARGS)
 
 test: lint
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal -m 'not soak and not wall_clock'
+	$(BIN)/python -m pytest -m wall_clock
+
+soak: setup
+	$(BIN)/python -m pytest -m soak --capture=no
 
 lint: setup
 	$(BIN)/ruff check

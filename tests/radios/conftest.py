@@ -1,0 +1,50 @@
+"""Every radio here is an emulator that the test starts on loopback."""
+
+import importlib.util
+import subprocess
+import sys
+from contextlib import ExitStack, closing
+
+import pytest
+
+from beamlink.link.assembly import assemble
+from beamlink.link.scenario import load_scenario
+from beamlink.radios.emulators.bench import Bench, readdressed
+
+INSTALLED = all(map(importlib.util.find_spec, ("gnuradio", "iio")))
+collect_ignore_glob = [] if INSTALLED else ["test_*.py"]
+
+
+@pytest.fixture
+def emulated(root):
+    """Starts an example's emulators in this process: (the bench, its radio settings, its --set flags)."""
+    with ExitStack() as stack:
+
+        def start(example, *overrides):
+            run = assemble(load_scenario(root / f"examples/{example}.yml", overrides))
+            radio = run.scenario.radio
+            bench = stack.enter_context(closing(Bench(radio, run.scenario.carrier_hz, run.channel)))
+            places = [
+                f"radio.{end}.{key}={place}"
+                for end, keys in bench.addresses.items()
+                for key, place in keys.items()
+            ]
+            flags = [root / f"examples/{example}.yml", *(f"--set={each}" for each in (*overrides, *places))]
+            return bench, readdressed(radio, bench.addresses), flags
+
+        yield start
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """Starts `beamlink ARGUMENTS`, and kills it if it outlasts the test."""
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            line = [sys.executable, "-m", "beamlink", *map(str, arguments)]
+            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+            process = stack.enter_context(subprocess.Popen(line, cwd=tmp_path, text=True, **pipes))
+            stack.callback(process.kill)
+            return process
+
+        yield start
