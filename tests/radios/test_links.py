@@ -63,7 +63,8 @@ def test_the_loop_finds_a_source_off_broadside(run, from_broadside_deg):
 
 
 def test_without_the_latch_the_sweep_is_flat_and_says_so(run):
-    figures, _, warnings = run("phaser", *parked(20), "snr_db=45", "radio.emulator.dead_latch=true")
+    _, trace, warnings = run("phaser", *parked(20), "snr_db=45", "radio.emulator.dead_latch=true")
+    assert float(trace[-1]["loss_db"]) > 3
     assert "the sweep is flat" in warnings
 
 
@@ -81,8 +82,8 @@ def test_overflows_cost_slots_and_not_the_beam(run):
 
 def test_a_front_end_with_reset_and_increment_pins(run):
     wiring = "radio.rx.gpio={pins: [], reset_pin: 0, increment_pin: 1}"
-    _, trace, _ = run("usrp_gpio", wiring, "blocks=60")
-    assert np.mean([float(row["loss_db"]) <= 3 for row in trace[-20:]]) >= 0.9
+    _, trace, _ = run("usrp_gpio", wiring, "radio.capture_samples=1024", "blocks=50")
+    assert np.mean([float(row["loss_db"]) <= 3 for row in trace[-15:]]) >= 0.9
 
 
 def test_a_transmitting_adar1000_is_steered(run):

@@ -1,12 +1,14 @@
 """Counting discarded slots, and warning of what a user can put right."""
 
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from beamlink.arrays import Array
+import numpy as np
+
 from beamlink.protocol import Pilot
 from beamlink.radios.ends import Fault
+from beamlink.radios.steering import Steering
 
 ADVICE = {
     Fault.LATE: "raise radio.lead_s or radio.dwell_s",
@@ -15,19 +17,20 @@ ADVICE = {
     Fault.MISTIMED: "raise radio.dwell_s",
 }
 SETTLING_TURNS, TOO_LARGE_A_SHARE = 16, 0.5  # the first turns go on finding the other end's timing
-SWEEP_BEAMS, SWEEP_WIDTHS = 4, 2.0  # so many beams, so many beamwidths apart, cannot all hear one source
-FLAT_RATIO, STRONG = 2.0, 30.0
+FLAT, UNEVEN = 1.6, 5.0  # the strongest power over the weakest: as heard, and as any one source would give
+STRONG = 30.0  # over the noise
 
 _log = logging.getLogger("beamlink")
 
 
 class Health:
-    def __init__(self, array: Array) -> None:
-        self._array = array
+    def __init__(self, steering: Steering) -> None:
+        self._steering = steering
         self.slots = self._turns = 0
         self.discarded: Counter[Fault] = Counter()
         self._warned: set[Fault] = set()
-        self._sweep: dict[int, float] | None = {}  # the first powers by receive beam, until they are judged
+        # The first powers at the hardware's output, by transmit and receive beam, until they are judged.
+        self._sweeps: defaultdict[int, dict[int, float]] | None = defaultdict(dict)
 
     def note(self, pilots: Sequence[Pilot], faults: Sequence[Fault]) -> None:
         self.slots += len(pilots) + len(faults)
@@ -43,19 +46,23 @@ class Health:
         self._check_flatness(pilots)
 
     def _check_flatness(self, pilots: Sequence[Pilot]) -> None:
-        if self._sweep is None or not pilots:
+        if self._sweeps is None:
             return
-        self._sweep.update((pilot.rx_beam, abs(pilot.y) ** 2) for pilot in pilots)
-        directions, powers = list(map(self._array.beam_cos, self._sweep)), self._sweep.values()
-        if (
-            len(powers) < SWEEP_BEAMS
-            or max(directions) - min(directions) < SWEEP_WIDTHS * self._array.beamwidth
-        ):
+        for pilot in pilots:
+            sweep = self._sweeps[pilot.tx_beam]
+            sweep[pilot.rx_beam] = abs(pilot.y * self._steering.beam(pilot.rx_beam).gain) ** 2
+            if max(sweep.values()) < STRONG or not self._should_differ(list(sweep)):
+                continue
+            if max(sweep.values()) < FLAT * min(sweep.values()):
+                _log.warning(
+                    "the sweep is flat: %d beams hear the same power, so steering takes no effect; check the "
+                    "array's control lines and its latch",
+                    len(sweep),
+                )
+            self._sweeps = None
             return
-        if min(powers) > max(STRONG, max(powers) / FLAT_RATIO):
-            _log.warning(
-                "the sweep is flat: %d beams hear the same power, so steering takes no effect; check the "
-                "array's control lines and its latch",
-                len(powers),
-            )
-        self._sweep = None
+
+    def _should_differ(self, beams: Sequence[int]) -> bool:
+        array = self._steering.array
+        powers = np.array([array.pattern(beam) * self._steering.beam(beam).gain for beam in beams]) ** 2
+        return bool(np.all(powers.max(axis=0) >= UNEVEN * powers.min(axis=0)))

@@ -31,7 +31,7 @@ class Listener:
         self.base_station = RemoteClock()
         """Its radio's clock, which the owner keeps told."""
         self.meter: Meter = self._free
-        self.health = Health(setup.rx)
+        self.health = Health(steering)
 
     def start(self, elapsed_s: float = 0.0) -> None:
         self._epoch_s = self._receiver.now() - elapsed_s

@@ -8,6 +8,7 @@ import numpy as np
 from beamlink.channels.paths import complex_normal
 from beamlink.link.config import Link
 from beamlink.link.loop import Loop
+from beamlink.link.scoring import WORST_DB
 from beamlink.protocol import Setup, TrackerReceiver
 from beamlink.studies.link_runs import Methods
 from beamlink.studies.search_runs import ARRAY, StaticChannel
@@ -42,9 +43,8 @@ def parked_car(rng: np.random.Generator, runs: int, *, methods: Methods, blocks:
         before, held = held, (tx_beam, report.rx_beam)
         stretch, place = divmod(report.block - SETTLING_BLOCKS, length)
         if stretch >= 0:
-            measured["loss_db"][stretch] += (
-                20 * np.log10(abs(gain[0]) / abs(channel.response(*held))) / length
-            )
+            loss_db = 20 * np.log10(abs(gain[0]) / abs(channel.response(*held)))
+            measured["loss_db"][stretch] += np.clip(loss_db, 0, WORST_DB) / length
             measured["changes"][stretch] += held != before
             measured["searches"][stretch] += report.searches
             if place == length - 1:

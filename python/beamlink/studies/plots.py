@@ -13,6 +13,7 @@ from beamlink.studies.findings import Findings, Panel
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers do the same in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "osD^v<>Ph"
+LABEL_CHARACTERS = 56  # that fit side by side under a panel
 CURVE_POINTS = 20  # above this many, a series is a line in a band
 
 
@@ -76,9 +77,9 @@ def _draw(axes: Axes, panel: Panel, styles: dict[str, tuple[str, str]]) -> None:
     if panel.limit:
         axes.axhline(panel.limit[0], color="0.3", linestyle=":", linewidth=1.2, label=panel.limit[1])
     if named:
-        axes.set_xticks(
-            range(len(places)), [str(place).replace(", ", ",\n") for place in places], fontsize="small"
-        )
+        slant = {"rotation": 35, "horizontalalignment": "right", "rotation_mode": "anchor"}
+        crowded = len(places) * max(len(str(place)) for place in places) > LABEL_CHARACTERS
+        axes.set_xticks(range(len(places)), places, fontsize="small", parse_math=False, **(slant if crowded else {}))
         axes.set_xlim(-0.5, len(places) - 0.5)
     elif len(places) <= CURVE_POINTS:
         axes.set_xticks([float(place) for place in places])

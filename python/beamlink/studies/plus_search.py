@@ -8,13 +8,13 @@ from beamlink.studies.lab import Lab, Point
 from beamlink.studies.paper_search import AXIS, SNRS_DB, by_snr, staged_point, whole_point
 from beamlink.studies.search_runs import whole_searches
 
-SHARE = 1 / 6  # of the study's runs: these go through the whole link, one at a time
+SHARE = 1 / 3  # of the study's runs: these go through the whole link, one at a time
 WRONG, RANDOM_PHASE = "Share of runs over 3 dB off", "25 dB, random phase"
 TRIALS: dict[str, dict[str, float]] = {
     "as expected": {"snr_db": 25},
     "Rayleigh": {"snr_db": 30, "rayleigh": True},
-    "prior, +10 dB": {"snr_db": 25, "prior_db": 35},
-    "prior, -10 dB": {"snr_db": 25, "prior_db": 15},
+    "prior +10 dB": {"snr_db": 25, "prior_db": 35},
+    "prior -10 dB": {"snr_db": 25, "prior_db": 15},
     "2 paths, 25 dB": {"snr_db": 25, "second_path_db": -10},
     "2 paths, 40 dB": {"snr_db": 40, "second_path_db": -10},
     "2 paths, 60 dB": {"snr_db": 60, "second_path_db": -10},

@@ -15,10 +15,10 @@ from beamlink.tracking import EkfPlus
 PLUS, PAPER = "raf-plus, ekf-plus", "raf, ekf"
 PASSES: dict[str, tuple[dict[str, Any], str]] = {
     "plain": ({}, "≥ 99 %, ≤ 1.5 pilots"),
-    "poor, feedback": ({"feedback": {"delay_blocks": 4, "loss": 0.05}}, "≥ 97 %"),
-    "told, 40 m": ({"tracker": {"road_distance_m": 40}}, ""),
-    "lane, change": ({"road": {"lane_change_m": 3.5}}, ""),
-    "array, at 30°": ({"road": {"array_yaw_deg": 30}}, ""),
+    "poor feedback": ({"feedback": {"delay_blocks": 4, "loss": 0.05}}, "≥ 97 %"),
+    "told 40 m": ({"tracker": {"road_distance_m": 40}}, ""),
+    "lane change": ({"road": {"lane_change_m": 3.5}}, ""),
+    "array at 30°": ({"road": {"array_yaw_deg": 30}}, ""),
     "Rician, 6 dB": ({"channel": {"rician_k_db": 6}}, ""),
 }
 TOLD_THE_PAPERS_MODEL = EkfPlus(
@@ -56,7 +56,7 @@ def road_pass(lab: Lab) -> Findings:
             f"{each['aligned'].mean():.1%} aligned (worst pass {each['aligned'].min():.1%}), "
             f"{each['pilots'].mean():.2f} pilots and {each['bits'].mean():.2f} bits a block"
         )
-        claims.append(Claim(f"{case.replace(',', '')}: {name}", ours, PASSES[case][1] * (name == PLUS)))
+        claims.append(Claim(f"{case}: {name}", ours, PASSES[case][1] * (name == PLUS)))
     return Findings("An 80 m pass", [aligned, pilots], claims, "Target")
 
 
@@ -89,7 +89,7 @@ def paper_motion(lab: Lab) -> Findings:
     }
     settings = {"elements": 64, "snr_db": 10.0, "blocks": 400}
     points = {
-        name: Point(paper_tracks, {"model": model, **settings}, 1 / 10, least=2)
+        name: Point(paper_tracks, {"model": model, **settings}, 1 / 3, least=2)
         for name, model in (models | {"no pilots": "no pilots", **lab.trackers}).items()
     }
     widths = {"on_beam": "the beam's own width", "within_broadside_angle": "broadside width, in degrees"}

@@ -101,7 +101,7 @@ class Descent:
             return bits
         masses = [self._mass(rows, child) for child in navigator.children()] if rows.max() > 0.02 else []
         if masses and max(masses) > ZOOM_ABOVE and self._may_zoom():
-            bits = navigator.zoom(int(np.argmax(masses)))
+            bits = navigator.zoom(self._best_child(rows, masses))
             self._regrid(self._likely_columns())
             return bits
         if len(navigator.stack) == 1 and not self.near:
@@ -115,6 +115,13 @@ class Descent:
                 belief.recentre(snr_db)
         return ""
 
+    def _best_child(self, rows: RealArray, masses: list[float]) -> int:
+        """Children overlap, so of those that hold the path, the one that has it nearest its middle."""
+        tx, children = self._setup.tx, self._navigator.children()
+        cos = _local_mean(tx, self.belief.row_cos, rows, int(rows.argmax()))
+        holding = [child for child, mass in enumerate(masses) if mass > ZOOM_ABOVE]
+        return min(holding, key=lambda child: abs(tx.offset(children[child].centre, cos)))
+
     def _may_zoom(self) -> bool:
         window = self._navigator.window
         if window.size == 1 and self._setup.rx.cells > 1:  # every pilot reaches the receiver: its side first
@@ -123,7 +130,7 @@ class Descent:
 
     def _mass(self, rows: RealArray, window: Window) -> float:
         if window not in self._rows_inside:
-            cells = _cells_from(self._setup.tx, self.belief.row_cos, window.centre)
+            cells = _cells_from(self._setup.tx, self._row_cos, window.centre)
             self._rows_inside[window] = (cells <= window.reach + 1e-6).astype(np.float32)
         return float(rows.dot(self._rows_inside[window]))
 
@@ -135,8 +142,16 @@ class Descent:
             return False
         verdict = self._verdict()
         patient = self._navigator.sent < PATIENCE * 5
-        sure = verdict.confidence >= 1 - self._setup.target_error
-        return sure and not (patient and verdict.loss_db > PRECISE_DB)
+        if verdict.confidence >= 1 - self._setup.target_error:
+            return not (patient and verdict.loss_db > PRECISE_DB)
+        return not patient and self._is_pinned()
+
+    def _is_pinned(self) -> bool:
+        """The grid can say no more. Between two beams of a coarse table, that is short of confident."""
+        directions = self.belief.directions
+        row, column = np.unravel_index(directions.argmax(), directions.shape)
+        around = directions[max(0, row - 1) : row + 2, max(0, column - 1) : column + 2]
+        return bool(around.sum() >= 1 - self._setup.target_error / 10)
 
     def _verdict(self) -> Verdict:
         setup, belief = self._setup, self.belief
@@ -145,6 +160,7 @@ class Descent:
         rx_cos = _local_mean(
             setup.rx, setup.rx.grid[belief.columns], belief.directions.sum(axis=0), int(column)
         )
+        tx_cos = setup.tx.beam_cos(setup.tx.beam_towards(tx_cos))  # rounding must not cost a table its beam
         tx_cos = float(setup.tx.grid[_cells_from(setup.tx, setup.tx.grid, tx_cos).argmin()])
         tx_beam, rx_beam = setup.tx.beam_towards(tx_cos), setup.rx.beam_towards(rx_cos)
         tx_gain = belief.row_gain(tx_beam) / _envelope(setup.tx)[belief.row_starts]
@@ -172,6 +188,7 @@ class Descent:
             starts |= inside & (points % window.width == 0) | (inside != np.roll(inside, 1))
         self._rows_inside: dict[Window, NDArray[np.float32]] = {}
         self.belief.regrid(np.flatnonzero(starts), columns)
+        self._row_cos = np.clip(self.belief.row_cos, *self._navigator.limits)  # where a window can reach
 
 
 @lru_cache(maxsize=16)

@@ -34,6 +34,13 @@ def narrower(width: int) -> int:
     return int(ZOOM ** (math.ceil(math.log(width, ZOOM) - 1e-9) - 1))
 
 
+def _outermost_beams(array: Array) -> tuple[float, float]:
+    if abs(array.offset(*array.cos_range)) < 1e-9:  # the two edges meet
+        return -math.inf, math.inf
+    low, high = (array.beam_cos(array.beam_towards(edge)) for edge in array.cos_range)
+    return low, high
+
+
 class Navigator:
     """The stack of windows. The base station has one, and the vehicle a copy with which it words feedback.
 
@@ -48,6 +55,9 @@ class Navigator:
         while width > 1 and setup.snr / width < PILOT_SNR:
             width = narrower(width)
         self.found: int | None = None
+        # Cells between the last window's beams. A coarse table has none as near as half a cell.
+        self._finest = min(max(0.5, self._array.cells / self._array.beam_count), 0.9)
+        self.limits = _outermost_beams(self._array)
         self._first = self._everywhere(width)
         self._enter([self._first])
 
@@ -63,10 +73,9 @@ class Navigator:
         """Each overlaps its neighbours, so that a path on the edge of a beam is inside either."""
         width, spacing = self.window.width, self.window.spacing
         if width == 1:
-            finest = spacing < 1 or self._array.cells == 1
-            return (
-                [] if finest else [Window(self._inside(cos), 1, 3, 0.5) for cos in self._centres(self.window)]
-            )
+            if spacing < 1 or self._array.cells == 1:
+                return []
+            return [Window(self._inside(cos), 1, 3, self._finest) for cos in self._centres(self.window)]
         part = narrower(width)
         count = math.ceil(min(width + 1, self._array.cells) / part)
         return [Window(centre, part, count, part) for centre in self._centres(self.window)]
@@ -141,11 +150,8 @@ class Navigator:
 
     def _inside(self, cos: float) -> float:
         """Moved in from the edge of a sector or a table, where a window's beams would all be the last one."""
-        array, margin = self._array, self._array.beamwidth / 2
-        if abs(array.offset(*array.cos_range)) < 1e-9:  # the two edges meet
-            return cos
-        low, high = (array.beam_cos(array.beam_towards(edge)) for edge in array.cos_range)
-        return min(max(cos, low + margin), high - margin)
+        array, (low, high), margin = self._array, self.limits, self._array.beamwidth * self._finest
+        return array.beam_cos(array.beam_towards(min(max(cos, low + margin), high - margin)))
 
     def _shifted(self, steps: int) -> float:
         return self.window.centre + steps * self._array.beamwidth / POSITIONS

@@ -1,7 +1,7 @@
 """Keeping a standing car's beam from following the estimate's noise."""
 
 AVERAGE_BLOCKS = 64
-BAND, CREEP, LIMIT = 0.08, 0.15, 0.3  # beamwidths
+BAND, CREEP, LIMIT = 0.08, 0.15, 0.2  # beamwidths
 CREEP_BLOCKS = 1000
 
 
@@ -17,10 +17,12 @@ class SteadyAim:
         """The direction to point in, given this block's estimate."""
         self._average += (cos - self._average) / AVERAGE_BLOCKS
         self._creeping -= 1
+        if abs(cos - self._held) > LIMIT * self._beamwidth:  # the average has been left behind
+            self._average = self._held = cos
         if abs(self._average - self._anchor) > CREEP * self._beamwidth:
             self._anchor, self._creeping = self._average, CREEP_BLOCKS
-        if moving or self._creeping > 0 or abs(cos - self._held) > LIMIT * self._beamwidth:
+        if moving or self._creeping > 0:
             self._held = cos
-        elif abs(self._average - self._held) > BAND * self._beamwidth:
+        elif abs(self._average - self._held) > max(BAND * self._beamwidth, abs(self._average - cos)):
             self._held = self._average
         return self._held
