@@ -1,7 +1,7 @@
 id: beamlink_radio_receiver
 label: Radio Receiver
 category: '[Beamlink]/Radios'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - {id: testbed, label: Testbed, dtype: raw, default: testbed}

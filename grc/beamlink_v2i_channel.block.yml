@@ -19,7 +19,7 @@ templates:
 documentation: |-
   Carries the transmit elements' samples to the receive elements, and adds noise of unit power at each.
 
-  Channel model: a Road or Ray-Traced Channel Model.
+  Channel model: a Road, Drive, Ray-Traced or Sweeps Channel Model.
   The channel is that at time_s (seconds) in the latest "slot" tag, and at time 0 before the first.
 
 file_format: 1

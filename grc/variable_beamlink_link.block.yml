@@ -6,6 +6,7 @@ flags: [show_id, python]
 parameters:
 - {id: tx, label: Base station array, dtype: raw, default: tx_array}
 - {id: rx, label: Vehicle array, dtype: raw, default: rx_array}
+- {id: sweeps, label: Measured sweeps, dtype: raw, default: None, hide: "${ 'none' if sweeps else 'part' }"}
 - id: search
   label: Search
   dtype: string
@@ -29,7 +30,9 @@ parameters:
 - {id: frame_blocks, label: Frame (blocks), category: Tracker, dtype: int, default: '4', hide: part}
 - {id: tracker_options, label: Tracker options, category: Tracker, dtype: raw, default: 'dict()', hide: part}
 
-value: ${ type('Link', (), dict(setup=type('Setup', (), dict(tx=tx, rx=rx)))) }
+value: >-
+  ${ type('Link', (), dict(__repr__=lambda _, name=id: name,
+  setup=type('Setup', (), dict(tx=tx, rx=rx))))() }
 
 asserts:
 - ${ -60 <= snr_db <= 150 }
@@ -45,16 +48,17 @@ templates:
   imports: import beamlink
   var_make: |-
     self.${id} = ${id} = beamlink.Link(
-        beamlink.Setup(
+        ${'' if sweeps == 'None' else sweeps + '.setup'}(beamlink.Setup(
             ${tx}, ${rx}, snr_db=${snr_db}, target_error=${target_error}, max_pilots=${max_pilots} or None,
             coherent=${coherent}, block_s=${block_s}, slot_s=${slot_s}, road_distance_m=${road_distance_m},
-            frame_blocks=${frame_blocks}, feedback_delay_blocks=${feedback_delay_blocks}, seed=${seed}),
+            frame_blocks=${frame_blocks}, feedback_delay_blocks=${feedback_delay_blocks}, seed=${seed})),
         ${search}, ${tracker}, search_options=${search_options}, tracker_options=${tracker_options})
 
 documentation: |-
   What the base station and the vehicle must agree on. The controllers, the tracker and the scorer refer to it.
 
   Search, Tracker: a name from the list, or FILE.py:Class for your own.
+  Measured sweeps: a Sweeps Channel Model, which then sets the timing. The arrays are its own, as in channel.tx.
   Expected SNR: one pilot with both narrow beams on the path. A prior: a wrong one costs pilots.
   Block, Slot: a pilot or a feedback bit takes one slot; the data beams are chosen once a block.
   Coherent: set False when phase means nothing from one pilot to the next.

@@ -77,7 +77,9 @@ parameters:
   hide: &free ${ 'all' if kind == 'usrp_gpio' else 'part' }
 - {id: calibrate_deg, label: Calibrate at start (deg; 0 = no), category: Array, dtype: real, default: '0', hide: *free}
 
-value: ${ type('Device', (), dict(device=kind, transmit=transmit)) }
+value: >-
+  ${ type('Device', (), dict(__repr__=lambda _, name=id: name,
+  device=kind, transmit=transmit))() }
 
 asserts:
 - ${ kind != 'own' or ':' in driver }

@@ -4,7 +4,7 @@ category: '[Beamlink]/Channels'
 flags: [show_id, python]
 
 parameters:
-- {id: file, label: File, dtype: file_open}
+- {id: file, label: File, dtype: file_open, default: ''}
 - {id: link, label: Link, dtype: raw, default: link}
 - {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25'}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
@@ -12,6 +12,7 @@ parameters:
 - {id: tx_axis_deg, label: Base station axis (deg), dtype: raw, default: None, hide: part}
 - {id: step_s, label: Step (s), dtype: raw, default: None, hide: part}
 - {id: add_carrier_phase, label: Add carrier phase, dtype: raw, default: None, hide: part}
+- {id: blockage_db, label: Blocked now (dB), category: Effects, dtype: real, default: '0', hide: part}
 - {id: blockages, label: 'Blockages [(start s, length s, dB)]', category: Effects, dtype: raw, default: '[]', hide: part}
 - {id: doppler, label: Doppler, category: Effects, dtype: bool, default: 'True', hide: part}
 - {id: frequency_offset_hz, label: Frequency offset (Hz), category: Effects, dtype: real, default: '0', hide: part}
@@ -19,12 +20,15 @@ parameters:
 - {id: element_phase_deg, label: Element phase error (deg), category: Effects, dtype: real, default: '0', hide: part}
 - {id: element_gain_db, label: Element gain error (dB), category: Effects, dtype: real, default: '0', hide: part}
 
-value: ${ type('Channel', (), dict(tx=link.setup.tx, rx=link.setup.rx)) }
+value: >-
+  ${ type('Channel', (), dict(__repr__=lambda _, name=id: name,
+  tx=link.setup.tx, rx=link.setup.rx))() }
 
 asserts:
 - ${ -60 <= snr_db <= 150 }
 - ${ 1e6 <= carrier_hz <= 1e13 }
 - ${ seed >= 0 }
+- ${ 0 <= blockage_db <= 300 }
 - ${ phase_noise_deg >= 0 and 0 <= element_phase_deg <= 360 and 0 <= element_gain_db <= 40 }
 
 templates:
@@ -33,19 +37,26 @@ templates:
     self.${id} = ${id} = beamlink.channels.make_channel(
         ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
         source=beamlink.channels.Rays(
-            file=${file}, tx_axis_deg=${tx_axis_deg}, step_s=${step_s}, add_carrier_phase=${add_carrier_phase}),
+            file=${file} or beamlink.example_path("data/rays.csv"),
+            tx_axis_deg=${tx_axis_deg}, step_s=${step_s}, add_carrier_phase=${add_carrier_phase}),
         effects=beamlink.channels.Effects(
             blockages=tuple(beamlink.channels.Blockage(*each) for each in ${blockages}), doppler=${doppler},
             frequency_offset_hz=${frequency_offset_hz}, phase_noise_deg=${phase_noise_deg},
             element_phase_deg=${element_phase_deg}, element_gain_db=${element_gain_db}))
+    ${id}.set_blockage_db(${blockage_db})
+  callbacks:
+  - set_snr_db(${snr_db})
+  - set_blockage_db(${blockage_db})
 
 documentation: |-
   The true channel from a table of ray-traced paths, for the V2I Channel and the Scorer to refer to.
 
+  File: a row a path; empty for the example.
   Aligned SNR: the paths are scaled so that the strongest has this SNR on average.
   Base station axis: the azimuth of its array. None lays it along the road.
   Step: for a file with steps in place of times. None takes 0.1 s.
   Add carrier phase: whether the phase leaves out the delay. None: it does in a file with steps and delays.
   Blockages: the strongest path loses so many dB for a while, as in [(1.0, 0.2, 35)].
+  Blocked now: the same loss, for a button. It and the SNR may change during a run.
 
 file_format: 1

@@ -22,7 +22,9 @@ parameters:
 - {id: lead_s, label: Lead (s), category: Timing, dtype: real, default: '0.03', hide: part}
 - {id: timeout_s, label: Timeout (s), category: Timing, dtype: real, default: '3', hide: part}
 
-value: ${ type('Testbed', (), dict(truth=None, streams=link.setup.rx.elements * (rx.device == 'streams'))) }
+value: >-
+  ${ type('Testbed', (), dict(__repr__=lambda _, name=id: name,
+  truth=None, streams=link.setup.rx.elements * (rx.device == 'streams')))() }
 
 asserts:
 - ${ not rx.transmit or rx.device not in ('adar1000', 'usrp_gpio', 'own') }

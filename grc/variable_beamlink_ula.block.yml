@@ -11,7 +11,9 @@ parameters:
 - {id: phase_only, label: Phase only, dtype: bool, default: 'False', hide: part}
 
 # Companion needs only the size, and must draw the graph even where it cannot import beamlink.
-value: ${ type('ULA', (), dict(elements=elements)) }
+value: >-
+  ${ type('ULA', (), dict(__repr__=lambda _, name=id: name,
+  elements=elements))() }
 
 asserts:
 - ${ 1 <= elements <= 4096 }

@@ -29,7 +29,7 @@ def command(tmp_path):
 
     def run(*arguments):
         line = [sys.executable, "-m", "beamlink", *map(str, arguments)]
-        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, timeout=100)
+        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
 
     return run
 

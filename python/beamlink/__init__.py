@@ -2,6 +2,7 @@
 
 from beamlink.arrays import ULA, BeamTable
 from beamlink.errors import BadInput
+from beamlink.files.shipped import example_path
 from beamlink.link.api import Alignment, Block, align, follow
 from beamlink.link.config import Link
 from beamlink.protocol import Setup
@@ -27,5 +28,6 @@ __all__ = [
     "RafPlus",
     "Setup",
     "align",
+    "example_path",
     "follow",
 ]

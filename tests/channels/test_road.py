@@ -76,3 +76,15 @@ def test_air_adds_unit_noise_offset_and_phase_noise():
     y = sound(80, frequency_offset_hz=100, phase_noise_deg=10)
     turns = np.angle(y[1:] / y[:-1], deg=True)
     assert (turns.mean(), turns.std()) == pytest.approx((36, 10), abs=0.5)
+
+
+def test_a_change_during_a_run_holds_only_from_then_on():
+    road = Road(speed_mps=20, braking_mps2=0, speed_noise_mps=0, start_m=0)
+    channel, times_s = make_channel(SETUP, road, effects=Effects(path_loss=False)), np.array([0.5, 1.0, 2.0])
+    channel.paths(times_s[:2])
+    channel.set_snr_db(40)
+    channel.set_blockage_db(35)
+    channel.set_speed_mps(-5)
+    paths = channel.paths(times_s)
+    np.testing.assert_allclose(20 * np.log10(np.abs(paths.gain[:, 0])), [25, 25, 5])
+    np.testing.assert_allclose(paths.range_m, np.hypot([10, 20, 15], 10))

@@ -25,7 +25,7 @@ def test_the_default_run_with_all_its_outputs(command, tmp_path):
     result = figures(command("run", "--json", "--trace", "t.csv", "--plot", "p.png"))
     rows = read_trace(tmp_path / "t.csv")
     losses = np.array([float(row["loss_db"]) for row in rows])
-    assert result["aligned_fraction"] > 0.5
+    assert result["aligned_fraction"] > 0.99
     assert result["acquisitions"] >= 1
     assert result["blocks"] == len(rows) > 3000
     assert result["aligned_fraction"] == pytest.approx(np.mean(losses <= 3), abs=1e-3)
@@ -38,7 +38,7 @@ def test_the_default_run_with_all_its_outputs(command, tmp_path):
 def test_a_whole_ray_traced_pass(command, outside_data):
     result = figures(command("run", "--json", "--rays", outside_data / "rays/wisecom_pass.csv"))
     assert result["blocks"] == 3570
-    assert result["aligned_fraction"] > 0.5
+    assert result["aligned_fraction"] > 0.98
 
 
 def test_the_seed_decides_the_result(command, tmp_path):
@@ -78,6 +78,34 @@ def test_an_exception_in_a_block_gives_status_1_and_spares_the_old_trace(command
     done = command("run", "--set", "tracker.method=own.py:Broken", "--trace", "t.csv")
     assert (done.returncode, done.stderr) == (1, "beamlink: EKF Tracker failed: KeyError: 'oops'\n")
     assert (tmp_path / "t.csv").read_text() == "old"
+
+
+@pytest.mark.parametrize("flag", ["--trace", "--plot", "--record"])
+@pytest.mark.parametrize(("free_bytes", "status"), [(0, 2), (2000, 1)], ids=["full before", "fills up"])
+def test_a_full_disk_is_reported_and_damages_nothing(tmp_path, flag, free_bytes, status):
+    names = ["r.sigmf-meta", "r.sigmf-data"] if flag == "--record" else ["r.png"]
+    for name in names:
+        (tmp_path / name).write_text("old")
+    # The limit comes after the imports, and after the flowgraph's buffers, which are files too.
+    script = f"""
+import resource, sys
+from beamlink.cli import main
+from beamlink.blocks import flowgraph
+def fill(): resource.setrlimit(resource.RLIMIT_FSIZE, ({free_bytes}, {free_bytes}))
+start = flowgraph.VehicleGraph.start
+flowgraph.VehicleGraph.start = lambda graph: (start(graph), fill())
+{free_bytes} or fill()
+sys.exit(main(sys.argv[1:]))"""
+    line = [sys.executable, "-B", "-c", script, "run", "--set=blocks=600", flag, names[0]]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == status, done.stderr
+    assert done.stderr.splitlines()[-1].startswith("beamlink: cannot write r.")
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == dict.fromkeys(names, "old")
+
+
+@pytest.mark.parametrize("name", ["blockage", "impaired", "paper"])
+def test_a_built_in_scenario_runs_by_its_name(command, name):
+    assert figures(command("run", name, "--json", "--set", "blocks=300"))["aligned_fraction"] > 0.3
 
 
 def test_ctrl_c_leaves_complete_files(tmp_path):

@@ -66,6 +66,18 @@ def test_any_arrays_find_a_path_off_the_grid(one_path, tx, rx, prior_db):
         assert channel.loss_db(align(channel, tx, rx, snr_db=prior_db)) < 3
 
 
+@pytest.mark.parametrize("table", [BeamTable.evenly_spaced(16, 8), BeamTable.evenly_spaced(64, 16)])
+def test_a_table_is_searched_quickly_right_up_to_its_edges(table):
+    rng = np.random.default_rng(7)
+    for cos in np.linspace(-0.7, 0.7, 31):
+        gains = 56 * np.outer(*table.manifold([-cos, cos]))
+        found = align(
+            lambda f, w, t, g=gains: w @ g @ f + complex(*rng.normal(0, 0.7, 2)), table, table, snr_db=35
+        )
+        assert found.confident
+        assert found.pilots < 200
+
+
 @pytest.mark.parametrize("method", ["raf-plus", "exhaustive"])
 def test_a_table_of_beams_is_searched(method):
     table, rng = BeamTable.evenly_spaced(32), np.random.default_rng(6)

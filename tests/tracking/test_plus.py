@@ -8,6 +8,7 @@ from beamlink.studies.parked_runs import parked_car
 from beamlink.studies.plus_tracking import PASSES, TOLD_THE_PAPERS_MODEL
 from beamlink.studies.tracking_runs import paper_tracks
 from beamlink.tracking.plus.filter import PowerFilter
+from beamlink.tracking.plus.steady import SteadyAim
 
 PLUS = ("raf-plus", "ekf-plus")
 
@@ -52,6 +53,14 @@ def test_a_parked_car_keeps_one_beam_and_a_valid_covariance():
 def test_a_creeping_car_is_followed():
     road = {"speed_mps": 0.5, "braking_mps2": 0, "length_m": 1, "speed_noise_mps": 0}
     assert run_link({"road": road}, PLUS)["loss_db"].mean() < 0.3
+
+
+def test_a_held_beam_never_steps_back_as_a_slow_car_moves_on():
+    steady = SteadyAim(0.0, beamwidth=1.0)
+    path = 0.03 * np.arange(100)
+    aims = np.array([steady.follow(cos, moving=False) for cos in path])
+    assert np.diff(aims).min() >= 0
+    assert np.abs(aims - path).max() <= 0.2
 
 
 def test_the_jacobian_matches_finite_differences():

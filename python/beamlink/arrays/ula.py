@@ -106,10 +106,15 @@ class ULA:
     def weights(self, beam: int) -> ComplexArray:
         return _weights(self, beam)
 
+    @cached_property
+    def _plain_centres(self) -> list[float]:
+        """Of the beams whose response has a closed form."""
+        return [] if self.phase_bits else list(map(self.beam_cos, range(self.cells * STEPS)))
+
     def response(self, beam: int, cos: float) -> tuple[complex, complex]:
         turn = 2 * math.pi * self.spacing
-        if self.phase_bits is None and beam < self.cells * STEPS:
-            phase = turn * (cos - self.beam_cos(beam))
+        if beam < len(self._plain_centres):
+            phase = turn * (cos - self._plain_centres[beam])
             middle = (self.elements - 1) / 2
             value, slope = dirichlet(self.elements, phase)
             rotation = cmath.exp(-1j * middle * phase)

@@ -1,6 +1,7 @@
 """GNU Radio blocks. In a flowgraph use `import beamlink.blocks`: the bare name `blocks` is GNU Radio's."""
 
 from beamlink.blocks.ekf_tracker import EkfTracker
+from beamlink.blocks.ends import BaseStation, Vehicle
 from beamlink.blocks.feedback_channel import FeedbackChannel
 from beamlink.blocks.flowgraph import ReplayedLink, SimulatedLink, run_flowgraph
 from beamlink.blocks.pilot_correlator import PilotCorrelator
@@ -14,6 +15,7 @@ from beamlink.blocks.tx_controller import TxController
 from beamlink.blocks.v2i_channel import V2IChannel
 
 __all__ = [
+    "BaseStation",
     "Beamformer",
     "Combiner",
     "EkfTracker",
@@ -28,5 +30,6 @@ __all__ = [
     "SimulatedLink",
     "TxController",
     "V2IChannel",
+    "Vehicle",
     "run_flowgraph",
 ]

@@ -121,8 +121,11 @@ class ReplayedLink(LinkGraph):
         self.msg_connect(self.tx_controller, "slots", source, "slots")
 
 
-def guarded_blocks(graph: gr.top_block) -> list[GuardedBlock]:
-    return list(dict.fromkeys(block for block in vars(graph).values() if isinstance(block, GuardedBlock)))
+def guarded_blocks(graph: object) -> list[GuardedBlock]:
+    """Those that `graph` holds as attributes, in hierarchical blocks too."""
+    parts = vars(graph).values()
+    inner = [block for part in parts if isinstance(part, gr.hier_block2) for block in guarded_blocks(part)]
+    return list(dict.fromkeys(block for block in [*parts, *inner] if isinstance(block, GuardedBlock)))
 
 
 def run_flowgraph(graph: gr.top_block, keep_going: Callable[[], bool] = lambda: True) -> None:

@@ -49,6 +49,8 @@ class GuardedBlock(LeanBlock):
         self._outputs: dict[str, Any] = {}
 
     def add_input(self, port: str, handler: Callable[[Any], None]) -> None:
+        if getattr(self, handler.__name__, None) != handler:
+            raise TypeError("a message handler must be a method: the scheduler looks it up by name")
         self.message_port_register_in(pmt.intern(port))
         self.set_msg_handler(pmt.intern(port), handler)
 

@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from beamlink.arrays import Array
 from beamlink.blocks.codec import has, pack, unpack, unpack_columns
 from beamlink.errors import BadMessage
 from beamlink.link.exchange import Handover, Observed, Report, Request, SearchAgain
-from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Setup
+from beamlink.link.scoring import Row
+from beamlink.protocol import Estimate, HeatMap, Pilot, Plan, Pointing, Prior, Probe, Setup
 
 MAX_SETTLED = 10**6  # blocks in one request
 REQUEST = ("turn", "bits", "block", "slots", "settle_from", "settle_to", "last")
@@ -17,6 +20,10 @@ ESTIMATE = ("bits", "tx_beam", "rx_beam", "gain", "confidence", "confident")
 PROBES = ("probe_blocks", "probe_beams")
 POINTINGS = ("states", "rx_beams", "tx_cos", "rx_cos")
 REPORTS = ("blocks", *POINTINGS, "pilots", "feedback_bits", "searches", "acquisitions")
+SCORES = (
+    *("times_s", "states", "pilots", "feedback_bits", "loss_db", "snr_db", "tx_beams", "rx_beams"),
+    *("tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg", "range_m"),
+)
 
 
 def columns(keys: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Sequence[Any]]:
@@ -89,6 +96,29 @@ def read_answer(message: Any, setup: Setup) -> Plan | SearchAgain:
     probes, pointings = unpack_columns(message, *PROBES), unpack_columns(message, *POINTINGS)
     check_beams(setup.rx, probes[1] + pointings[1])
     return Plan(unpack(message, "bits")[0], list(map(Probe, *probes)), list(map(Pointing, *pointings)))
+
+
+def write_posterior(search: int, heat: HeatMap) -> Any:
+    return pack({"search": search, **heat._replace(probabilities=heat.probabilities.ravel())._asdict()})
+
+
+def read_posterior(message: Any) -> tuple[int, HeatMap]:
+    search, *vectors = unpack(message, "search", *HeatMap._fields)
+    tx_cos, rx_cos, probabilities = map(np.array, vectors)
+    if not 0 < len(probabilities) == len(tx_cos) * len(rx_cos) or not np.isfinite(np.hstack(vectors)).all():
+        raise BadMessage("probabilities must be finite, and hold one for each pair of tx_cos and rx_cos")
+    return search, HeatMap(tx_cos, rx_cos, probabilities.reshape(len(tx_cos), -1))
+
+
+def write_scores(rows: Sequence[Row]) -> Any:
+    return pack(columns(SCORES, rows))
+
+
+def read_scores(message: Any, setup: Setup) -> list[Row]:
+    rows = list(map(Row, *unpack_columns(message, *SCORES)))
+    check_beams(setup.tx, (row.tx_beam for row in rows))
+    check_beams(setup.rx, (row.rx_beam for row in rows))
+    return rows
 
 
 def write_reports(reports: Sequence[Report]) -> Any:

@@ -24,9 +24,9 @@ class PilotCorrelator(GuardedBlock):
 
     def __init__(self, pilot_samples: int = 8, noise_power: float = 1.0) -> None:
         super().__init__("Pilot Correlator", inputs=[np.complex64])
-        self._matched = pilot_waveform(pilot_samples).conj().astype(complex)
+        self._pilot = pilot_waveform(pilot_samples)
         self.set_noise_power(noise_power)
-        self._samples = np.zeros(pilot_samples, complex)
+        self._samples = np.zeros(pilot_samples, np.complex64)
         self._filled = 0
         self._slot: list[Any] | None = None
         self._turn: int | None = None
@@ -49,8 +49,7 @@ class PilotCorrelator(GuardedBlock):
                 self._samples[self._filled : self._filled + len(part)] = part
                 self._filled += len(part)
                 if self._filled == len(self._samples):
-                    with np.errstate(invalid="ignore"):
-                        self._close(complex(self._matched @ self._samples) * self._scale)
+                    self._close(complex(np.vdot(self._pilot, self._samples)) * self._scale)
         self.gateway.consume(0, len(samples))
         return 0
 

@@ -12,6 +12,8 @@ from beamlink.blocks.guard import WORK_DONE, GuardedBlock, guarded
 from beamlink.blocks.slots import MAX_BACKLOG, SLOT, pilot_waveform
 from beamlink.errors import BadMessage
 
+REMEMBERED_TURNS = 16  # an older repeat gets no beam, and the beamformer drops it
+
 
 class SlotSource(GuardedBlock):
     """Sends samples for each slot granted on `slots`, and nothing otherwise.
@@ -22,6 +24,7 @@ class SlotSource(GuardedBlock):
     def __init__(self, name: str) -> None:
         super().__init__(name, outputs=[np.complex64])
         self._waiting: deque[tuple[Any, NDArray[np.complex64]]] = deque()
+        self._granted: deque[object] = deque(maxlen=REMEMBERED_TURNS)
         self._sent = 0  # samples of the first waiting slot
         self.add_input("slots", self.on_slots)
 
@@ -35,7 +38,11 @@ class SlotSource(GuardedBlock):
     @guarded
     def on_slots(self, message: Any) -> None:
         slots = list(zip(*unpack_columns(message, "slots", "blocks", "times_s", "acks"), strict=True))
-        common = pack({"turn": unpack(message, "turn")[0]})
+        (turn,) = unpack(message, "turn")
+        common, grant = pack({"turn": turn}), (turn, slots[:1])
+        if grant in self._granted:
+            raise BadMessage(f"turn {turn} has been sent already")
+        self._granted.append(grant)
         if len(self._waiting) > MAX_BACKLOG:
             raise BadMessage(f"over {MAX_BACKLOG} slots are already waiting")
         for sent, (slot, block, time_s, ack) in enumerate(slots, 1):

@@ -3,12 +3,14 @@
 from typing import Any
 
 from beamlink.blocks import messages
+from beamlink.blocks.batch import Batch
 from beamlink.blocks.codec import has, pack, unpack
 from beamlink.blocks.guard import GuardedBlock, guarded
 from beamlink.blocks.schedule import write_schedule
+from beamlink.blocks.throttle import Throttle
 from beamlink.errors import BadMessage, check_integer
 from beamlink.link.config import Link
-from beamlink.link.exchange import Turn
+from beamlink.link.exchange import Report, Turn
 from beamlink.link.tracking_session import TrackingSession
 from beamlink.link.vehicle import Vehicle
 
@@ -19,23 +21,29 @@ class RafController(GuardedBlock):
     It takes `pilots`, steers the combiner (`beams`), sends `feedback`, and accounts for each block on
     `reports`. Between searches it sends `track` to the tracker block and follows its `plan`. With nothing
     on `track` it runs the link's tracker itself. A radio takes `schedule` in place of `beams`.
+    `posterior` shows a search's progress. `pace` holds the link to this multiple of real time.
     """
 
-    def __init__(self, link: Link, blocks: int | None = None) -> None:
+    def __init__(self, link: Link, blocks: int | None = None, *, pace: float | None = None) -> None:
         super().__init__("RAF Controller")
         if blocks is not None:
             check_integer("blocks", blocks, 1)
+        self.set_pace(pace)
         self._setup = link.setup
         self._vehicle = Vehicle(link.setup, link.search, blocks)
         self._needs = self._vehicle.run()
         self._own_tracker = TrackingSession(link.setup, link.tracker)
         self._awaited: tuple[str, int] | None = None  # the port and the turn that may come next
         self._consultations = 0
+        self._reports: Batch[Report] = Batch(link.setup.block_s)
         self._begun = self._on_radio = False
         self._time_s = 0.0  # a radio's, at its last pilots
         self.add_input("pilots", self.on_pilots)
         self.add_input("plan", self.on_plan)
-        self.add_outputs("beams", "feedback", "track", "reports", "schedule")
+        self.add_outputs("beams", "feedback", "track", "reports", "schedule", "posterior")
+
+    def set_pace(self, pace: float | None) -> None:
+        self._throttle = None if pace is None else Throttle(pace)
 
     def start(self) -> bool:
         super().start()
@@ -76,6 +84,9 @@ class RafController(GuardedBlock):
                 need = self._needs.send(answer)
             except BadMessage as error:  # from inside a search, whose generator cannot go on
                 raise RuntimeError(error) from error
+            if self._vehicle.posterior and self.is_connected("posterior"):
+                heat = self._vehicle.posterior()
+                self.publish("posterior", messages.write_posterior(self._vehicle.searches, heat))
             if isinstance(need, Turn):
                 self._take_turn(need)
                 if need.request.last:
@@ -89,8 +100,9 @@ class RafController(GuardedBlock):
 
     def _take_turn(self, turn: Turn) -> None:
         request = turn.request
-        if reports := self._vehicle.take_reports():
-            self.publish("reports", messages.write_reports(reports))
+        reports = self._vehicle.take_reports()
+        if throttle := self._throttle:
+            throttle.wait(len(reports) * self._setup.block_s)
         if request.slots:
             self._awaited = ("pilots", request.turn)
             self.publish("beams", pack({"slots": request.slots, "beams": turn.rx_beams}))
@@ -99,4 +111,6 @@ class RafController(GuardedBlock):
             held_beams = [report.rx_beam for report in reports]
             self.publish("schedule", write_schedule(request, turn.rx_beams, held_beams, self._time_s))
             feedback = pack({"time_s": self._time_s}, feedback)
+        if due := self._reports.add(reports, request.last):
+            self.publish("reports", messages.write_reports(due))
         self.publish("feedback", feedback)

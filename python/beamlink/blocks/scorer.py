@@ -8,7 +8,7 @@ from typing import Any
 import pmt
 
 from beamlink.blocks import messages
-from beamlink.blocks.codec import pack, unpack
+from beamlink.blocks.codec import unpack
 from beamlink.blocks.guard import GuardedBlock, guarded
 from beamlink.errors import BadMessage
 from beamlink.files.output import OutputFile
@@ -18,10 +18,6 @@ from beamlink.link.scoring import Row, Scoring, Totals, Truth
 from beamlink.link.trace import TraceWriter
 
 MAX_BACKLOG = 1 << 21  # blocks that one end may be ahead of the other
-SCORES = (
-    *("times_s", "states", "pilots", "feedback_bits", "loss_db", "snr_db", "tx_beams", "rx_beams"),
-    *("tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg", "range_m"),
-)
 
 
 class Scorer(GuardedBlock):
@@ -75,10 +71,12 @@ class Scorer(GuardedBlock):
         ready = min(len(self._reports), len(self._held))
         self._joined += ready
         self.scoring.add([(self._reports.popleft(), self._held.popleft()) for _ in range(ready)])
+        if self.is_connected("scores"):  # somebody is watching
+            self.scoring.flush()
 
     def _publish_scores(self, rows: Sequence[Row]) -> None:
         if self.is_connected("scores"):
-            self.publish("scores", pack(messages.columns(SCORES, rows)))
+            self.publish("scores", messages.write_scores(rows))
 
     def stop(self) -> bool:
         self._finish()

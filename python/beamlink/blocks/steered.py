@@ -39,6 +39,7 @@ class SteeredBlock(GuardedBlock):
         super().__init__(name, [ports[0]], [ports[1]])
         self._array, self._scheduled = array, scheduled
         self._schedule: dict[int, int] = {}
+        self._last_slot = -1
         self.set_angle_deg(angle_deg(sum(array.cos_range) / 2) if angle is None else angle)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.add_input("steer", self.on_steer)
@@ -96,11 +97,13 @@ class SteeredBlock(GuardedBlock):
             value = tag.value
             if pmt.eq(tag.key, SLOT) and (slot := self._slot_number(value)) is not None:
                 if self._scheduled and slot not in self._schedule:
+                    if self._is_stray(slot):
+                        continue
                     count = place
                     break
                 if slot in self._schedule:
                     self.apply(applied.weights, samples[start:place], out[start:place])
-                    beam, start = self._schedule.pop(slot), place
+                    beam, start, self._last_slot = self._schedule.pop(slot), place, slot
                     applied = self._applied = Applied(self._array.weights(beam), beam)
                 value = pack({self.tag_key: applied.beam}, value)
             passed.append((place, tag, value))
@@ -110,6 +113,15 @@ class SteeredBlock(GuardedBlock):
                 self.gateway.add_item_tag(0, first + place, tag.key, value, tag.srcid)
         self.gateway.consume(0, count)
         return count
+
+    def _is_stray(self, slot: int) -> bool:
+        """Slots rise, and each turn's beams come together: so no beam is still to come for this one."""
+        if self.gateway.nmsgs(pmt.intern("steer")):
+            return False
+        stray = slot <= self._last_slot or any(waiting > self._last_slot for waiting in self._schedule)
+        if stray:
+            self.drop(BadMessage(f"slot {slot} was given no beam"))
+        return stray
 
     def _slot_number(self, tag_value: Any) -> int | None:
         try:

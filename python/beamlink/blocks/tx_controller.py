@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from beamlink.blocks.batch import Batch
 from beamlink.blocks.codec import has, pack, unpack
 from beamlink.blocks.guard import GuardedBlock, guarded
 from beamlink.blocks.messages import read_request
@@ -23,6 +24,7 @@ class TxController(GuardedBlock):
         self._link, self._setup, self._remote = link, link.setup, remote
         self._base_station = BaseStation(link.setup, link.search, link.tracker)
         self._turn = 0
+        self._held: Batch[int] = Batch(link.setup.block_s)
         self.add_input("feedback", self.on_feedback)
         self.add_outputs("beams", "slots", "held", "schedule")
 
@@ -48,8 +50,8 @@ class TxController(GuardedBlock):
             times_s = map(self._setup.slot_time_s, request.slots)
             grant = {"turn": request.turn, "blocks": blocks, "times_s": times_s, "acks": sent.heard}
             self.publish("slots", pack(grant, slots))
-        if sent.data_beams:
-            self.publish("held", pack({"block": request.settle_from, "tx_beams": sent.data_beams}))
+        if held := self._held.add(sent.data_beams, request.last or self._remote):
+            self.publish("held", pack({"block": request.settle_to - len(held), "tx_beams": held}))
         if request.last and not self._remote:
             self.end()
         if self._base_station.undecodable > undecodable:

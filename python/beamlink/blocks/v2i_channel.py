@@ -10,6 +10,7 @@ from beamlink.blocks.guard import GuardedBlock
 from beamlink.blocks.slots import slot_runs
 from beamlink.channels import Channel
 from beamlink.channels.air import Air
+from beamlink.channels.channel import Factors
 from beamlink.errors import BadMessage
 
 
@@ -23,7 +24,7 @@ class V2IChannel(GuardedBlock):
         inputs, outputs = ([(np.complex64, (array.elements,))] for array in (channel.tx, channel.rx))
         super().__init__("V2I Channel", inputs, outputs)
         self._air = Air(channel)
-        self._current = [factor[0] for factor in channel.factors(np.zeros(1))]
+        self._current = Factors(*(factor[0] for factor in channel.factors(np.zeros(1))))
         self._time_s = 0.0
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
@@ -31,11 +32,11 @@ class V2IChannel(GuardedBlock):
         count = min(len(samples), len(out))
         runs = list(slot_runs(self, count))
         times_s = [self._slot_time(tag) for _, _, tag in runs if tag is not None]
-        fresh = zip(*self._air.factors(np.array(times_s)), strict=True) if times_s else iter(())
+        fresh = iter(self._air.factors(times_s))
         received = self._air.noise(count, out.shape[1])
         for start, stop, tag in runs:
             if tag is not None:
-                self._current = list(next(fresh))
+                self._current = next(fresh)
             gain, tx, rx = self._current
             excited = np.einsum("se,pe->sp", samples[start:stop], tx.conj()) * gain
             received[start:stop] += np.einsum("sp,pe->se", excited, rx)

@@ -9,6 +9,8 @@ from beamlink.arrays import ComplexArray, RealArray
 from beamlink.channels.channel import Channel, Factors
 from beamlink.channels.paths import complex_normal, stream
 
+LOOK_AHEAD, AHEAD_VALUES = 32, 2**16  # blocks, and the most complex numbers that they may take
+
 
 class Air:
     """Ask for each slot once, in order. The noise has unit power at each element."""
@@ -17,6 +19,8 @@ class Air:
         self._channel = channel
         self._noise, self._jitter = stream(channel.seed, "noise"), stream(channel.seed, "phase noise")
         self._time_s = self._phase = 0.0
+        self._known: dict[float, Factors] = {}
+        self._look_ahead = 0
 
     def sound(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: Sequence[float]
@@ -26,10 +30,27 @@ class Air:
         clean = self._channel.sound(tx_beams, rx_beams, times) * self._rotation(times)
         return list((clean + self.noise(len(times))).tolist())
 
-    def factors(self, times_s: RealArray) -> Factors:
-        """The channel of the slots at `times_s`, for carrying samples."""
-        factors = self._channel.factors(times_s)
-        return factors._replace(gain=factors.gain * self._rotation(times_s)[:, None])
+    def factors(self, times_s: Sequence[float]) -> list[Factors]:
+        """The channel of each slot, for carrying samples."""
+        if missing := [time_s for time_s in times_s if time_s not in self._known]:
+            self._work_out(missing, since_s=min(times_s))
+        slots = [self._known[time_s] for time_s in times_s]
+        effects = self._channel.effects
+        if not (effects.frequency_offset_hz or effects.phase_noise_deg):
+            return slots
+        turns = self._rotation(np.array(times_s))
+        return [slot._replace(gain=slot.gain * turn) for slot, turn in zip(slots, turns, strict=True)]
+
+    def _work_out(self, times_s: list[float], since_s: float) -> None:
+        """A call costs far more than a slot, so add the next blocks' first slots: tracking uses them."""
+        self._known = {time_s: slot for time_s, slot in self._known.items() if time_s >= since_s}
+        if block_s := self._channel.block_s:
+            following = int(max(times_s) / block_s + 1e-6) + 1
+            if following * block_s not in self._known:
+                times_s = times_s + [(following + step) * block_s for step in range(self._look_ahead)]
+        factors = self._channel.factors(np.array(times_s))
+        self._known.update(zip(times_s, map(Factors, *factors), strict=True))
+        self._look_ahead = min(LOOK_AHEAD, AHEAD_VALUES // (factors.tx[0].size + factors.rx[0].size))
 
     def noise(self, *shape: int) -> ComplexArray:
         return complex_normal(self._noise, *shape) if self._channel.noisy else np.zeros(shape, complex)

@@ -47,6 +47,8 @@ class Channel(ABC):
     tx: Array
     rx: Array
     duration_s: float
+    block_s: float | None = None
+    """The link's, where it is known."""
     effects = Effects()
     seed = 0
     noisy = True

@@ -48,6 +48,6 @@ def make_channel(
             rays, carrier_hz=carrier_hz, tx_axis_deg=source.tx_axis_deg, doppler=effects.doppler
         )
         notes = rays.notes
-    channel = PathChannel(propagation, setup, snr_db, effects, seed)
+    channel = PathChannel(propagation, setup, snr_db, effects, seed, getattr(source, "speed_mps", 0.0))
     channel.notes = notes
     return channel

@@ -12,6 +12,8 @@ from beamlink.channels.paths import complex_normal, stream
 
 CHUNK = 1024
 
+_lock = threading.Lock()  # the air and the scorer ask from different threads
+
 
 class GaussMarkov:
     """A unit-power gain for each block. It is made a chunk at a time, so that memory stays flat."""
@@ -20,12 +22,11 @@ class GaussMarkov:
         self._correlation, self._seed = correlation, seed
         self._starts = [complex(complex_normal(stream(seed, "first gain"), 1)[0])]
         self._recent: dict[int, ComplexArray] = {}
-        self._lock = threading.Lock()  # the air and the scorer ask from different threads
 
     def at(self, blocks: NDArray[np.int64]) -> ComplexArray:
         chunks, places = np.divmod(blocks, CHUNK)
         gains = np.empty(len(blocks), complex)
-        with self._lock:
+        with _lock:
             for chunk in set(chunks.tolist()):
                 while len(self._starts) <= chunk:
                     self._starts.append(complex(self._chunk(len(self._starts) - 1)[-1]))

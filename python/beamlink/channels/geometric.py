@@ -43,5 +43,5 @@ class GeometricPaths:
         if self._effects.path_loss:
             gain *= self._reference_m / lengths[:, :1]
         if self._fading:
-            gain[:, 0] *= self._fading.at((times_s / self._block_s + 1e-6).astype(np.int64))
+            gain[:, 0] *= self._fading.at((np.abs(times_s) / self._block_s + 1e-6).astype(np.int64))
         return Paths(gain, tx_cos, rx_cos, lengths[:, 0])

@@ -4,25 +4,50 @@ import numpy as np
 
 from beamlink.arrays import Array, ComplexArray, RealArray
 from beamlink.channels.channel import Channel, Factors, Geometry
+from beamlink.channels.controls import Controls
 from beamlink.channels.effects import Effects
 from beamlink.channels.paths import Paths, Propagation, stream
-from beamlink.errors import check_number
+from beamlink.errors import BadInput, check_number
 from beamlink.protocol import Setup
 
 
 class PathChannel(Channel):
-    """`snr_db` and `effects` may be replaced during a run, as a dashboard does."""
+    """The setters are for use during a run. `speed_mps` is the car's at the start, where it has one."""
 
     def __init__(
-        self, propagation: Propagation, setup: Setup, snr_db: float, effects: Effects, seed: int
+        self,
+        propagation: Propagation,
+        setup: Setup,
+        snr_db: float,
+        effects: Effects,
+        seed: int,
+        speed_mps: float,
     ) -> None:
         check_number("snr_db", snr_db, -60, 150)
-        self.propagation, self.snr_db, self.effects, self.seed = propagation, snr_db, effects, seed
+        self.propagation, self.effects, self.seed, self.block_s = propagation, effects, seed, setup.block_s
+        self._controls, self._speed_mps = Controls(snr_db), speed_mps
         self.tx, self.rx, self.duration_s = setup.tx, setup.rx, propagation.duration_s
         self._tx_errors, self._rx_errors = (
             self._element_errors(self.tx, "tx"),
             self._element_errors(self.rx, "rx"),
         )
+
+    def set_snr_db(self, snr_db: float) -> None:
+        check_number("snr_db", snr_db, -60, 150)
+        self._controls.change(snr_db=snr_db)
+
+    def set_blockage_db(self, blockage_db: float) -> None:
+        """Take this much from the direct or strongest path, until it is set to 0."""
+        check_number("blockage_db", blockage_db, 0, 300)
+        self._controls.change(blockage_db=blockage_db)
+
+    def set_speed_mps(self, speed_mps: float) -> None:
+        """Go on along the same road, as a car that had entered it at this speed."""
+        check_number("speed_mps", speed_mps, -1e3, 1e3)
+        if self._speed_mps:
+            self._controls.change(rate=speed_mps / self._speed_mps)
+        elif speed_mps:
+            raise BadInput("only a car that starts moving on a Road can change its speed")
 
     def _element_errors(self, array: Array, end: str) -> ComplexArray:
         gain, phase = stream(self.seed, f"{end} elements").standard_normal((2, array.elements))
@@ -31,8 +56,10 @@ class PathChannel(Channel):
         return np.asarray(amplitude * np.exp(1j * phase * np.radians(self.effects.element_phase_deg)))
 
     def paths(self, times_s: RealArray) -> Paths:
-        paths = self.propagation.paths(times_s)
-        gain = paths.gain * 10 ** (self.snr_db / 20)
+        scene_s, snr_db, blockage_db = self._controls.at(times_s)
+        paths = self.propagation.paths(scene_s)
+        gain = paths.gain * 10 ** (snr_db[:, None] / 20)
+        gain[:, 0] *= 10 ** (-blockage_db / 20)
         for blockage in self.effects.blockages:
             during = (times_s >= blockage.start_s) & (times_s < blockage.start_s + blockage.duration_s)
             gain[during, 0] *= 10 ** (-blockage.loss_db / 20)

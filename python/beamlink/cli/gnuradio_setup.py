@@ -7,6 +7,11 @@ import sys
 
 from beamlink.errors import RunFailed
 
+HOW_TO_GET_IT = (
+    "it is not on PyPI: install it with 'sudo apt install gnuradio' or 'conda install -c conda-forge "
+    "gnuradio', then install gr-beamlink with that Python. In a checkout, 'make setup' does both"
+)
+
 
 def require_gnuradio() -> None:
     # GNU Radio logs to standard output by default, where it would corrupt --json.
@@ -17,8 +22,4 @@ def require_gnuradio() -> None:
     try:
         importlib.import_module("beamlink.blocks")
     except ImportError as error:
-        raise RunFailed(
-            f"GNU Radio does not load in {sys.executable} ({error}). It is not on PyPI: install it with "
-            "'sudo apt install gnuradio' or 'conda install -c conda-forge gnuradio', then install "
-            "gr-beamlink with that Python. In a checkout, 'make setup' does both"
-        ) from error
+        raise RunFailed(f"GNU Radio does not load in {sys.executable} ({error}); {HOW_TO_GET_IT}") from error

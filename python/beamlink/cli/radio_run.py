@@ -21,7 +21,7 @@ ROLES = ("vehicle", "base-station")
 
 def radio_of(scenario: Scenario) -> Radio:
     if scenario.radio is None:
-        raise BadInput("this needs a scenario with a radio section, such as examples/phaser.yml")
+        raise BadInput("this needs a scenario with a radio section, such as the built-in 'phaser'")
     return scenario.radio
 
 

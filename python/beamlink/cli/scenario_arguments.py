@@ -2,10 +2,16 @@
 
 import argparse
 
+from beamlink.files.shipped import example_names, file_or_example
+
 
 def add_scenario(parser: argparse.ArgumentParser, *, required: bool) -> None:
     parser.add_argument(
-        "scenario", nargs=None if required else "?", metavar="SCENARIO.yml", help="a scenario file"
+        "scenario",
+        nargs=None if required else "?",
+        metavar="SCENARIO.yml",
+        type=lambda name: file_or_example(name, ".yml"),
+        help=f"a scenario file, or a built-in one: {', '.join(example_names('.yml'))}",
     )
     parser.add_argument(
         "--set",

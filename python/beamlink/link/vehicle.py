@@ -1,6 +1,6 @@
 """The receiver's state machine. It leads the link, and knows only its measurements and the set-up."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from beamlink.link.exchange import (
@@ -15,7 +15,7 @@ from beamlink.link.exchange import (
     Turn,
 )
 from beamlink.link.ledger import Ledger
-from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Search, Setup
+from beamlink.protocol import Estimate, HeatMap, Pilot, Plan, Pointing, Prior, Probe, Search, Setup
 
 Need = Turn | Handover | Observed
 
@@ -44,6 +44,9 @@ class Vehicle:
         self._arrival: int | None = None  # the block in which that message is due; None until it is sent
         self._outbox = ("", 0)
         self.found: Estimate | None = None
+        self.searches = 0
+        self.posterior: Callable[[], HeatMap] | None = None
+        """The search's, until a tracker takes over."""
 
     def take_reports(self) -> list[Report]:
         reports, self._ledger.reports = self._ledger.reports, []
@@ -80,12 +83,14 @@ class Vehicle:
     def _find(self, opening: str, prior: Prior | None) -> Generator[Need, Any, Estimate]:
         searching = self._search.receiver(self._setup, prior)
         pilots: Any = None
+        self.searches += 1
         while True:
             try:
                 step = searching.send(pilots)
             except StopIteration as stop:
                 found: Estimate = stop.value
                 break
+            self.posterior = step.posterior
             if opening + step.bits:
                 self._unacknowledged, self._arrival, opening = opening + step.bits, None, ""
             pilots = yield from self._listen(step.rx_beams)
@@ -119,6 +124,7 @@ class Vehicle:
 
     def _track(self, found: Estimate) -> Generator[Need, Any, Prior | None]:
         answer: Plan | SearchAgain = yield Handover(found, self._ledger.settled)
+        self.posterior = None
         while isinstance(answer, Plan):
             if self._ledger.settled in self._setup.arrivals:
                 return None

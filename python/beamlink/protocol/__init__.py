@@ -4,7 +4,7 @@ The algorithms do no I/O. Each has a receiver half, a generator that yields what
 sent the pilots, and a transmitter half that hears nothing but feedback bits.
 """
 
-from beamlink.protocol.search import Estimate, Prior, Search, Searching, SearchTransmitter, Step
+from beamlink.protocol.search import Estimate, HeatMap, Prior, Search, Searching, SearchTransmitter, Step
 from beamlink.protocol.setup import Pilot, Setup
 from beamlink.protocol.tracking import (
     Plan,
@@ -18,6 +18,7 @@ from beamlink.protocol.tracking import (
 
 __all__ = [
     "Estimate",
+    "HeatMap",
     "Pilot",
     "Plan",
     "Pointing",

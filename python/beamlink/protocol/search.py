@@ -1,9 +1,19 @@
 """The interface of a beam search."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple, Protocol
 
+from beamlink.arrays import RealArray
 from beamlink.protocol.setup import Pilot, Setup
+
+
+class HeatMap(NamedTuple):
+    """A search's posterior, for display."""
+
+    tx_cos: RealArray
+    rx_cos: RealArray
+    probabilities: RealArray
+    """[tx, rx]."""
 
 
 class Step(NamedTuple):
@@ -11,6 +21,8 @@ class Step(NamedTuple):
 
     bits: str
     rx_beams: Sequence[int]
+    posterior: Callable[[], HeatMap] | None = None
+    """Called only if somebody is watching."""
 
 
 class Estimate(NamedTuple):

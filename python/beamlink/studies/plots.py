@@ -77,9 +77,11 @@ def _draw(axes: Axes, panel: Panel, styles: dict[str, tuple[str, str]]) -> None:
     if panel.limit:
         axes.axhline(panel.limit[0], color="0.3", linestyle=":", linewidth=1.2, label=panel.limit[1])
     if named:
-        slant = {"rotation": 35, "horizontalalignment": "right", "rotation_mode": "anchor"}
-        crowded = len(places) * max(len(str(place)) for place in places) > LABEL_CHARACTERS
-        axes.set_xticks(range(len(places)), places, fontsize="small", parse_math=False, **(slant if crowded else {}))
+        labels = list(map(str, places))
+        axes.set_xticks(range(len(labels)), labels, fontsize="small", parse_math=False)
+        if len(labels) * max(map(len, labels)) > LABEL_CHARACTERS:
+            for label in axes.get_xticklabels():
+                label.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
         axes.set_xlim(-0.5, len(places) - 0.5)
     elif len(places) <= CURVE_POINTS:
         axes.set_xticks([float(place) for place in places])

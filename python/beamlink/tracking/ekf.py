@@ -14,6 +14,8 @@ from beamlink.tracking.steering import SteeredTransmitter
 
 GATE = 4.0  # standard deviations within which a search's result is taken to be the tracked car
 
+Matrix = list[list[float]]
+
 
 @dataclass(frozen=True)
 class Ekf:
@@ -49,6 +51,7 @@ class PositionFilter:
         self._setup, self._model = setup, model
         self._time_s: float | None = None
         self._rx_offset = 0.0  # how far the search found the two arrays from parallel
+        self._step_s, self._step = 0.0, self._motion(0.0)
         self.kalman = Kalman([0.0] * 4, np.eye(4))
 
     def start(self, state: list[float], variances: list[float], time_s: float) -> None:
@@ -79,12 +82,18 @@ class PositionFilter:
         return self.kalman.update([position - self.kalman.state[0]], [[1.0, 0, 0, 0]], variance) < GATE**2
 
     def predict(self, time_s: float) -> None:
-        """n41 and n42. One draw of speed noise moves both position and speed, so they are correlated."""
         assert self._time_s is not None
-        dt = max(0.0, time_s - self._time_s)
+        if time_s > self._time_s:
+            dt, self._time_s = time_s - self._time_s, time_s
+            if abs(dt - self._step_s) > 1e-9 * dt:  # most steps are one block, but for rounding
+                self._step_s, self._step = dt, self._motion(dt)
+            self.kalman.predict(*self._step)
+
+    def _motion(self, dt: float) -> tuple[Matrix, Matrix]:
+        """n41 and n42. One draw of speed noise moves both position and speed, so they are correlated."""
         decay, gain_noise = measurement.gain_step(self._setup, self._model.gain_correlation, dt)
         noise = self._model.speed_noise_mps**2 * dt / self._setup.block_s
-        self.kalman.predict(
+        return (
             [[1, dt, 0, 0], [0, 1.0, 0, 0], [0, 0, decay, 0], [0, 0, 0, decay]],
             [
                 [noise * dt * dt, noise * dt, 0, 0],
@@ -93,7 +102,6 @@ class PositionFilter:
                 [0, 0, 0, gain_noise],
             ],
         )
-        self._time_s += dt
 
     def expected(self, state: list[float], pilot: Pilot) -> tuple[complex, list[complex]]:
         """g(x) (n53) and its Jacobian (n60)."""

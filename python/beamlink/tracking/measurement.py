@@ -1,9 +1,12 @@
 """The paper's observation model, for any filter whose state ends with the gain's two parts."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from beamlink.kernel import Kalman
 from beamlink.protocol import Estimate, Pilot, Setup
+
+_real, _imaginary = attrgetter("real"), attrgetter("imag")
 
 
 def pair_response(
@@ -21,7 +24,7 @@ def update(
     """Correct with one pilot as two real measurements, or with its magnitude alone."""
     if coherent:
         error = y - expected
-        rows = [[term.real for term in jacobian], [term.imag for term in jacobian]]
+        rows = list(map(_real, jacobian)), list(map(_imaginary, jacobian))
         kalman.update([error.real, error.imag], rows, 0.5)
     elif expected:
         towards = expected.conjugate() / abs(expected)

@@ -5,7 +5,6 @@ import os
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 from typing import Any
 
 from beamlink.channels import Channel
@@ -19,7 +18,7 @@ class BenchProcess:
 
     def __init__(self, radio: Radio, carrier_hz: float, channel: Channel) -> None:
         check_emulable(radio, channel)
-        path = os.pathsep.join(filter(None, [str(Path(__file__).parents[3]), os.getenv("PYTHONPATH")]))
+        path = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,

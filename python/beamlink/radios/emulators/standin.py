@@ -30,13 +30,19 @@ def load() -> None:
         raise RunFailed("UHD was loaded before its emulator; start the emulator first")
 
 
-def build() -> Path:
-    """The library, from the user's cache if it is there."""
+def toolchain() -> tuple[Path, str]:
+    """The prefix that has UHD's headers, and a compiler."""
     prefixes = (Path(prefix) for prefix in (sys.base_prefix, "/usr/local", "/usr"))
     prefix = next((each for each in prefixes if (each / "include" / HEADER).is_file()), None)
     compiler = shutil.which(os.environ.get("CXX", "c++"))
     if prefix is None or compiler is None:
         raise RunFailed(f"the USRP emulator needs a C++ compiler and UHD's headers; {NEEDS}")
+    return prefix, compiler
+
+
+def build() -> Path:
+    """The library, from the user's cache if it is there."""
+    prefix, compiler = toolchain()
     base = _unimplemented((prefix / "include" / HEADER).read_text())
     flags = [
         "-std=c++17",

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from beamlink.arrays import Array, RealArray
 from beamlink.kernel import PowerPosterior
-from beamlink.protocol import Pilot, Setup
+from beamlink.protocol import HeatMap, Pilot, Setup
 
 LEVELS_DB = np.arange(-14.0, 15, 2)  # of the path's strength, around the level now thought likeliest
 LEVEL_PRIOR = 0.23  # nats a decibel from the expected SNR: as heavy a tail as Rayleigh fading's
@@ -17,6 +17,7 @@ NO_PATH = 0.02  # the prior that there is nothing to find
 MODEL_ERROR = 0.03  # of a beam's peak power: the grid's own error, weaker paths, imperfect elements
 NOISE_PEAK = 3.0  # a magnitude that noise reaches once in 8,000 pilots
 DRIFT_MPS = 15.0  # how fast the car is taken to move while a search waits for feedback
+HEAT_BINS = 64  # at most, at each end
 
 Indices = NDArray[np.int64]
 
@@ -98,6 +99,11 @@ class Belief:
         """The least gain that could have made every pilot so far."""
         return max((abs(pilot.y) - NOISE_PEAK) / self._peak(pilot) for pilot in self.pilots)
 
+    def heat_map(self) -> HeatMap:
+        tx_cos, tx_shares = _binned(self._setup.tx, self.row_starts, self._row_sizes)
+        rx_cos, rx_shares = _binned(self._setup.rx, self.columns, np.ones_like(self.columns))
+        return HeatMap(tx_cos, rx_cos, tx_shares @ self.directions @ rx_shares.T)
+
     def _summarise(self) -> None:
         self.joint = self._posterior.joint()[1:]
         """[level, row, column]. It sums to the probability that there is a path."""
@@ -121,6 +127,13 @@ class Belief:
         # strength, quiet pilots far from a strong path would count against that path.
         scale = (1 + (MODEL_ERROR + min(1.0, drift_cells**2)) * (self._strongest * peak) ** 2) ** -0.5
         self._posterior.update(self.row_gain(pilot.tx_beam), scale * column_gain, scale * abs(pilot.y))
+
+
+def _binned(array: Array, starts: Indices, sizes: Indices) -> tuple[RealArray, RealArray]:
+    """Even bins of the array's grid: their cosines, and each run of points' share in each, [bin, run]."""
+    edges = np.linspace(0, len(array.grid), min(HEAT_BINS, len(array.grid)) + 1)
+    centres = array.grid[0] + (edges[:-1] + edges[1:] - 1) / 8 * array.beamwidth
+    return centres, np.diff(np.clip((edges[:, None] - starts) / sizes, 0, 1), axis=0)
 
 
 @lru_cache(maxsize=4096)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from beamlink.arrays import Array, RealArray
 from beamlink.protocol import Pilot, Prior, Setup, Step
 from beamlink.search.plus.belief import Belief, Indices
-from beamlink.search.plus.probing import best_probes
+from beamlink.search.plus.probing import SHORT_CYCLE, best_probes
 from beamlink.search.plus.windows import PILOT_SNR, Navigator, Window
 
 ZOOM_ABOVE = 0.9  # the probability that a child window holds the path
@@ -58,7 +58,7 @@ class Descent:
         rx_beams = self._opening_sweep(opening_snr)
         while True:
             left = self.budget - len(self.belief.pilots)
-            if pilots := (yield Step(self._bits, rx_beams[:left])):
+            if pilots := (yield Step(self._bits, rx_beams[:left], self.belief.heat_map)):
                 self.belief.observe(pilots)
                 self._follow(pilots[-1].tx_beam, len(pilots))
             if len(self.belief.pilots) >= self.budget or self._is_done():
@@ -88,9 +88,9 @@ class Descent:
     def _probes(self) -> list[int]:
         navigator = self._navigator
         cycle = navigator.beams
-        batch = min(len(cycle), MAX_BATCH) if len(cycle) > 6 else 1
+        batch = min(len(cycle), MAX_BATCH) if len(cycle) > SHORT_CYCLE or len(navigator.stack) == 1 else 1
         tx_beams = [cycle[(navigator.sent + ahead) % len(cycle)] for ahead in range(batch)]
-        return best_probes(self.belief, self._setup.rx, tx_beams, navigator.window.width, len(cycle) == 1)
+        return best_probes(self.belief, self._setup.rx, tx_beams, navigator.window)
 
     def _move(self) -> str:
         navigator, belief, window = self._navigator, self.belief, self._navigator.window
@@ -135,7 +135,7 @@ class Descent:
         return float(rows.dot(self._rows_inside[window]))
 
     def _is_fine(self) -> bool:
-        return self._navigator.window.width == 1 and self._navigator.window.size <= 6
+        return self._navigator.window.width == 1 and self._navigator.window.size <= SHORT_CYCLE
 
     def _is_done(self) -> bool:
         if not self._is_fine():
@@ -180,7 +180,7 @@ class Descent:
         """A row for each beam of a sweep over everything, and four for each beam of a window."""
         tx, stack = self._setup.tx, self._navigator.stack
         points = np.arange(len(tx.grid))
-        sweep = self.near or (stack[0].width == 1 and stack[0].size <= 6)
+        sweep = self.near or (stack[0].width == 1 and stack[0].size <= SHORT_CYCLE)
         starts = np.zeros(len(points), bool)
         starts[np.linspace(0, len(points), stack[0].size, endpoint=False).round().astype(int)] = True
         for window in stack if sweep else stack[1:]:

@@ -8,8 +8,10 @@ import numpy as np
 
 from beamlink.arrays import Array, RealArray
 from beamlink.search.plus.belief import Belief, Indices
+from beamlink.search.plus.windows import Window
 
 AS_GOOD, UNLIKELY, MAX_TOGETHER = 0.75, 0.06, 8  # which beams are tried without waiting for the first
+SHORT_CYCLE = 6  # transmit beams
 HALF_USEFUL_SNR = 5.0  # a pilot at this SNR tells half of what a clean one would
 
 
@@ -41,15 +43,14 @@ def candidates(array: Array) -> Candidates:
     return Candidates(np.array(widths), beams, table[:2], table[2:], table[:2] % (points + 1))
 
 
-def best_probes(
-    belief: Belief, array: Array, tx_beams: Sequence[int], tx_width: int, alone: bool
-) -> list[int]:
+def best_probes(belief: Belief, array: Array, tx_beams: Sequence[int], window: Window) -> list[int]:
     """For each transmit beam, the receive beam whose outcome is least predictable.
 
     That is the variance, over the posterior, of the beam's gain times its usefulness at the SNR it would
     have. So beams are as wide as the SNR allows, then halve what is left, then sit on the path's flank.
-    A transmit beam that is `alone` in its window may be given several.
+    Probes that will most likely all miss share a round trip, and the others wait for each outcome.
     """
+    tx_width = window.width
     widths, beams, inner, outer, cover = candidates(array)
     lit = np.minimum(np.array([belief.row_gain(beam) for beam in tx_beams]) ** 2 * tx_width, 1)
     mass = lit.astype(np.float32) @ belief.joint  # [level, tx beam, column]
@@ -64,8 +65,11 @@ def best_probes(
     mean, mean_square = (full[:, 0] + half[:, 0]) / 2, (3 * full[:, 1] + half[:, 1]) / 4
     worth = mean_square - mean**2
     best = worth.argmax(axis=1)
-    if alone and mean[0, best[0]] < UNLIKELY:
-        return [beams[each] for each in _disjoint_best(worth[0], cover)]
+    likely = np.flatnonzero(mean[np.arange(len(best)), best] >= UNLIKELY)
+    if window.size == 1 and not len(likely):
+        best = np.array(_disjoint_best(worth[0], cover))
+    elif window.size <= SHORT_CYCLE and len(likely):
+        best = best[: likely[0] + 1]
     return [beams[each] for each in best]
 
 

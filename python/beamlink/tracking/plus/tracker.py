@@ -12,6 +12,7 @@ from beamlink.tracking.plus.steady import SteadyAim
 from beamlink.tracking.steering import SteeredTransmitter, Steering
 
 CREDIBLE_POWER = 10.0  # a search that is unsure of the best beam has still found a path this strong
+UNSURE_SPREAD = 0.15  # beamwidths, above which a block has a second pilot on the beam's other side
 NEAR_SPREAD, WIDER_SPREAD = 2.5, 10.0  # beamwidths
 
 
@@ -80,12 +81,14 @@ class PlusReceiver:
         setup, moving = self._setup, tracked.is_moving()
         state = "track" if tracked.presence.present else "coast"
         probes, pointings, bits = [], [], ""
+        unsure = tracked.spread(blocks.start * setup.block_s) > UNSURE_SPREAD
         for block in blocks:
             tx, rx = tracked.bearings(block * setup.block_s)
             if block % 2 == 0:  # probe along the direction in which the two errors are largest
                 self._agree = tracked.errors_agree()
             side = self._settings.probe_offset * (1 if self._agree == (block % 2 == 0) else -1)
-            probes.append(Probe(block, setup.rx.beam_towards(rx.cos + side * setup.rx.beamwidth)))
+            for offset in (side, -side) if unsure else (side,):
+                probes.append(Probe(block, setup.rx.beam_towards(rx.cos + offset * setup.rx.beamwidth)))
             tx_cos = self._steady[0].follow(tx.cos, moving)
             rx_cos = self._steady[1].follow(rx.cos, moving)
             pointings.append(Pointing(state, setup.rx.beam_towards(rx_cos), tx.cos, rx.cos))

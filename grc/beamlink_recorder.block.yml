@@ -1,0 +1,28 @@
+id: beamlink_recorder
+label: Recorder
+category: '[Beamlink]/Channels'
+flags: [python]
+
+parameters:
+- {id: link, label: Link, dtype: raw, default: link}
+- {id: file, label: File, dtype: file_save, default: run.sigmf-meta}
+- {id: pilot_samples, label: Pilot samples, dtype: int, default: '8', hide: part}
+- {id: carrier_hz, label: Carrier (Hz; 0 = unknown), dtype: real, default: '0', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ 1 <= pilot_samples <= 1000000 and carrier_hz >= 0 }
+
+templates:
+  imports: import beamlink.blocks
+  make: beamlink.blocks.Recorder(${link}, ${file}, ${pilot_samples}, carrier_hz=${carrier_hz} or None)
+
+documentation: |-
+  Writes the combiner's tagged slots as a SigMF recording, with an annotation a slot that gives its beams.
+
+  File: NAME.sigmf-meta. The samples go beside it, in NAME.sigmf-data.
+  Pilot samples: as at the Pilot Source.
+
+file_format: 1

@@ -1,0 +1,101 @@
+id: variable_beamlink_drive_channel
+label: Drive Channel Model
+category: '[Beamlink]/Channels'
+flags: [show_id, python]
+
+parameters:
+- {id: file, label: File, dtype: file_open, default: ''}
+- {id: link, label: Link, dtype: raw, default: link}
+- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25'}
+- {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
+- {id: seed, label: Seed, dtype: int, default: '1', hide: part}
+- {id: vehicle, label: SUMO vehicle, dtype: string, default: '', hide: part}
+- id: placed
+  label: Base station
+  dtype: enum
+  default: beside
+  options: [beside, m, deg]
+  option_labels: [Beside the middle, In metres, In degrees]
+- {id: distance_m, label: Distance to route (m), dtype: real, default: '10', hide: "${ 'none' if placed == 'beside' else 'all' }"}
+- {id: position, label: Position, dtype: real_vector, default: '(0, 0, 5)', hide: "${ 'all' if placed == 'beside' else 'none' }"}
+- {id: tx_axis_deg, label: Base station axis (deg), dtype: raw, default: None, hide: part}
+- id: gain
+  label: Gain
+  category: Effects
+  dtype: enum
+  default: steady
+  options: [steady, gauss-markov]
+  option_labels: [Steady, Gauss-Markov]
+  hide: part
+- id: gain_correlation
+  label: Gain correlation
+  category: Effects
+  dtype: real
+  default: '0.995'
+  hide: ${ 'part' if gain == 'gauss-markov' else 'all' }
+- {id: path_loss, label: Path loss, category: Effects, dtype: bool, default: 'True', hide: part}
+- {id: scatterers, label: Scatterers, category: Effects, dtype: int, default: '0', hide: part}
+- id: rician_k_db
+  label: Rician K (dB)
+  category: Effects
+  dtype: real
+  default: '10'
+  hide: ${ 'part' if scatterers else 'all' }
+- {id: blockage_db, label: Blocked now (dB), category: Effects, dtype: real, default: '0', hide: part}
+- {id: blockages, label: 'Blockages [(start s, length s, dB)]', category: Effects, dtype: raw, default: '[]', hide: part}
+- {id: doppler, label: Doppler, category: Effects, dtype: bool, default: 'True', hide: part}
+- {id: frequency_offset_hz, label: Frequency offset (Hz), category: Effects, dtype: real, default: '0', hide: part}
+- {id: phase_noise_deg, label: Phase noise (deg in 1 ms), category: Effects, dtype: real, default: '0', hide: part}
+- {id: element_phase_deg, label: Element phase error (deg), category: Effects, dtype: real, default: '0', hide: part}
+- {id: element_gain_db, label: Element gain error (dB), category: Effects, dtype: real, default: '0', hide: part}
+
+value: >-
+  ${ type('Channel', (), dict(__repr__=lambda _, name=id: name,
+  tx=link.setup.tx, rx=link.setup.rx))() }
+
+asserts:
+- ${ -60 <= snr_db <= 150 }
+- ${ 1e6 <= carrier_hz <= 1e13 }
+- ${ seed >= 0 }
+- ${ 0 <= blockage_db <= 300 }
+- ${ phase_noise_deg >= 0 and 0 <= element_phase_deg <= 360 and 0 <= element_gain_db <= 40 }
+- ${ len(position) == 3 }
+- ${ 0 <= gain_correlation <= 1 }
+- ${ 0 <= scatterers <= 256 }
+
+templates:
+  imports: import beamlink.channels
+  var_make: |-
+    self.${id} = ${id} = beamlink.channels.make_channel(
+        ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
+        source=beamlink.channels.Drive(
+            file=${file} or beamlink.example_path("data/drive.csv"), vehicle=${vehicle} or None,
+    % if placed != 'beside':
+            base_station_${placed}=tuple(${position}),
+    % endif
+            distance_m=${distance_m}, tx_axis_deg=${tx_axis_deg}),
+        effects=beamlink.channels.Effects(
+            gain="${gain}", gain_correlation=${gain_correlation}, path_loss=${path_loss},
+            rician_k_db=${rician_k_db} if ${scatterers} else None, scatterers=${scatterers} or 1,
+            blockages=tuple(beamlink.channels.Blockage(*each) for each in ${blockages}), doppler=${doppler},
+            frequency_offset_hz=${frequency_offset_hz}, phase_noise_deg=${phase_noise_deg},
+            element_phase_deg=${element_phase_deg}, element_gain_db=${element_gain_db}))
+    ${id}.set_blockage_db(${blockage_db})
+  callbacks:
+  - set_snr_db(${snr_db})
+  - set_blockage_db(${blockage_db})
+
+documentation: |-
+  The true channel of a car on a recorded route, for the V2I Channel and the Scorer to refer to.
+
+  File: CSV, GPX or SUMO's FCD output; empty for the example.
+  Aligned SNR: one pilot with both narrow beams on the path, at the route's mean path gain.
+  Position: east, north and up in metres; or latitude, longitude and metres above the road.
+  Base station axis: the azimuth of its array, from east towards north. None lays it along the road.
+  Gain: Gauss-Markov is the paper's Rayleigh gain, correlated from one block to the next.
+  Scatterers: points beside the road that together are Rician K below the line of sight.
+  Blockages: the line of sight loses so many dB for a while, as in [(1.0, 0.2, 35)].
+  Blocked now: the same loss, for a button. It and the SNR may change during a run.
+  Element errors: fixed, rms, at both ends, and unknown to the algorithms.
+
+file_format: 1

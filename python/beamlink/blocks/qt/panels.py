@@ -1,0 +1,139 @@
+"""The dashboard's plots."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt5.QtCore import QRectF, Qt
+
+from beamlink.arrays import Array, RealArray, angle_deg
+from beamlink.link.scoring import ALIGNED_DB, Row
+from beamlink.protocol import HeatMap, Setup
+
+BLUE, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#009E73", "#D55E00", "#8E44AD", "#BBBBBB"
+STATES = {"track": ("Tracking", GREEN), "search": ("Searching", ORANGE), "coast": ("Coasting", PURPLE)}
+RECENT_BLOCKS = 200
+FLOOR_DB = -40.0  # of the heat map, below its peak
+LOBE_DB = 25.0  # from a drawn beam's tip to its foot
+
+
+def status_html(rows: Sequence[Row]) -> str:
+    recent, row = rows[-RECENT_BLOCKS:], rows[-1]
+    word, colour = STATES.get(row.state, ("Running", GREY))
+    loss = "" if math.isnan(row.loss_db) else f"{row.loss_db:.1f} dB from the best beams, at "
+    pilots, bits = np.mean([(each.pilots, each.feedback_bits) for each in recent], axis=0)
+    cost = f"{pilots:.1f} pilots and {bits:.1f} feedback bits a block"
+    return f'<b style="color: {colour}">{word}</b> &nbsp; {loss}{cost}'
+
+
+def _label(plot: Any, title: str, x_label: str, y_label: str) -> None:
+    plot.setTitle(title, color="k")
+    plot.setMenuEnabled(False)
+    plot.hideButtons()
+    for side, label in (("bottom", x_label), ("left", y_label)):
+        axis = plot.getAxis(side)
+        axis.enableAutoSIPrefix(False)
+        axis.setTextPen("k")
+        axis.setLabel(label, color="k")
+
+
+def _add_legend(plot: Any, columns: int) -> None:
+    plot.addLegend(offset=(5, 1), colCount=columns, labelTextColor="k", brush="#FFFFFFCC")
+
+
+def _column(rows: Sequence[Row], name: str) -> RealArray:
+    return np.array([getattr(row, name) for row in rows])
+
+
+class BeamPanel:
+    """From above, with the arrays taken to be parallel."""
+
+    def __init__(self, plot: Any, setup: Setup) -> None:
+        _label(plot, "The two beam patterns, from above", "Along the road (m)", "Across (m)")
+        reach_m = 2.5 * setup.road_distance_m
+        plot.setAspectLocked()
+        plot.setRange(xRange=(-reach_m, reach_m), yRange=(0, reach_m / 2))
+        _add_legend(plot, 2)
+        self._setup, self._angles = setup, np.linspace(0, np.pi, 1441)
+        self._manifolds = {array: array.manifold(np.cos(self._angles)) for array in (setup.tx, setup.rx)}
+        self._lane = plot.addLine(y=setup.road_distance_m, pen=pg.mkPen(GREY, style=Qt.DashLine))
+        self._tx, self._rx = (plot.plot(pen=colour, antialias=True) for colour in (BLUE, GREEN))
+        plot.plot([0], [0], pen=None, symbol="t1", symbolBrush=BLUE, name="base station")
+        self._car = plot.plot(pen=None, symbol="s", symbolBrush=GREEN, name="vehicle")
+
+    def show(self, rows: Sequence[Row]) -> None:
+        row, setup = rows[-1], self._setup
+        bearing_deg = row.true_tx_angle_deg
+        if math.isnan(bearing_deg):
+            bearing_deg = 180 - angle_deg(setup.rx.beam_cos(row.rx_beam))
+        range_m = setup.road_distance_m if math.isnan(row.range_m) else row.range_m
+        car = range_m * np.exp(1j * math.radians(bearing_deg))
+        tx = 0.55 * range_m * self._lobes(setup.tx, row.tx_beam)
+        rx = car + 0.55 * range_m * self._lobes(setup.rx, row.rx_beam).conj()
+        self._lane.setValue(car.imag)
+        for curve, points in ((self._tx, tx), (self._rx, rx), (self._car, np.array([car]))):
+            curve.setData(points.real, points.imag)
+
+    def _lobes(self, array: Array, beam: int) -> Any:
+        gain = np.abs(self._manifolds[array] @ array.weights(beam).conj())
+        return np.maximum(0, 1 + 20 * np.log10(gain + 1e-9) / LOBE_DB) * np.exp(1j * self._angles)
+
+
+class PosteriorPanel:
+    def __init__(self, plot: Any) -> None:
+        _label(plot, "The search's posterior", "Base station's direction (cos θ)", "Vehicle's (cos θ)")
+        self._plot, self._image = plot, pg.ImageItem()
+        self._image.setLookupTable(pg.colormap.get("viridis").getLookupTable())
+        plot.addItem(self._image)
+
+    def name(self, search: int) -> None:
+        self._plot.setTitle(f"Where the path may be: search {search}, replayed slowly", color="k")
+
+    def show(self, heat: HeatMap) -> None:
+        level_db = 10 * np.log10(np.maximum(heat.probabilities, 1e-30))
+        self._image.setImage(level_db - level_db.max(), levels=(FLOOR_DB, 0))
+        tx, rx = heat.tx_cos, heat.rx_cos
+        self._image.setRect(QRectF(tx[0], rx[0], tx[-1] - tx[0], rx[-1] - rx[0]))
+
+
+class AnglePanel:
+    def __init__(self, plot: Any) -> None:
+        _label(plot, "True and tracked angle", "Time (s)", "From the array's axis (°)")
+        plot.setYRange(0, 200)
+        _add_legend(plot, 3)
+        self._curves = {
+            "true_tx_angle_deg": plot.plot(pen=pg.mkPen(GREY, width=5), name="true"),
+            "true_rx_angle_deg": plot.plot(pen=pg.mkPen(GREY, width=5)),
+            "tx_angle_deg": plot.plot(pen=BLUE, name="base station"),
+            "rx_angle_deg": plot.plot(pen=GREEN, name="vehicle"),
+        }
+
+    def show(self, rows: Sequence[Row]) -> None:
+        rows = rows[:: -max(1, len(rows) // 250)]  # wide lines are slow to draw
+        for name, curve in self._curves.items():
+            curve.setData(_column(rows, "time_s"), _column(rows, name), connect="finite")
+
+
+class LossPanel:
+    def __init__(self, plot: Any) -> None:
+        _label(plot, f"Signal, loss and state (aligned is within {ALIGNED_DB:g} dB)", "Time (s)", "dB")
+        plot.setYRange(-15, 60)
+        plot.addLine(y=ALIGNED_DB, pen=pg.mkPen(GREY, style=Qt.DashLine))
+        _add_legend(plot, 4)
+        self._curves = {"snr_db": plot.plot(pen=BLUE, name="SNR"), "loss_db": plot.plot(pen="k", name="loss")}
+        marks = {"pen": None, "symbol": "t", "symbolSize": 8, "symbolPen": None}
+        self._marks = {
+            state: (height, plot.plot(symbolBrush=STATES[state][1], name=state, **marks))
+            for state, height in (("search", 44), ("coast", 40))
+        }
+
+    def show(self, rows: Sequence[Row]) -> None:
+        times_s, states = _column(rows, "time_s"), _column(rows, "state")
+        for name, curve in self._curves.items():
+            curve.setData(times_s, _column(rows, name), connect="finite")
+        for state, (height, marks) in self._marks.items():
+            marked = times_s[states == state]
+            marked = marked[:: max(1, len(marked) // 100)]
+            marks.setData(marked, np.full(len(marked), height))

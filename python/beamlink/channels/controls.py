@@ -1,0 +1,43 @@
+"""Changes made to a channel while it runs, as by a slider."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from beamlink.arrays import RealArray
+
+REMEMBERED = 1024  # changes; the scorer is only some tens of blocks behind the air
+
+_lock = threading.Lock()  # not each object's own, since a channel is pickled for its emulator
+
+
+class Setting(NamedTuple):
+    since_s: float
+    scene_s: float
+    """The scene's own time then. It runs at `rate`, which is how the car changes speed."""
+    rate: float
+    snr_db: float
+    blockage_db: float
+
+
+class Controls:
+    """A change holds from the latest time asked about, so the air and the scorer still see one channel."""
+
+    def __init__(self, snr_db: float) -> None:
+        self._history = np.array([Setting(0.0, 0.0, 1.0, snr_db, 0.0)])
+        self._latest_s = 0.0
+
+    def change(self, **values: float) -> None:
+        with _lock:
+            last, since_s = Setting(*self._history[-1]), np.nextafter(self._latest_s, np.inf)
+            scene_s = last.scene_s + last.rate * (since_s - last.since_s)
+            setting = last._replace(since_s=since_s, scene_s=scene_s, **values)
+            self._history = np.vstack([self._history[-REMEMBERED:], setting])
+
+    def at(self, times_s: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+        """The scene's time, the SNR and the blockage."""
+        with _lock:
+            self._latest_s, history = times_s.max(initial=self._latest_s), self._history
+        since_s, scene_s, rate, snr_db, blockage_db = history[history[1:, 0].searchsorted(times_s, "right")].T
+        return scene_s + rate * (times_s - since_s), snr_db, blockage_db
