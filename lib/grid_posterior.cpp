@@ -43,19 +43,12 @@ void GridPosterior::update(View<Complex> row_response, View<Complex> col_respons
         col_imag_[c] = float(col_response[c].imag());
         col_power_[c] = float(power(col_response[c]));
     }
-    const auto update_row = simd::selected().update_coherent;
-    simd::CoherentPilot pilot{col_real_.data(), col_imag_.data(), col_power_.data(), 0, 0,
-                              float(y.real()),  float(y.imag())};
-    float least = HUGE_VALF;
-    for (Index r = 0; r < rows_; ++r) {
-        const Index first = r * stride_;
-        const simd::GridRow row{&gain_real_[first], &gain_imag_[first], &gain_variance_[first], &cost_[first]};
-        pilot.row_real = float(row_response[r].real());
-        pilot.row_imag = float(row_response[r].imag());
-        // The offset keeps the costs that matter near zero, where float32 is finest.
-        least = std::min(least, update_row(row, pilot, -least_cost_, stride_));
-    }
-    least_cost_ = least;
+    const auto* const row_parts = reinterpret_cast<const double*>(row_response.begin());
+    const simd::CoherentPilot pilot{col_real_.data(), col_imag_.data(), col_power_.data(), row_parts,
+                                    rows_,            float(y.real()),  float(y.imag())};
+    const simd::GridPlanes planes{gain_real_.data(), gain_imag_.data(), gain_variance_.data(), cost_.data()};
+    // The offset keeps the costs that matter near zero, where float32 is finest.
+    least_cost_ = simd::selected().update_coherent(planes, pilot, -least_cost_, stride_);
     total_weight_.reset();
 }
 
@@ -73,7 +66,10 @@ double GridPosterior::normalise() {
 void GridPosterior::probabilities(float* out) {
     const float scale = float(1 / normalise());
     [[maybe_unused]] const simd::FlushSubnormals flush;
-    for (Index r = 0; r < rows_; ++r) simd::scale(&weight_[r * stride_], scale, cols_, out + r * cols_);
+    const Index run = cols_ == stride_ ? rows_ * cols_ : cols_;  // cells with no padding between them
+    for (Index r = 0; r < rows_; r += run / cols_) {
+        simd::selected().scale(&weight_[r * stride_], scale, run, out + r * cols_);
+    }
 }
 
 std::pair<Index, Index> GridPosterior::best() {

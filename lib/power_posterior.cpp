@@ -17,8 +17,7 @@ PowerPosterior::PowerPosterior(Index rows, Index cols, View<double> amplitudes, 
     : rows_(check::integer("rows", rows, 1, check::max_cells)),
       cols_(check::integer("cols", cols, 1, check::max_cells)),
       stride_(simd::padded(check::integer("rows * cols", rows * cols, 1, check::max_cells))),
-      amplitudes_(amplitudes.begin(), amplitudes.end()),
-      level_weight_(amplitudes.size()) {
+      amplitudes_(amplitudes.begin(), amplitudes.end()) {
     check::integer("len(amplitudes)", levels(), 1, check::max_cells / stride_);
     check::values("amplitudes", amplitudes, levels(), 0, max_amplitude);
     const auto row_prior = check::log_prior("row_log_prior", row_log_prior, rows);
@@ -48,15 +47,15 @@ void PowerPosterior::update(View<double> row_gain, View<double> col_gain, double
 
     [[maybe_unused]] const simd::FlushSubnormals flush;
     std::copy(col_gain.begin(), col_gain.end(), col_gain_.begin());
-    for (Index r = 0; r < rows_; ++r) simd::scale(col_gain_.data(), float(row_gain[r]), cols_, &pair_gain_[r * cols_]);
+    const simd::Loops& loops = simd::selected();
+    for (Index r = 0; r < rows_; ++r) loops.scale(col_gain_.data(), float(row_gain[r]), cols_, &pair_gain_[r * cols_]);
 
-    const auto update_level = simd::selected().update_power;
     float least = HUGE_VALF;
     for (Index level = 0; level < levels(); ++level) {
         const double amplitude = amplitudes_[level], noise = 1 + model_error * amplitude * amplitude;
         const simd::PowerPilot pilot{pair_gain_.data(), float(amplitude), float(magnitude), float(1 / noise)};
         const float offset = float(std::log(noise) - least_cost_);
-        least = std::min(least, update_level(&cost_[level * stride_], pilot, offset, stride_));
+        least = std::min(least, loops.update_power(&cost_[level * stride_], pilot, offset, stride_));
     }
     least_cost_ = least;
     total_weight_.reset();
@@ -68,8 +67,7 @@ double PowerPosterior::normalise() {
         double total = 0;
         for (Index level = 0; level < levels(); ++level) {
             const Index first = level * stride_;
-            total += level_weight_[level] =
-                simd::selected().weigh(&cost_[first], nullptr, least_cost_, &weight_[first], stride_).total;
+            total += simd::selected().weigh(&cost_[first], nullptr, least_cost_, &weight_[first], stride_).total;
         }
         total_weight_ = total;
     }
@@ -81,29 +79,19 @@ void PowerPosterior::joint(float* out) {
     const Index cells = rows_ * cols_;
     [[maybe_unused]] const simd::FlushSubnormals flush;
     for (Index level = 0; level < levels(); ++level) {
-        simd::scale(&weight_[level * stride_], scale, cells, out + level * cells);
+        simd::selected().scale(&weight_[level * stride_], scale, cells, out + level * cells);
     }
 }
 
-void PowerPosterior::amplitude_moment(int order, float* out) {
-    const double total = normalise();
+void PowerPosterior::probabilities(float* out) {
+    const float scale = float(1 / normalise());
     const Index cells = rows_ * cols_;
     [[maybe_unused]] const simd::FlushSubnormals flush;
     std::fill_n(out, cells, 0.0f);
     for (Index level = 0; level < levels(); ++level) {
-        const float scale = float(std::pow(amplitudes_[level], order) / total);
         const float* const weights = &weight_[level * stride_];
         for (Index cell = 0; cell < cells; ++cell) out[cell] += scale * weights[cell];
     }
-}
-
-void PowerPosterior::probabilities(float* out) { amplitude_moment(0, out); }
-
-void PowerPosterior::power_weighted(float* out) { amplitude_moment(2, out); }
-
-void PowerPosterior::amplitude_probabilities(float* out) {
-    const double total = normalise();
-    for (double weight : level_weight_) *out++ = float(weight / total);
 }
 
 }  // namespace beamlink

@@ -22,18 +22,15 @@ public:
     Index cols() const { return cols_; }
 
     // These normalise, once after any number of updates.
-    void joint(float* out);                    ///< [levels, rows, cols]
-    void probabilities(float* out);            ///< [rows, cols], summed over levels
-    void power_weighted(float* out);           ///< [rows, cols], the sum of probability * amplitude^2
-    void amplitude_probabilities(float* out);  ///< [levels]
+    void joint(float* out);          ///< [levels, rows, cols]
+    void probabilities(float* out);  ///< [rows, cols], summed over levels
 
 private:
     /// Brings weight_ up to date, and returns its sum.
     double normalise();
-    void amplitude_moment(int order, float* out);
 
     Index rows_, cols_, stride_;
-    std::vector<double> amplitudes_, level_weight_;
+    std::vector<double> amplitudes_;
     // A cell's weight is exp(least_cost - cost).
     detail::AlignedFloats cost_, weight_, pair_gain_, col_gain_;
     float least_cost_ = 0;

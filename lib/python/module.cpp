@@ -227,11 +227,6 @@ void bind_power_posterior(py::module_& module) {
             },
             "row_gain"_a, "col_gain"_a, "magnitude"_a, "model_error"_a = 0.0)
         .def("probabilities", &plane<PowerPosterior, &PowerPosterior::probabilities>)
-        .def("power_weighted", &plane<PowerPosterior, &PowerPosterior::power_weighted>)
-        .def("amplitude_probabilities",
-             [](PowerPosterior& self) {
-                 return filled<float>({self.levels()}, cells(self), self, &PowerPosterior::amplitude_probabilities);
-             })
         .def("joint", [](PowerPosterior& self) {
             return filled<float>({self.levels(), self.rows(), self.cols()}, cells(self), self, &PowerPosterior::joint);
         });

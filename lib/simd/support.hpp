@@ -16,10 +16,6 @@ inline Index padded(Index count) { return (count + max_lanes - 1) / max_lanes * 
 
 inline float prior_cost(double log_prior) { return log_prior < -1e30 ? HUGE_VALF : static_cast<float>(-log_prior); }
 
-inline void scale(const float* values, float factor, Index count, float* out) {
-    for (Index i = 0; i < count; ++i) out[i] = factor * values[i];
-}
-
 /// Treats subnormal floats as zero while it lives. A sharp posterior is full of them, and x86 is slow at them.
 class FlushSubnormals {
 #ifdef __SSE2__

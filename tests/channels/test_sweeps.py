@@ -56,6 +56,9 @@ def test_what_is_assumed_or_amiss_is_said(example, tmp_path):
         SweepChannel(example / "sweeps.csv", BeamTable.evenly_spaced(8))
     with pytest.raises(BadInput, match=r"sweeps\.power=db"):
         SweepChannel(save(tmp_path / "db.csv", ["p0", "p1"], [[-50, -60]]))
+    (tmp_path / "summed.csv").write_text("pass_id,p0,p1\n1,2,3\nTotal,2,3\n")
+    with pytest.raises(BadInput, match="line 3: this row is a 'total'"):
+        SweepChannel(tmp_path / "summed.csv")
 
 
 @pytest.mark.parametrize(("scenario", "most_db"), [(1, 0.6), (6, 0.25)])

@@ -37,6 +37,7 @@ def test_files_as_people_save_them(tmp_path, way):
     [
         (b"t_s,power\n1,2\n", "line 1: no column gain_db"),
         (b"t_s,gain_db\n\n1,2\n2,nan\n", "line 4: gain_db is 'nan'"),
+        (b"t_s,gain_db\n# a remark\n#DIV/0!,2\n", "line 3: t_s is '#DIV/0!'"),
         (b"t_s,gain_db\n2,2\n1,2\n", "line 3: t_s runs backwards"),
         (b"t_s,gain_db\n1,5,2,5\n", "line 2: 4 cells"),
         (b"t_s;gain_db\n0,5;1.234\n", "decimal mark"),

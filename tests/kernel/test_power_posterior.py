@@ -43,8 +43,6 @@ def test_kernel_and_reference_match_scipy(rows, cols, model_error, snr, rng, com
     tolerance = {"rtol": 5e-5 + 2e-6 * np.sqrt(snr), "atol": 1e-9}
     assert_allclose(posterior.joint(), expected, **tolerance)
     assert_allclose(posterior.probabilities(), expected.sum(axis=0), **tolerance)
-    assert_allclose(posterior.amplitude_probabilities(), expected.sum(axis=(1, 2)), **tolerance)
-    assert_allclose(posterior.power_weighted(), np.tensordot(amplitudes**2, expected, 1), **tolerance)
 
 
 def test_the_bessel_term_is_accurate_over_its_whole_range():

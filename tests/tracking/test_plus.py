@@ -36,6 +36,20 @@ def test_it_is_aligned_again_within_20_ms_of_a_blockage():
     assert max(blockages(np.random.default_rng(9), 3, methods=PLUS)["recovery_ms"]) <= 20
 
 
+@pytest.mark.parametrize("loss_db", [12, 25])
+def test_a_path_that_comes_back_far_stronger_is_kept(loss_db):
+    channel = {"blockages": [{"start_s": 0.1, "loss_db": loss_db}]}
+    for seed in range(3):
+        values = {
+            "seed": seed,
+            "snr_db": 40,
+            "blocks": 400,
+            "road": {"start_m": -6 * seed},
+            "channel": channel,
+        }
+        assert run_link(values, PLUS)["loss_db"][300:].max() <= 3
+
+
 def test_it_holds_the_papers_motion():
     settings = {"elements": 64, "snr_db": 10, "blocks": 400}
     measured = paper_tracks(np.random.default_rng(10), 80, model=TOLD_THE_PAPERS_MODEL, **settings)

@@ -14,6 +14,7 @@ from beamlink.files.table import Table, read_table
 from beamlink.protocol import Setup
 
 SLOTS_A_ROW = 100_000
+SUMMARIES = ("total", "totals", "sum", "mean", "average")  # what a spreadsheet adds as a last row
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +93,8 @@ def _arrivals(table: Table) -> frozenset[int]:
     if "" in passes:
         raise table.fault(passes.index(""), "pass_id is empty")
     passes = [re.sub(r"[.,]0*$", "", name).casefold() for name in passes]
+    if passes[-1].rstrip(":") in SUMMARIES:
+        raise table.fault(len(passes) - 1, f"this row is a {passes[-1]!r} and not a sweep; remove it")
     arrivals = frozenset(row for row in range(1, len(passes)) if passes[row] != passes[row - 1])
     if clock := table.find("t_s", "time_s"):
         for row in np.flatnonzero(np.diff(table.numbers(clock)) < 0) + 1:

@@ -169,7 +169,9 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
             f"{meta_path} has no slots of beamlink's; make a recording with 'beamlink run --record'"
         )
     if str(versions[0]).partition(".")[0] != str(VERSION):
-        raise BadInput(f"{meta_path} has version {versions[0]}, and this release reads {VERSION}; upgrade it")
+        raise BadInput(
+            f"{meta_path} has version {versions[0]}, and this release reads {VERSION}; upgrade gr-beamlink"
+        )
     check_readable(data_path, 2**62)
     length = data_path.stat().st_size // 8
     if any(slot.start < 0 or slot.samples < 1 or slot.start + slot.samples > length for slot in slots):

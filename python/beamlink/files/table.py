@@ -22,6 +22,7 @@ MAX_BYTES = 128 * 2**20
 MAX_COLUMNS = 8192
 HEAD_LINES, HEAD_CHARACTERS = 100, 2**20  # within which the header must come
 DELIMITERS = ",;\t| "
+COMMENT = re.compile(r"#(?!N/[AV]$|[A-Z/0]+[!?]$)")  # and not a spreadsheet's #N/A or #DIV/0!
 
 
 def key_of(name: str) -> str:
@@ -135,7 +136,7 @@ def _rows(
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
     try:
         for count, row in enumerate(reader):
-            if any(map(str.strip, row)) and not (count and row[0].startswith("#")):
+            if any(map(str.strip, row)) and not (count and COMMENT.match(row[0])):
                 yield skipped + reader.line_num, row
     except csv.Error as error:
         raise BadInput(f"{path}, line {skipped + reader.line_num}: not a CSV table: {error}") from error

@@ -131,9 +131,8 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:
     if not isinstance(values, dict):
         raise BadInput(f"{path} is not a scenario: it should hold lines such as 'snr_db: 25'")
     if values.get("version", VERSION) != VERSION:
-        raise BadInput(
-            f"{path} has version {values['version']!r}, and this release reads {VERSION}; upgrade it"
-        )
+        fix = "upgrade gr-beamlink" if isinstance(values["version"], int) else f"write 'version: {VERSION}'"
+        raise BadInput(f"{path} has version {values['version']!r}, and this release reads {VERSION}; {fix}")
     # A section with nothing under it is null in YAML.
     values = {
         name: value for name, value in values.items() if value is not None or name not in vars(Scenario())

@@ -19,6 +19,8 @@ MODEL_ERROR = 0.003  # of the pilot's power
 SHARED = 0.98  # how much of a change of speed shows at both ends
 BEND = 0.1  # cos θ a second, in one second: what a straight, parallel road leaves unexplained
 JITTER = 0.3  # beamwidths in one second
+SURGE, NOISE_PEAK = 1.15, 2.5  # a pilot above this share of the gain, and this much noise, has no angle
+CURVATURE = math.pi**2 / 6  # a beam's gain falls by this times the square of the beamwidths off centre
 LEVEL_BLOCKS = 150
 MANOEUVRE_BLOCKS = 12
 MANOEUVRE_MPS = 3.0  # the speed walk that a manoeuvre multiplies
@@ -56,6 +58,7 @@ class PowerFilter:
         self._setup, self._motion, self._time_s = setup, motion, time_s
         self._views = {TX: View(setup.tx), RX: View(setup.rx)}
         self._found_cos = {TX: setup.tx.beam_cos(found.tx_beam), RX: setup.rx.beam_cos(found.rx_beam)}
+        self._too_strong = 0
         self._manoeuvre = {TX: 0.0, RX: 0.0}
         state, covariance = [0.0] * 5, np.eye(5)
         speed_variance = (motion.speed_sigma_mps / setup.road_distance_m) ** 2
@@ -66,7 +69,7 @@ class PowerFilter:
             covariance[end + 1, end + 1] = speed_variance
         covariance[TX + 1, RX + 1] = covariance[RX + 1, TX + 1] = 0.9 * self._coupling(state) * speed_variance
         self.kalman = Kalman(state, covariance)
-        self._take_gain(found)
+        self._take_gain(abs(found.gain))
 
     @property
     def power(self) -> float:
@@ -120,7 +123,7 @@ class PowerFilter:
             ):
                 self.kalman = before  # too far for the linear model
                 return False
-        self._take_gain(found)
+        self._take_gain(abs(found.gain))
         return True
 
     def predict(self, time_s: float) -> None:
@@ -180,13 +183,20 @@ class PowerFilter:
         self.predict(pilot.time_s)
         before, magnitude = self.kalman.state, abs(pilot.y)
         clean, jacobian = self.expected(before, pilot)
-        if not self.presence.admits(magnitude, clean):
+        # No beam has a gain above 1. One such pilot may be interference; two mean that the path has grown.
+        self._too_strong = self._too_strong + 1 if magnitude > SURGE * before[GAIN] + NOISE_PEAK else 0
+        if self._too_strong > 1:
+            self._take_gain(magnitude / max(0.5, jacobian[GAIN]))
+        if self._too_strong or not self.presence.admits(magnitude, clean):
             return
         # Noise raises a magnitude: this is the Rice mean to within 0.03.
         mean = math.sqrt(clean * clean + 0.5 + 0.285 / (1 + clean * clean))
         jacobian = [term * max(0.3, clean / mean) for term in jacobian]
         covariance, error = self.kalman.covariance.tolist(), magnitude - mean
         variance = 0.5 - 0.285 / (1 + clean * clean) + MODEL_ERROR * clean * clean
+        for end, view in self._views.items():  # the beam's curvature, which the Jacobian leaves out
+            cells = view.steerable * view.cos(before[end])[1] / view.array.beamwidth
+            variance += 2 * (CURVATURE * before[GAIN] * min(1.0, covariance[end][end] * cells**2)) ** 2
         spread = math.sqrt(variance + sum(jacobian[at] ** 2 * covariance[at][at] for at in (TX, RX, GAIN)))
         self.kalman.update([error], [jacobian], variance * max(1.0, (error / spread / 3) ** 2))
         for end in self._views:
@@ -214,8 +224,8 @@ class PowerFilter:
         product = state[TX] * state[RX] + state[TX + 1] * state[RX + 1]
         return product / math.hypot(product, 0.05)
 
-    def _take_gain(self, found: Estimate) -> None:
-        magnitude, covariance = max(1.0, abs(found.gain)), self.kalman.covariance
+    def _take_gain(self, gain: float) -> None:
+        magnitude, covariance = max(1.0, gain), self.kalman.covariance
         covariance[GAIN], covariance[:, GAIN] = 0, 0
         covariance[GAIN, GAIN] = 0.1 * magnitude**2
         self.kalman = Kalman([*self.kalman.state[:GAIN], magnitude], covariance)

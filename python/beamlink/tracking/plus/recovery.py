@@ -40,7 +40,8 @@ class Recovery:
         if power and not self._known:
             self._usual, self._known = power, True
         if power and not self.is_weak(power):
-            self._usual += (power - self._usual) * min(1.0, elapsed / USUAL_BLOCKS)
+            credible = min(power, WEAK * self._usual)  # a burst of interference is not the new usual
+            self._usual += (credible - self._usual) * min(1.0, elapsed / USUAL_BLOCKS)
             self._since = None
             return
         self._usual = max(

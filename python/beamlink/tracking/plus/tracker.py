@@ -20,7 +20,7 @@ NEAR_SPREAD, WIDER_SPREAD = 2.5, 10.0  # beamwidths
 class EkfPlus(Motion):
     """One pilot a block, `probe_offset` beamwidths off centre, so that its power alone shows the angle."""
 
-    probe_offset: float = 0.3
+    probe_offset: float = 0.4
     search_again: bool = True
 
     def __post_init__(self) -> None:
