@@ -1,16 +1,19 @@
-"""Builds and installs the project both ways, in scratch folders, and uses what was installed."""
+"""Builds and installs the project in each way, in scratch folders, and uses what was installed."""
 
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from beamlink import kernel
 
 pytestmark = pytest.mark.timeout(600)
 
+PIP, OFFLINE = (sys.executable, "-m", "pip"), ("--no-build-isolation", "--no-deps", "--no-index")
 REPORT_KERNEL = "from beamlink.kernel import _native as k; print(k.__file__, k.instruction_set(), sep='\\n')"
 
 
@@ -37,12 +40,41 @@ def assert_complete(root, package, grc, examples):
     assert names(examples, "*.grc") == names(root / "examples", "*.grc")
 
 
-def test_pip_installs_the_fast_kernel_the_blocks_and_the_command(root, tmp_path):
-    offline = ("--no-build-isolation", "--no-deps", "--no-index")
-    run(sys.executable, "-m", "pip", "install", *offline, "--target", tmp_path, root)
-    package = tmp_path / "beamlink"
+def assert_runs(beamlink, folder, **environment):
+    """Outside the checkout, on a built-in scenario."""
+    done = run(
+        "env", "-C", folder, beamlink, "run", "blockage", "--set", "blocks=50", "--json", **environment
+    )
+    assert json.loads(done)["blocks"] == 50
+
+
+def test_a_wheel_built_from_the_sdist_has_the_fast_kernel_and_runs(root, tmp_path):
+    build_sdist = f"from scikit_build_core.build import build_sdist; build_sdist({str(tmp_path)!r})"
+    run("env", "-C", root, sys.executable, "-c", build_sdist)
+    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, *tmp_path.glob("*.tar.gz"))
+    run(*PIP, "install", *OFFLINE, "--target", tmp_path / "site", *tmp_path.glob("*.whl"))
+    package = tmp_path / "site/beamlink"
     assert_complete(root, package, package / "share/grc", package / "share/examples")
-    assert "usage: beamlink" in run(tmp_path / "bin/beamlink", "--help", PYTHONPATH=tmp_path)
+    assert_runs(tmp_path / "site/bin/beamlink", tmp_path, PYTHONPATH=package.parent)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("source", ["{root}", "git+file://{root}"])
+def test_pip_installs_into_a_new_environment_with_its_dependencies(root, tmp_path, source):
+    run(sys._base_executable, "-m", "venv", "--system-site-packages", tmp_path)
+    run(tmp_path / "bin/pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, source.format(root=root))
+    run(tmp_path / "bin/pip", "install", *tmp_path.glob("*.whl"), f"numpy=={np.__version__}")
+    assert_runs(tmp_path / "bin/beamlink", tmp_path)
+
+
+@pytest.mark.soak
+def test_with_numpy_2_and_no_gnu_radio_the_library_passes_its_tests(root, tmp_path):
+    run(sys._base_executable, "-m", "venv", tmp_path)
+    run(tmp_path / "bin/pip", "install", f"{root}[dask,dev]", "numpy>=2")
+    print(run("env", "-C", root, tmp_path / "bin/pytest", "-q", "-n2", "--ignore=tests/install")[-80:])
+    done = subprocess.run([tmp_path / "bin/beamlink", "run"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "apt install gnuradio" in done.stderr
 
 
 def test_cmake_installs_for_gnu_radio_and_for_cxx_programs(root, tmp_path):
@@ -55,7 +87,7 @@ def test_cmake_installs_for_gnu_radio_and_for_cxx_programs(root, tmp_path):
 
     [package], share = prefix.glob("lib/python3*/*-packages/beamlink"), prefix / "share/gnuradio"
     assert_complete(root, package, share / "grc/blocks", share / "examples/beamlink")
-    assert "usage: beamlink" in run(prefix / "bin/beamlink", "--help")
+    assert_runs(prefix / "bin/beamlink", tmp_path)
 
     run("cmake", "-S", Path(__file__).parent / "consumer", "-B", consumer, f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", consumer)
