@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from beamlink.blocks.codec import pack
 from beamlink.blocks.guard import GuardedBlock, guarded
-from beamlink.blocks.messages import read_request, write_request
+from beamlink.blocks.messages import read_request
 from beamlink.errors import check_number
 from beamlink.link.feedback_loss import FeedbackLoss
 
@@ -23,4 +24,4 @@ class FeedbackChannel(GuardedBlock):
 
     @guarded
     def on_feedback(self, message: Any) -> None:
-        self.publish("out", write_request(self._path.carry(read_request(message))))
+        self.publish("out", pack({"bits": self._path.carry(read_request(message)).bits}, message))

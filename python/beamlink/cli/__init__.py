@@ -11,7 +11,7 @@ from typing import NoReturn
 from beamlink.cli import commands as command_modules
 from beamlink.errors import BadInput, RunFailed
 
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 class _Parser(argparse.ArgumentParser):

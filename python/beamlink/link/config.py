@@ -38,7 +38,7 @@ def _make(kind: str, known: Mapping[str, Callable[..., Any]], method: Any, optio
     if isinstance(method, str):
         if ":" not in method:
             check_choice(kind, method, known)
-        factory = known.get(method) or _load(kind, method)
+        factory = known.get(method) or load_class(kind, method)
         accepted = inspect.signature(factory).parameters
         for option in options:
             if option not in accepted:
@@ -53,7 +53,7 @@ def _make(kind: str, known: Mapping[str, Callable[..., Any]], method: Any, optio
     return method
 
 
-def _load(kind: str, reference: str) -> Callable[..., Any]:
+def load_class(kind: str, reference: str) -> Callable[..., Any]:
     source, _, name = reference.rpartition(":")
     if source.endswith(".py") and not os.path.isfile(source):
         raise BadInput(f"cannot load the {kind} {reference!r}: there is no file {source}")

@@ -7,7 +7,7 @@ from typing import Any
 from beamlink.arrays import Array
 from beamlink.channels import Channel
 from beamlink.errors import BadInput, check_number
-from beamlink.link.config import Link, _load
+from beamlink.link.config import Link, load_class
 from beamlink.protocol import Setup
 from beamlink.radios import Abilities, Device, Radio
 from beamlink.radios.adar1000 import adar_abilities
@@ -25,7 +25,7 @@ MAX_DWELL_SAMPLES = 1 << 22
 
 
 def driver_class(device: Device) -> Any:
-    driver = _load("driver", device.device)
+    driver = load_class("driver", device.device)
     if not isinstance(getattr(driver, "abilities", None), Abilities):
         raise BadInput(f"the driver {device.device} needs a class attribute: abilities = Abilities(...)")
     return driver

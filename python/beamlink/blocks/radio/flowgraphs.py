@@ -5,11 +5,8 @@ from typing import Any
 
 from gnuradio import gr, zeromq
 
-from beamlink.blocks.codec import pack
 from beamlink.blocks.feedback_channel import FeedbackChannel
 from beamlink.blocks.flowgraph import VehicleGraph
-from beamlink.blocks.guard import guarded
-from beamlink.blocks.messages import read_request
 from beamlink.blocks.radio.receiver import RadioReceiver
 from beamlink.blocks.radio.transmitter import RadioTransmitter
 from beamlink.blocks.tx_controller import TxController
@@ -20,17 +17,9 @@ from beamlink.radios import Radio
 POLL_MS = 50
 
 
-class _TimedFeedback(FeedbackChannel):
-    """Lets the vehicle's `time_s` through."""
-
-    @guarded
-    def on_feedback(self, message: Any) -> None:
-        self.publish("out", pack({"bits": self._path.carry(read_request(message)).bits}, message))
-
-
 class _RadioVehicle(VehicleGraph):
     def __init__(self, testbed: Testbed, blocks: int | None, feedback_loss: float) -> None:
-        lossy = _TimedFeedback(feedback_loss, testbed.link.setup.seed) if feedback_loss else None
+        lossy = FeedbackChannel(feedback_loss, testbed.link.setup.seed) if feedback_loss else None
         super().__init__(testbed.link, testbed.truth, blocks, lossy)
         self.receiver = RadioReceiver(testbed)
         self.msg_connect(self.raf_controller, "schedule", self.receiver, "schedule")
