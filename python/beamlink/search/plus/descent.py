@@ -20,6 +20,7 @@ PRECISE_DB = 0.45  # the expected loss at which refining stops
 PATIENCE = 3  # cycles of a window after which a confident result is taken as it is
 SWEEPS = 12.0  # the default budget, in sweeps at unit SNR
 MIN_BUDGET = 1500  # of a search with no tracker's word on the SNR
+OVERTIME, PATH_HEARD = 60, 0.8  # pilots more for a tracker's short search, if it has so likely heard a path
 MAX_BATCH = 16
 
 
@@ -51,6 +52,7 @@ class Descent:
         wanted = min(SWEEPS * area / 10 ** (self.snr_db / 10), 8 * area)
         least = MIN_BUDGET if prior is None else 20 if self.near else 100
         self.budget = setup.max_pilots or round(max(least, wanted))
+        self._overtime = 0 if setup.max_pilots or not prior else OVERTIME
         self._regrid(self._columns)
 
     def run(self, opening_snr: float) -> Generator[Step, Sequence[Pilot], Verdict]:
@@ -61,6 +63,8 @@ class Descent:
             if pilots := (yield Step(self._bits, rx_beams[:left], self.belief.heat_map)):
                 self.belief.observe(pilots)
                 self._follow(pilots[-1].tx_beam, len(pilots))
+            if len(self.belief.pilots) >= self.budget and self.belief.directions.sum() > PATH_HEARD:
+                self.budget, self._overtime = self.budget + self._overtime, 0
             if len(self.belief.pilots) >= self.budget or self._is_done():
                 return self._verdict()
             self._bits = self._move()

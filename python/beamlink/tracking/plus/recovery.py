@@ -53,6 +53,11 @@ class Recovery:
             self._next_wide = block + (WIDE_FIRST * self._pace if self._known else 0)
             self._wide_tries = 0 if self._known else 1
 
+    def hurry(self, block: int) -> None:
+        """The path can be heard again, so look for it now."""
+        self.note(block, 0.0)
+        self._next_near = block
+
     def attempt(self, block: int) -> Attempt | None:
         if self._since is None:
             return None

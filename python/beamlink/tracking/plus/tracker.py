@@ -1,10 +1,11 @@
 """`ekf-plus` frame by frame: where to probe, where to point, and what to tell the transmitter."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from beamlink.errors import check_number
-from beamlink.protocol import Estimate, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
+from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
 from beamlink.tracking.plus.averaged import AveragedReceiver
 from beamlink.tracking.plus.filter import Motion, PowerFilter
 from beamlink.tracking.plus.recovery import Attempt, Recovery
@@ -13,6 +14,8 @@ from beamlink.tracking.steering import SteeredTransmitter, Steering
 
 CREDIBLE_POWER = 10.0  # a search that is unsure of the best beam has still found a path this strong
 UNSURE_SPREAD = 0.15  # beamwidths, above which a block has a second pilot on the beam's other side
+LOST_SPREAD = 0.4  # beamwidths, above which a coasting filter may be pointing a sidelobe at the path
+AUDIBLE = 3.5  # a magnitude that noise reaches once in 200,000 pilots
 NEAR_SPREAD, WIDER_SPREAD = 2.5, 10.0  # beamwidths
 
 
@@ -49,14 +52,19 @@ class PlusReceiver:
         # The first frame ends as soon as the search's last message can be acknowledged; it carries no other.
         blocks, may_steer = range(block, block + max(1, setup.feedback_delay_blocks)), False
         while True:
-            tracked = self.filter
+            tracked, is_back = self.filter, False
             if tracked is None:
                 cosines = setup.tx.beam_cos(found.tx_beam), setup.rx.beam_cos(found.rx_beam)
                 yield Plan("", [], [Pointing("coast", found.rx_beam, *cosines)] * len(blocks))
             else:
-                for pilot in (yield self._plan(tracked, blocks, steering if may_steer else None)):
+                pilots = yield self._plan(tracked, blocks, steering if may_steer else None)
+                is_back = self._settings.search_again and _is_back(tracked, pilots)
+                for pilot in pilots:
                     steering.observe(pilot)
-                    tracked.observe(pilot)
+                    if not is_back:
+                        tracked.observe(pilot)
+            if is_back:
+                self._recovery.hurry(blocks.stop)
             self._recovery.note(blocks.stop, tracked.power if tracked and tracked.presence.present else 0.0)
             if self._settings.search_again and (attempt := self._recovery.attempt(blocks.stop)):
                 return self._prior(attempt, blocks.stop)
@@ -104,3 +112,10 @@ class PlusReceiver:
         spread = max(WIDER_SPREAD if attempt.wider else NEAR_SPREAD, 2 * sought.spread(time_s))
         tx, rx = sought.bearings(time_s)
         return Prior(tx.cos, rx.cos, spread if attempt.near else math.inf, attempt.snr_db)
+
+
+def _is_back(tracked: PowerFilter, pilots: Sequence[Pilot]) -> bool:
+    """Whether a path is heard again after so long that the filter might lock on to a sidelobe of it."""
+    if tracked.presence.present or not any(abs(pilot.y) > AUDIBLE for pilot in pilots):
+        return False
+    return tracked.spread(pilots[0].time_s) > LOST_SPREAD
