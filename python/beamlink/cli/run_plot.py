@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from beamlink.arrays import RealArray
 from beamlink.errors import check_choice
 from beamlink.files.output import OutputFile
 from beamlink.link.scoring import ALIGNED_DB, Row
@@ -16,6 +17,7 @@ from beamlink.protocol import Setup
 
 MAX_POINTS = 4000
 TOP_DB = 30.0
+JUMP_DEG = 30.0
 
 
 class RunPlot:
@@ -60,7 +62,7 @@ class RunPlot:
     def _draw_angles(self, axes: Axes) -> None:
         times = self._column("time_s")
         for end, place, colour in (("tx", "base station", "tab:blue"), ("rx", "vehicle", "tab:green")):
-            true, estimated = self._column(f"true_{end}_angle_deg"), self._column(f"{end}_angle_deg")
+            true, estimated = (_broken(self._column(f"{kind}{end}_angle_deg")) for kind in ("true_", ""))
             if np.isfinite(true).any():
                 axes.plot(times, true, color=colour, alpha=0.3, linewidth=5, label=f"{place}, true")
             if self._steers[end]:
@@ -81,6 +83,11 @@ class RunPlot:
         axes.set(xlabel="Time (s)", ylabel="Loss (dB)", ylim=(0, 1.03 * top))
         axes.legend(loc="upper right", bbox_to_anchor=(1, 0.9), ncols=3, fontsize="small")
         axes.grid(alpha=0.3)
+
+
+def _broken(angles_deg: list[float]) -> RealArray:
+    """With a gap at each jump: to another path, or between the two end-fires, which an array may confuse."""
+    return np.where(np.abs(np.diff(angles_deg, prepend=angles_deg[:1])) > JUMP_DEG, np.nan, angles_deg)
 
 
 def _merged(first: Row, second: Row) -> Row:

@@ -63,7 +63,7 @@ def road_pass(lab: Lab) -> Findings:
 def blockage(lab: Lab) -> Findings:
     """Recovery from a 35 dB blockage of 200 ms."""
     points = {
-        name: Point(blockages, {"methods": methods}, 1 / (300 if name == PAPER else 50), least=2)
+        name: Point(blockages, {"methods": methods}, 1 / (300 if name == PAPER else 15), least=2)
         for name, methods in compared(lab).items()
     }
     panel, claims = Panel("", "Time after the blockage (ms)", "Share of runs aligned again"), []
