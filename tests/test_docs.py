@@ -33,7 +33,9 @@ def commands(page):
 
 
 def pages_with(content):
-    return pytest.mark.parametrize("page", filter(content, PAGES), ids=lambda page: page.name)
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if content(page)], ids=lambda page: page.name
+    )
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ PRECISE_DB = 0.45  # the expected loss at which refining stops
 PATIENCE = 3  # cycles of a window after which a confident result is taken as it is
 SWEEPS = 12.0  # the default budget, in sweeps at unit SNR
 MIN_BUDGET = 1500  # of a search with no tracker's word on the SNR
-OVERTIME, PATH_HEARD = 60, 0.8  # pilots more for a tracker's short search, if it has so likely heard a path
+OVERTIME, PATH_HEARD = 60, 0.25  # pilots more for a tracker's short search, if a path is so likely
 MAX_BATCH = 16
 
 

@@ -7,6 +7,7 @@ from beamlink.protocol import Setup
 
 WEAK = 8.0  # a path this many times below its usual power may be a sidelobe or a reflection
 MIN_POWER = 8.0  # the weakest aligned SNR that is searched for
+OFF_CENTRE = 4.0  # the path's power over that of a probe beside it
 USUAL_BLOCKS = 150
 FORGET_DB_PER_BLOCK = 0.006  # so that a path that stays weak becomes the usual one
 NEAR_FIRST, NEAR_EVERY, NEAR_UNTIL = 2, 10, 400  # blocks into the trouble
@@ -53,10 +54,11 @@ class Recovery:
             self._next_wide = block + (WIDE_FIRST * self._pace if self._known else 0)
             self._wide_tries = 0 if self._known else 1
 
-    def hurry(self, block: int) -> None:
-        """The path can be heard again, so look for it now."""
+    def hurry(self, block: int, power: float) -> Attempt:
+        """A pilot of this power was heard while the path was gone, so look for it now."""
         self.note(block, 0.0)
-        self._next_near = block
+        self._next_near = block + NEAR_EVERY * self._pace
+        return Attempt(True, False, 10 * math.log10(min(self._usual, OFF_CENTRE * power)))
 
     def attempt(self, block: int) -> Attempt | None:
         if self._since is None:

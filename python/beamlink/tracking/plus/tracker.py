@@ -52,19 +52,18 @@ class PlusReceiver:
         # The first frame ends as soon as the search's last message can be acknowledged; it carries no other.
         blocks, may_steer = range(block, block + max(1, setup.feedback_delay_blocks)), False
         while True:
-            tracked, is_back = self.filter, False
+            tracked = self.filter
             if tracked is None:
                 cosines = setup.tx.beam_cos(found.tx_beam), setup.rx.beam_cos(found.rx_beam)
                 yield Plan("", [], [Pointing("coast", found.rx_beam, *cosines)] * len(blocks))
             else:
                 pilots = yield self._plan(tracked, blocks, steering if may_steer else None)
-                is_back = self._settings.search_again and _is_back(tracked, pilots)
+                if self._settings.search_again and _is_back(tracked, pilots):
+                    power = max(abs(pilot.y) for pilot in pilots) ** 2
+                    return self._prior(self._recovery.hurry(blocks.stop, power), blocks.stop)
                 for pilot in pilots:
                     steering.observe(pilot)
-                    if not is_back:
-                        tracked.observe(pilot)
-            if is_back:
-                self._recovery.hurry(blocks.stop)
+                    tracked.observe(pilot)
             self._recovery.note(blocks.stop, tracked.power if tracked and tracked.presence.present else 0.0)
             if self._settings.search_again and (attempt := self._recovery.attempt(blocks.stop)):
                 return self._prior(attempt, blocks.stop)
