@@ -82,6 +82,7 @@ build() {
     [ -z "${CI:-}" ] || werror=ON
     echo "Installing Python packages and building the kernel"
     "${pip[@]}" --upgrade "${tools[@]}"
+    rm -f python/beamlink/kernel/_native.*.so # writing over it would crash a link that is running
     # Without isolation the build folder stays valid, so only what changed is compiled again.
     PATH=$PWD/.venv/bin:$PATH "${pip[@]}" --no-build-isolation --editable '.[bench,dask,dev]' \
         --config-settings build-dir=.venv/build --config-settings cmake.define.BEAMLINK_WERROR=$werror
