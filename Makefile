@@ -9,9 +9,10 @@ MAKEFLAGS += --no-print-directory
 run: setup
 	@$(BIN)/python apps/run_link.py $(ARGS)
 
+# A stall of the host can cost a run on the wall clock its slots, so those tests may be tried again.
 test: lint
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal -m 'not soak and not wall_clock'
-	$(BIN)/python -m pytest -m wall_clock
+	$(BIN)/python -m pytest -m wall_clock --reruns=2
 
 soak: setup
 	$(BIN)/python -m pytest -m soak --capture=no

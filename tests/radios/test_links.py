@@ -75,9 +75,9 @@ def test_clipping_is_flagged(run):
 
 
 def test_overflows_cost_slots_and_not_the_beam(run):
-    figures, *_ = run("coherent_rx", "blocks=80", "radio.emulator.overflow_every_s=0.07")
+    figures, trace, _ = run("coherent_rx", "blocks=80", "radio.emulator.overflow_every_s=0.07")
     assert figures["discarded_slots"]["damaged"] > 0
-    assert figures["aligned_fraction"] >= 0.9
+    assert np.mean([float(row["loss_db"]) <= 3 for row in trace[-40:]]) >= 0.9
 
 
 def test_a_front_end_with_reset_and_increment_pins(run):

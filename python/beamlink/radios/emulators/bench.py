@@ -20,6 +20,8 @@ def check_emulable(radio: Radio, channel: Channel) -> None:
     for device in filter(None, (radio.rx, radio.tx)):
         if device.is_custom or device.device == "streams":
             raise BadInput(f"there is no emulator of {device.device}; run it without one")
+    if radio.emulator.dead_latch and radio.rx and radio.rx.device.startswith("usrp"):
+        raise BadInput("only an ADAR1000 has a latch; remove radio.emulator.dead_latch")
     Wiring(radio.emulator, channel.rx.elements)
 
 

@@ -17,6 +17,7 @@ class EmulatedTruth:
 
     def __init__(self, channel: Channel, faults: Emulation, rx: Steering, tx: Steering | None) -> None:
         self._channel, self._wiring, self._rx, self._tx = channel, Wiring(faults, channel.rx.elements), rx, tx
+        self._dead_latch = faults.dead_latch
 
     def powers(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
@@ -24,6 +25,8 @@ class EmulatedTruth:
         channel, tx = self._channel, self._tx
         f = np.array([tx.beam(beam).weights if tx else channel.tx.weights(beam) for beam in tx_beams])
         w = np.array([self._rx.beam(beam).weights for beam in rx_beams])
+        if self._dead_latch:
+            w = np.ones_like(w)  # as the chips start
         received = np.sum(w * self._wiring.carry(channel.factors(times_s).arriving(f)), axis=1)
         chosen = np.abs(received / np.linalg.norm(f, axis=1) / np.linalg.norm(w, axis=1)) ** 2
         return chosen, np.maximum(chosen, channel.powers(tx_beams, rx_beams, times_s)[1])
