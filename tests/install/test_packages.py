@@ -48,6 +48,7 @@ def assert_runs(beamlink, folder, **environment):
     assert json.loads(done)["blocks"] == 50
 
 
+@pytest.mark.soak
 def test_a_wheel_built_from_the_sdist_has_the_fast_kernel_and_runs(root, tmp_path):
     build_sdist = f"from scikit_build_core.build import build_sdist; build_sdist({str(tmp_path)!r})"
     run("env", "-C", root, sys.executable, "-c", build_sdist)

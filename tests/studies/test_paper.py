@@ -35,7 +35,14 @@ def test_the_papers_tracker_outlasts_no_pilots_a_little():
     assert 22 <= duration("no pilots") <= 32 < duration("ekf") <= 56
 
 
-@pytest.mark.parametrize("name", [name for name in STUDIES if name != "data"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.soak] * (name == "plus-pass"))
+        for name in STUDIES
+        if name != "data"
+    ],
+)
 def test_every_study_writes_its_table_and_plot(name, tmp_path):
     findings = run_study(name, out=tmp_path, runs=2, workers=1)[name]
     rows = list(csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines()))
