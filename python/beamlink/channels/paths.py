@@ -33,7 +33,7 @@ def heading_of(velocity_mps: RealArray) -> RealArray:
     speed = np.hypot(velocity_mps[:, 0], velocity_mps[:, 1])
     moving = np.flatnonzero(speed >= min(CREEPING_MPS, speed.max() / 2))
     heading = np.unwrap(np.arctan2(velocity_mps[moving, 1], velocity_mps[moving, 0]))
-    return np.interp(np.arange(len(speed)), moving, heading)
+    return np.asarray(np.interp(np.arange(len(speed)), moving, heading))
 
 
 def stream(seed: int, purpose: str, *more: int) -> np.random.Generator:

@@ -79,7 +79,7 @@ class Table:
             problem = "runs backwards; sort the rows" if steps[falls[0]] else "repeats; remove the row"
             raise self.fault(falls[0] + 1, f"{name} {problem}")
 
-    def fault(self, row: int | np.integer, problem: str) -> BadInput:  # type: ignore[type-arg]
+    def fault(self, row: int | np.integer, problem: str) -> BadInput:  # type: ignore[type-arg, unused-ignore]
         return BadInput(f"{self.path}, line {self.lines[row + 1]}: {problem}")
 
     @cached_property

@@ -92,7 +92,7 @@ def run_stage(
         confident = bool(probabilities[best] >= 1 - target_error)
         if confident or pilots >= max_pilots or policy == "fixed":
             power = abs(mmse_gain(correlation, energy, known)[best]) ** 2 + known / (1 + known * energy[best])
-            return StageOutcome(*best, pilots, messages + 1, confident, power)
+            return StageOutcome(best[0], best[1], pilots, messages + 1, confident, power)
         if messages or policy == "race":
             messages += 1
         elif policy == "raf":

@@ -1,4 +1,4 @@
-"""The air between emulated radios. Times are the host's monotonic clock."""
+"""The air between emulated radios. Times are those of `host_time`."""
 
 import bisect
 import math
@@ -62,7 +62,8 @@ class FreeSource:
         self._period, self._weights = one_period(signal), weights
 
     def emit(self, start_s: float, count: int, rate_hz: float) -> ComplexArray:
-        return np.outer(self._period[(round(start_s * rate_hz) + np.arange(count)) % PERIOD], self._weights)
+        sent = self._period[(round(start_s * rate_hz) + np.arange(count)) % PERIOD]
+        return np.asarray(np.outer(sent, self._weights))
 
 
 class Wiring:

@@ -204,7 +204,7 @@ def _envelope(array: Array) -> RealArray:
 
 
 def _cells_from(array: Array, cos: RealArray, origin: float) -> RealArray:
-    return abs(array.offset(cos, origin) / array.beamwidth)
+    return np.asarray(np.abs(array.offset(cos, origin) / array.beamwidth))
 
 
 def _local_mean(array: Array, cos: RealArray, mass: RealArray, peak: int) -> float:
