@@ -1,0 +1,33 @@
+"""`fixtures` holds what the release 93bdcfe wrote. These tests use only the public interface."""
+
+import importlib.util
+import json
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+HERE = Path(__file__).parent
+collect_ignore_glob = [] if importlib.util.find_spec("gnuradio") else ["test_*.py"]
+
+
+@pytest.fixture(scope="session")
+def stored():
+    return HERE / "fixtures"
+
+
+@pytest.fixture(scope="session")
+def released(stored):
+    return json.loads((stored / "manifest.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def surface():
+    return SimpleNamespace(**runpy.run_path(str(HERE / "surface.py")))
+
+
+@pytest.fixture
+def run(surface):
+    """The summary of `beamlink run ARGUMENTS`, in this process."""
+    return lambda *arguments: json.loads(surface.command("run", *arguments, "--json"))
