@@ -5,6 +5,7 @@ Left to itself, GNU Radio logs an exception, stops that one thread, and lets `wa
 
 import functools
 import logging
+import threading
 import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -19,6 +20,7 @@ LOGGED_IN_FULL = 8  # after this many dropped messages, only every power of two 
 
 _log = logging.getLogger("beamlink")
 _running: "weakref.WeakSet[GuardedBlock]" = weakref.WeakSet()
+_running_lock = threading.Lock()  # each block starts, stops and fails in its own thread
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -66,11 +68,13 @@ class GuardedBlock(LeanBlock):
         return not pmt.is_null(self.gateway.message_subscribers(self._outputs[port]))
 
     def start(self) -> bool:
-        _running.add(self)
+        with _running_lock:
+            _running.add(self)
         return super().start()
 
     def stop(self) -> bool:
-        _running.discard(self)
+        with _running_lock:
+            _running.discard(self)
         return super().stop()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -103,7 +107,9 @@ class GuardedBlock(LeanBlock):
             _log.error("%s failed: %s", self.title, describe(error))
             _log.debug("where it failed", exc_info=error)
         self.end()
-        for block in list(_running):  # a block outside the loop has to end it from upstream
+        with _running_lock:
+            running = list(_running)
+        for block in running:  # a block outside the loop has to end it from upstream
             if (
                 self.gateway.symbol_name() in block._subscribers()
                 or self.gateway.alias() in block._subscribers()
