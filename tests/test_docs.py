@@ -40,7 +40,7 @@ def pages_with(content):
 
 @pytest.fixture
 def checkout(tmp_path):
-    pytest.importorskip("gnuradio")
+    pytest.importorskip("gnuradio.gr")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     return tmp_path
 

@@ -1,11 +1,10 @@
-import importlib.util
-
 import pytest
 
+from beamlink.cli.gnuradio_setup import is_installed
 from beamlink.link.assembly import assemble
 from beamlink.link.scenario import load_scenario
 
-collect_ignore_glob = [] if importlib.util.find_spec("gnuradio") else ["test_*.py"]
+collect_ignore_glob = [] if is_installed() else ["test_*.py"]
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from beamlink.errors import RunFailed
 from beamlink.studies.bench.timing import require_equal
 
-pytest.importorskip("gnuradio")
+pytest.importorskip("gnuradio.gr")
 
 RATIOS = "grid_vs_numpy grid_vs_numba stage_vs_numpy ekf_vs_filterpy study_vs_python flowgraph_vs_empty"
 

@@ -9,7 +9,7 @@ import pytest
 
 from beamlink.cli.registration import ask_system_python
 
-pytest.importorskip("gnuradio")
+pytest.importorskip("gnuradio.gr")
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ import time
 import pytest
 import sigmf
 
-pytest.importorskip("gnuradio")
+pytest.importorskip("gnuradio.gr")
 
 SHORT = ["--set", "blocks=40", "--set", "tx.elements=16", "--set", "rx.elements=16"]
 

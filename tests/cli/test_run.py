@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-pytest.importorskip("gnuradio")
+pytest.importorskip("gnuradio.gr")
 
 
 def figures(done):

@@ -15,6 +15,17 @@ pytestmark = pytest.mark.timeout(600)
 
 PIP, OFFLINE = (sys.executable, "-m", "pip"), ("--no-build-isolation", "--no-deps", "--no-index")
 REPORT_KERNEL = "from beamlink.kernel import _native as k; print(k.__file__, k.instruction_set(), sep='\\n')"
+IMPORT_AS_MODULE = """
+from gnuradio import beamlink, blocks, gr
+from gnuradio.beamlink.blocks import Combiner
+import beamlink as library
+assert beamlink.blocks is library.blocks and beamlink.ULA is library.ULA and beamlink.Combiner is Combiner
+graph, former, sink = gr.top_block(), beamlink.Beamformer(beamlink.ULA(4)), blocks.vector_sink_c(4)
+graph.connect(blocks.vector_source_c([1] * 10), former, sink)
+graph.run()
+assert len(sink.data()) == 40
+print(beamlink.__file__)
+"""
 
 
 def run(*command, **environment):
@@ -32,7 +43,13 @@ def names(folder, pattern):
     return found
 
 
+def assert_is_a_gnu_radio_module(python, folder, **environment):
+    place = run("env", "-C", "/", python, "-c", IMPORT_AS_MODULE, **environment)
+    assert Path(place.strip()).is_relative_to(folder)
+
+
 def assert_complete(root, package, grc, examples):
+    assert_is_a_gnu_radio_module(sys.executable, package.parent, PYTHONPATH=package.parent)
     extension, instructions = run(sys.executable, "-c", REPORT_KERNEL, PYTHONPATH=package.parent).splitlines()
     assert Path(extension).parent == package / "kernel"
     assert instructions == kernel.instruction_sets()[-1]
@@ -46,6 +63,10 @@ def assert_runs(beamlink, folder, **environment):
         "env", "-C", folder, beamlink, "run", "blockage", "--set", "blocks=50", "--json", **environment
     )
     assert json.loads(done)["blocks"] == 50
+
+
+def test_after_make_setup_it_imports_from_gnuradio(root):
+    assert_is_a_gnu_radio_module(sys.executable, root)
 
 
 @pytest.mark.soak
@@ -66,6 +87,7 @@ def test_pip_installs_into_a_new_environment_with_its_dependencies(root, tmp_pat
     run(tmp_path / "bin/pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, source.format(root=root))
     run(tmp_path / "bin/pip", "install", *tmp_path.glob("*.whl"), f"numpy=={np.__version__}")
     assert_runs(tmp_path / "bin/beamlink", tmp_path)
+    assert_is_a_gnu_radio_module(tmp_path / "bin/python", tmp_path)
 
 
 @pytest.mark.soak

@@ -1,6 +1,6 @@
 """Loading the blocks for a command, with a usable error where GNU Radio is missing."""
 
-import importlib
+import importlib.util
 import logging
 import os
 import sys
@@ -11,6 +11,12 @@ HOW_TO_GET_IT = (
     "it is not on PyPI: install it with 'sudo apt install gnuradio' or 'conda install -c conda-forge "
     "gnuradio', then install gr-beamlink with that Python. In a checkout, 'make setup' does both"
 )
+
+
+def is_installed() -> bool:
+    """The name `gnuradio` alone proves nothing, since our `gnuradio.beamlink` provides it too."""
+    spec = importlib.util.find_spec("gnuradio")
+    return spec is not None and spec.origin is not None
 
 
 def require_gnuradio() -> None:
