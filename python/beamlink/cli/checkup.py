@@ -12,7 +12,7 @@ import numpy as np
 
 from beamlink import kernel
 from beamlink.cli import registration
-from beamlink.cli.gnuradio_setup import HOW_TO_GET_IT
+from beamlink.cli.gnuradio_setup import HOW_TO_GET_IT, is_installed
 from beamlink.errors import RunFailed
 from beamlink.files.shipped import PACKAGE
 from beamlink.radios.emulators import standin
@@ -80,7 +80,7 @@ def _probe(subject: str, code: str, fix: str) -> Finding:
 def _check_gnuradio() -> Finding:
     finding = _probe("GNU Radio", "from gnuradio import gr; print(gr.version())", HOW_TO_GET_IT)
     theirs = registration.ask_system_python("import gnuradio.gr, numpy; print(numpy.__version__)")
-    if finding.fix and theirs and importlib.util.find_spec("gnuradio") is None:
+    if finding.fix and theirs and not is_installed():
         finding = finding._replace(
             fix="make this environment again, with: python3 -m venv --system-site-packages"
         )
@@ -112,7 +112,7 @@ def _check_definitions() -> Finding:
 
 def _check_usrp_emulator() -> Finding:
     try:
-        standin.toolchain()
-    except RunFailed:
-        return Finding("USRP emulator", "cannot be built", standin.NEEDS)
-    return Finding("USRP emulator", "has a compiler and UHD's headers")
+        return Finding("USRP emulator", f"built, in {standin.build().parent}")
+    except RunFailed as error:
+        cause, _, fix = str(error).rpartition("; ")
+        return Finding("USRP emulator", f"cannot be built ({cause})", fix)

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-from beamlink.blocks.radio.usrp import UsrpSource, UsrpTransmitter, check_arguments
+from beamlink.blocks.radio.usrp import EMULATED, UsrpSource, UsrpTransmitter, check_arguments
 from beamlink.errors import BadInput
 from beamlink.link.testbed import Testbed, driver_class
 from beamlink.radios import Beam, Device
 from beamlink.radios.adi_boards import AdarReceiver, AdarTransmitter, Phaser
 from beamlink.radios.clock import Pacer
 from beamlink.radios.coherent import CoherentReceiver
+from beamlink.radios.emulators import standin
 from beamlink.radios.ends import Receiver, Transmitter
 from beamlink.radios.gpio import GpioArray, GpioReceiver
 from beamlink.radios.iio_context import check_uri
@@ -33,7 +34,9 @@ def checked_device(testbed: Testbed, end: str) -> Device:
         check_uri(f"radio.{end}.address", device.address)
         check_uri(f"radio.{end}.sdr_address", device.sdr_address)
     elif device.device in ("usrp_gpio", "usrp_channels"):
-        check_arguments(f"radio.{end}.address", device.address)
+        address = check_arguments(f"radio.{end}.address", device.address)
+        if EMULATED.fullmatch(address):
+            standin.build()  # now, so that a failure stops the program before its flowgraph starts
     return device
 
 

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <cstdlib>
 #include <mutex>
 #include <optional>
 #include <sstream>
@@ -13,7 +14,7 @@
 #include <uhd/exception.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
 
-#include "unimplemented.hpp"  // made by standin.py from the installed UHD's header
+#include "unimplemented.hpp"  // made by standin.py from the installed UHD's headers
 
 namespace {
 
@@ -43,7 +44,8 @@ public:
         address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
         const int on = 1;
         setsockopt(socket_, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-        setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &reply_limit, sizeof reply_limit);
+        if (!std::getenv("BEAMLINK_EMULATOR_CLOCK"))  // which may stand still for any length of the host's time
+            setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &reply_limit, sizeof reply_limit);
         if (connect(socket_, reinterpret_cast<sockaddr*>(&address), sizeof address) != 0) {
             close(socket_);
             throw key_error("no emulator answers there");
@@ -91,7 +93,7 @@ private:
 };
 
 // As with a pulled cable, a lost device shows in a stream only as timeouts.
-class Receiver : public rx_streamer {
+class Receiver : public usrp::unimplemented_rx_streamer {
 public:
     Receiver(int port, size_t channels) : data_(port), control_(port), channels_(channels) {}
     size_t get_num_channels() const override { return channels_; }
@@ -129,7 +131,7 @@ private:
     size_t channels_;
 };
 
-class Transmitter : public tx_streamer {
+class Transmitter : public usrp::unimplemented_tx_streamer {
 public:
     explicit Transmitter(int port) : data_(port) {}
     size_t get_num_channels() const override { return 1; }
@@ -151,7 +153,7 @@ private:
     Connection data_;
 };
 
-class Device : public device {
+class Device : public usrp::unimplemented_device {
 public:
     explicit Device(int port) : port_(port) {}
     bool recv_async_msg(async_metadata_t&, double timeout) override { return pause_for(timeout), false; }
@@ -164,7 +166,7 @@ private:
     int port_;
 };
 
-class Usrp : public usrp::Unimplemented {
+class Usrp : public usrp::unimplemented_multi_usrp {
 public:
     explicit Usrp(int port) : control_(port), device_(std::make_shared<Device>(port)) {}
 
