@@ -18,7 +18,7 @@ outputs:
 
 templates:
   imports: import beamlink.blocks.radio
-  make: beamlink.blocks.radio.RadioReceiver(${testbed})
+  make: beamlink.blocks.radio.RadioReceiver(${testbed}).sets_exit_status()
 
 documentation: |-
   The vehicle's radio, in place of the combiner and the pilot correlator. It applies each slot's beam, finds the

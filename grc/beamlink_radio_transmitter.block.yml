@@ -14,7 +14,7 @@ outputs:
 
 templates:
   imports: import beamlink.blocks.radio
-  make: beamlink.blocks.radio.RadioTransmitter(${testbed})
+  make: beamlink.blocks.radio.RadioTransmitter(${testbed}).sets_exit_status()
 
 documentation: |-
   The base station's radio, in place of the pilot source and the beamformer. It is switched off when the

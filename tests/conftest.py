@@ -6,6 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from beamlink.radios import host_time
+from beamlink.radios.emulators import timekeeper
+
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -32,6 +35,14 @@ def command(tmp_path):
         return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
 
     return run
+
+
+@pytest.fixture
+def emulator_clock(monkeypatch):
+    """Puts radios, here and in child processes, on a clock that the host's load cannot disturb."""
+    with timekeeper.running() as folder:
+        monkeypatch.setenv(host_time.VARIABLE, folder)
+        yield {host_time.VARIABLE: folder}
 
 
 class OnePath:

@@ -34,9 +34,9 @@ def environment(root, tmp_path_factory):
 
 @pytest.fixture
 def python(environment, tmp_path):
-    def run(*arguments):
+    def run(*arguments, **variables):
         line = [sys.executable, *map(str, arguments)]
-        done = subprocess.run(line, env=environment, cwd=tmp_path, capture_output=True, text=True)
+        done = subprocess.run(line, env=environment | variables, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
@@ -92,11 +92,23 @@ def test_a_link_compiles_and_its_script_runs(compiled, python, name):
     assert float(ALIGNED.search(python(compiled(name)))[1]) > 95
 
 
-@pytest.mark.wall_clock
 @pytest.mark.parametrize("name", ["phaser", "usrp_gpio", "coherent_rx"])
-def test_a_radio_example_compiles_and_runs_on_its_emulator(compiled, python, name):
+def test_a_radio_example_compiles_and_runs_on_its_emulator(compiled, python, emulator_clock, name):
     script = compiled(name, lambda blocks, _: blocks["raf_controller"]["parameters"].update(blocks="30"))
-    assert float(ALIGNED.search(python(script))[1]) > 60
+    assert float(ALIGNED.search(python(script, **emulator_clock))[1]) > 60
+
+
+@pytest.mark.parametrize(
+    ("name", "variables", "complaint"),
+    [("usrp_gpio", {"CXX": "absent-c++"}, "absent-c++"), ("phaser", {}, "libiio does not load")],
+)
+def test_a_script_whose_radio_fails_exits_with_1(compiled, environment, tmp_path, name, variables, complaint):
+    (tmp_path / "iio.py").write_text("raise ImportError")  # beside the script, and so found first
+    done = subprocess.run(
+        [sys.executable, compiled(name)], env=environment | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 1
+    assert complaint in done.stderr
 
 
 def test_the_search_alone_prints_its_result(compiled, python):

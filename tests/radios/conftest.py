@@ -7,16 +7,17 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from beamlink.cli.gnuradio_setup import is_installed
 from beamlink.link.assembly import assemble
 from beamlink.link.scenario import load_scenario
 from beamlink.radios.emulators.bench import Bench, readdressed
 
-INSTALLED = all(map(importlib.util.find_spec, ("gnuradio", "iio")))
+INSTALLED = is_installed() and importlib.util.find_spec("iio")
 collect_ignore_glob = [] if INSTALLED else ["test_*.py"]
 
 
 @pytest.fixture
-def emulated(root):
+def emulated(root, emulator_clock):
     """Starts an example's emulators in this process: (the bench, its radio settings, its --set flags)."""
     with ExitStack() as stack:
 

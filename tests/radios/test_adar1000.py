@@ -1,13 +1,13 @@
 """The ADAR1000 and Pluto drivers, through the real libiio."""
 
-import time
+import weakref
 from contextlib import closing
 
 import numpy as np
 import pytest
 
 from beamlink.errors import BadInput, RunFailed
-from beamlink.radios import Beam
+from beamlink.radios import Beam, host_time
 from beamlink.radios.adi_boards import Phaser
 from beamlink.radios.iio_context import check_uri
 
@@ -27,9 +27,7 @@ def phaser(emulated):
 
 def latched(bench):
     chips = bench.radios["rx"].chips
-    now = {
-        label: next(chip.weights["INPUT"].runs(time.monotonic(), 1, 1))[1] for label, chip in chips.items()
-    }
+    now = {label: next(chip.weights["INPUT"].runs(host_time.now(), 1, 1))[1] for label, chip in chips.items()}
     return np.array([now[chip][channel] for chip, channel in zip(CHIP, CHANNEL, strict=True)])
 
 
@@ -60,7 +58,7 @@ def test_no_stale_buffer_is_credited_to_the_new_beam(phaser):
     def after_a_switch(first, second):
         driver.apply(first)
         driver.capture(1024)
-        time.sleep(0.01)  # all four buffers fill, and a gap follows
+        host_time.sleep(0.01)  # all four buffers fill, and a gap follows
         driver.apply(second)
         return power(driver.capture(1024))
 
@@ -74,6 +72,19 @@ def test_a_vanished_board_is_a_clear_error(phaser):
     bench.close()
     with pytest.raises(RunFailed, match="check its power, cable and address"):
         driver.apply(Beam(0, np.ones(8, complex)))
+
+
+def test_an_error_does_not_keep_the_buffer_of_a_closed_board(phaser):
+    """libiio crashes if the garbage collector later destroys the buffer after its context."""
+    bench, driver = phaser
+    driver.capture(1024)
+    buffer = weakref.ref(driver._pluto._buffer)
+    bench.close()
+    with pytest.raises(RunFailed) as failure:
+        driver.capture(1024)
+    driver.close()
+    assert failure.value.__cause__
+    assert buffer() is None
 
 
 @pytest.mark.parametrize("uri", [None, "", "ip:", "usb:", "ip: ", "xml:file", "127.0.0.1"])

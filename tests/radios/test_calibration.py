@@ -6,6 +6,8 @@ import pytest
 from beamlink import ULA, BadInput
 from beamlink.radios.calibration import Calibration, read_calibration
 
+pytestmark = pytest.mark.usefixtures("emulator_clock")
+
 # One real Phaser's errors.
 PHASES_DEG = [0, 17, 87, 8, 155, -174, 155, -112]
 GAINS = [1.0, 0.75, 0.9, 0.8, 0.95, 0.85, 1.0, 0.78]

@@ -1,19 +1,19 @@
-"""Whole links on emulators. They run on the wall clock, so they have the machine to themselves."""
+"""Whole links on emulators. They run on the emulator's clock, so the host's load changes nothing."""
 
 import csv
 import json
 import math
 import signal
 import socket
-import time
 from contextlib import closing
 
 import numpy as np
 import pytest
 
+from beamlink.radios import host_time
 from beamlink.radios.emulators.server import LineServer
 
-pytestmark = pytest.mark.wall_clock
+pytestmark = pytest.mark.usefixtures("emulator_clock")
 
 TRANSMITTING_BOARD = (
     "tx.elements=4",
@@ -47,7 +47,7 @@ def parked(from_broadside_deg):
 
 def wait_until(condition):
     while not condition():  # the test's own time limit ends this
-        time.sleep(0.02)
+        host_time.sleep(0.05)
 
 
 @pytest.mark.parametrize("example", ["phaser", "usrp_gpio", "coherent_rx"])
@@ -97,7 +97,7 @@ def test_every_exit_leaves_the_transmitter_off(emulated, launch, ending):
     bench, _, flags = emulated("phaser", *TRANSMITTING_BOARD, blocks)
 
     def on_air():
-        return bench.radios["tx"].emit(time.monotonic(), 32, 30e6).any()
+        return bench.radios["tx"].emit(host_time.now(), 32, 30e6).any()
 
     process = launch("run", *flags)
     wait_until(on_air)
@@ -155,17 +155,17 @@ def test_two_hosts_come_back_after_either_is_killed(emulated, launch, tmp_path):
 
     def await_tracking():
         """Until both front ends have stayed near the best beams for a second of pilots."""
-        since_s = time.monotonic()
+        since_s = host_time.now()
         while bench.radios["tx"].on_air_until_s < since_s + 1:
-            silent = bench.radios["tx"].on_air_until_s < time.monotonic() - 0.5
+            silent = bench.radios["tx"].on_air_until_s < host_time.now() - 0.5
             if silent or any(abs(end._beam - beam) > 2 for end, beam in zip(ends, best, strict=True)):
-                since_s = time.monotonic()
-            time.sleep(0.005)
+                since_s = host_time.now()
+            host_time.sleep(0.02)
 
     def kill(process):
         process.kill()
         process.wait()
-        time.sleep(0.6)
+        host_time.sleep(0.6)
 
     vehicle = launch("run", *flags, "--role", "vehicle")
     assert "does not answer" in next(line for line in vehicle.stderr if "base station" in line)

@@ -1,11 +1,10 @@
 """The stand-in's command queue, which the driver's tests rely on being as strict as a USRP's."""
 
-import time
-
 import pytest
 
 from beamlink.blocks.radio.usrp import check_arguments
 from beamlink.errors import BadInput
+from beamlink.radios import host_time
 
 
 @pytest.fixture
@@ -22,7 +21,7 @@ def select(usrp, beam, in_s):
 
 
 def beam_in(usrp, seconds):
-    return usrp.front_end.selection(time.monotonic() + seconds, 1, 1e6).real.argmax()
+    return usrp.front_end.selection(host_time.now() + seconds, 1, 1e6).real.argmax()
 
 
 def test_a_late_command_runs_at_once_unless_it_is_behind_another(usrp):

@@ -38,6 +38,9 @@ class TxController(GuardedBlock):
         self._turn = request.turn + 1
         undecodable = self._base_station.undecodable
         sent = self._base_station.serve(request)
+        # Before the schedule, since a radio ends the flowgraph when it has the last one.
+        if held := self._held.add(sent.data_beams, request.last or self._remote):
+            self.publish("held", pack({"block": request.settle_to - len(held), "tx_beams": held}))
         if has(message, "time_s"):
             (time_s,) = unpack(message, "time_s")
             self.publish(
@@ -50,8 +53,6 @@ class TxController(GuardedBlock):
             times_s = map(self._setup.slot_time_s, request.slots)
             grant = {"turn": request.turn, "blocks": blocks, "times_s": times_s, "acks": sent.heard}
             self.publish("slots", pack(grant, slots))
-        if held := self._held.add(sent.data_beams, request.last or self._remote):
-            self.publish("held", pack({"block": request.settle_to - len(held), "tx_beams": held}))
         if request.last and not self._remote:
             self.end()
         if self._base_station.undecodable > undecodable:

@@ -2,12 +2,12 @@
 
 import contextlib
 import logging
-import time
 
 import numpy as np
 
 from beamlink.arrays import ComplexArray
 from beamlink.errors import RunFailed
+from beamlink.radios import host_time
 from beamlink.radios.adar1000 import Adar1000, Chips, adar_abilities
 from beamlink.radios.detection import strongest
 from beamlink.radios.driver import Beam
@@ -52,7 +52,11 @@ class AdarReceiver:
         )
         self._array = Adar1000(self._board, chips_of(device), transmits=False)
         self._offset_hz = tuning_offset_hz(radio.signal, radio.sample_rate_hz)
-        self._set_up(radio, device, carrier_hz)
+        try:
+            self._set_up(radio, device, carrier_hz)
+        except BaseException:
+            self.close()
+            raise
 
     def _set_up(self, radio: Radio, device: Device, carrier_hz: float) -> None:
         self._array.switch_on()
@@ -99,7 +103,7 @@ class Phaser(AdarReceiver):
         self._board.write(
             self._pll, frequency=round((source_hz - self._offset_hz + self._if_hz) / PLL_DIVIDER)
         )
-        time.sleep(PLL_LOCK_S)
+        host_time.sleep(PLL_LOCK_S)
 
     def _find_source(self, radio: Radio, low_hz: float, high_hz: float) -> float:
         """The strongest signal's frequency, heard by one element, which has no nulls."""

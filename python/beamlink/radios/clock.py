@@ -1,10 +1,11 @@
 """Time: a pilot's place in its slot, another device's clock, and waiting."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+
+from beamlink.radios import host_time
 
 MEMORY_S = 5.0  # crystals drift apart by tens of microseconds a second
 JUMP_S = 1.0  # a reading this far behind is of a clock that has been reset
@@ -43,7 +44,7 @@ class Timing:
 class RemoteClock:
     """Another clock, from readings that arrive late. The least delayed recent one is believed."""
 
-    def __init__(self, local: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, local: Callable[[], float] = host_time.now) -> None:
         self._local = local
         self._falling: deque[tuple[float, float]] = deque()  # (local time, offset)
         self.offset_s = 0.0
@@ -85,5 +86,5 @@ class Pacer:
         self._stopped.clear()
 
     def sleep(self, seconds: float) -> None:
-        if self._stopped.wait(max(0.0, seconds)):
+        if host_time.wait(self._stopped, seconds):
             raise Stopped

@@ -3,10 +3,12 @@
 import contextlib
 import importlib
 import re
+import traceback
 from collections.abc import Iterator
 from typing import Any
 
 from beamlink.errors import BadInput, RunFailed
+from beamlink.radios import host_time
 
 # An empty host or a bare "usb:" would make libiio search.
 EXPLICIT = re.compile(r"ip:[\w\[][\w.\-:\[\]%]*|usb:\d+\.\d+(\.\d+)?|serial:[\w/][\w/.,\-]*|local:", re.ASCII)
@@ -31,7 +33,8 @@ class IioContext:
             raise RunFailed(f"libiio does not load ({error}); install python3-libiio") from error
         with self.reporting("connect"):
             self._context = self.library.Context(uri)
-            self._context.set_timeout(round(timeout_s * 1000))
+            # libiio's limit is on the host's clock; 0 is none.
+            self._context.set_timeout(0 if host_time.is_emulated() else round(timeout_s * 1000))
         self._devices = self._context.devices
 
     def device(self, name: str) -> Any:
@@ -63,7 +66,11 @@ class IioContext:
     def reporting(self, action: str) -> Iterator[None]:
         try:
             yield
-        except OSError as error:
+        except BaseException as error:
+            # Its frames could keep a buffer alive past its context, and libiio would crash in freeing it.
+            traceback.clear_frames(error.__traceback__)
+            if not isinstance(error, OSError):
+                raise
             fix = (
                 "the device refuses that value" if error.errno == 22 else "check its power, cable and address"
             )

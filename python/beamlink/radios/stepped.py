@@ -1,11 +1,11 @@
 """The two ends for a driver with no clock: the host applies each beam when its time comes."""
 
-import time
 from collections.abc import Sequence
 
 import numpy as np
 
 from beamlink.errors import RunFailed
+from beamlink.radios import host_time
 from beamlink.radios.clock import Pacer, Timing
 from beamlink.radios.driver import Beam, Driver, ReceivingDriver
 from beamlink.radios.ends import Capture, Cue, Fault, combined
@@ -16,7 +16,7 @@ class _Stepped:
         self._driver, self._timing, self._pacer = driver, timing, pacer
 
     def now(self) -> float:
-        return time.monotonic()
+        return host_time.now()
 
     def hold(self, beam: Beam) -> None:
         self._driver.apply(beam)

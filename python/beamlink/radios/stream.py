@@ -1,7 +1,6 @@
 """Captures from samples that never pause, found by their time and not by their count."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beamlink.errors import RunFailed
+from beamlink.radios import host_time
 from beamlink.radios.clock import Pacer, RemoteClock, Timing
 from beamlink.radios.ends import Capture, Fault, combined
 
@@ -37,7 +37,7 @@ class SampleStream:
         self._lock = threading.Lock()
         self._next = 0  # the next sample's time, in samples
         self._flowing = threading.Event()
-        self._fed_s = time.monotonic()
+        self._fed_s = host_time.now()
 
     def feed(self, channels: Sequence[NDArray[np.complex64]], time_s: float | None = None) -> None:
         """`time_s` is the first sample's, where the radio gives it; otherwise they follow the last ones."""
@@ -55,7 +55,7 @@ class SampleStream:
             while self._windows and self._windows[0].end <= end:
                 self._windows.popleft().passed.set()
         self._clock.observe(end / self._timing.sample_rate_hz)
-        self._fed_s = time.monotonic()
+        self._fed_s = host_time.now()
         if self._clock.readings >= FIRST_READINGS:
             self._flowing.set()
 
@@ -77,17 +77,17 @@ class SampleStream:
         if window.late:
             return Fault.LATE
         due_s = window.end / self._timing.sample_rate_hz - self.now()
-        self._await(window.passed, time.monotonic() + max(0.0, due_s) + 2 * self._timing.timeout_s)
+        self._await(window.passed, host_time.now() + max(0.0, due_s) + 2 * self._timing.timeout_s)
         if window.filled != len(window.samples):
             return Fault.DAMAGED
         middle_s = (window.first + window.end - 1) / 2 / self._timing.sample_rate_hz
         return combined(middle_s, window.samples, weights)
 
     def _await(self, event: threading.Event, deadline_s: float = np.inf) -> None:
-        began_s, timeout_s = time.monotonic(), self._timing.timeout_s
+        began_s, timeout_s = host_time.now(), self._timing.timeout_s
         while not event.wait(POLL_S):
             self._pacer.sleep(0)
-            if time.monotonic() > max(began_s, self._fed_s) + timeout_s:
+            if host_time.now() > max(began_s, self._fed_s) + timeout_s:
                 raise RunFailed(f"{self._name} has sent no samples for {timeout_s:g} s; check its connection")
-            if time.monotonic() > deadline_s:
+            if host_time.now() > deadline_s:
                 raise RunFailed(f"the clock of {self._name} went back or runs slow; check sample_rate_hz")

@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from typing import Any, TypeVar
@@ -18,7 +17,7 @@ from beamlink.blocks.radio.taps import feed
 from beamlink.blocks.radio.worker import MAX_WAITING, POLL_S, RadioBlock
 from beamlink.errors import BadMessage
 from beamlink.link.testbed import Testbed
-from beamlink.radios import Beam
+from beamlink.radios import Beam, host_time
 from beamlink.radios.calibrating import calibrate
 from beamlink.radios.clock import RemoteClock, Stopped
 from beamlink.radios.listening import Listener
@@ -88,8 +87,8 @@ class RadioReceiver(RadioBlock):
         if self._device.calibrate_deg is not None and not self._started_s:
             testbed.rx.calibration = calibrate(listener.powers, testbed.rx, self._device.calibrate_deg)
         receiver.now()  # waits for the first samples
-        self._started_s = self._started_s or time.monotonic()  # a flowgraph that was locked keeps its time
-        listener.start(time.monotonic() - self._started_s)
+        self._started_s = self._started_s or host_time.now()  # a flowgraph that was locked keeps its time
+        listener.start(host_time.now() - self._started_s)
         if testbed.emulator:
             testbed.emulator.start(self._started_s)
         self.listener, listener.base_station = listener, self._base_station
@@ -100,6 +99,8 @@ class RadioReceiver(RadioBlock):
                 self.enqueue(schedule)  # for when a locked flowgraph goes on
                 raise
         self._publish_held(schedule, None)
+        # Ending stops the scorer, so first let the base station account for the last blocks too.
+        self._await(self._grants, schedule.turn, testbed.timing.timeout_s if self._answered else REPLY_S)
         self.end()
 
     def _take_turn(self, listener: Listener, own: Schedule) -> None:
@@ -126,10 +127,10 @@ class RadioReceiver(RadioBlock):
         self._publish_held(own, other)
         self.publish("pilots", pack({"time_s": listener.elapsed_s()}, write_pilots(own.turn, pilots)))
 
-    def _await(self, arrived: dict[int, T], turn: int) -> T | None:
-        deadline_s = time.monotonic() + REPLY_S
+    def _await(self, arrived: dict[int, T], turn: int, limit_s: float = REPLY_S) -> T | None:
+        deadline_s = host_time.now() + limit_s
         with self._news:
-            while turn not in arrived and time.monotonic() < deadline_s:
+            while turn not in arrived and host_time.now() < deadline_s:
                 self.pacer.sleep(0)
                 self._news.wait(POLL_S)
             found = arrived.get(turn)

@@ -35,6 +35,8 @@ class RadioTransmitter(RadioBlock):
         )
         while True:
             schedule = self.next_schedule()
+            if schedule.last:
+                self.publish("grant", pack(schedule._asdict()))
             if not schedule.slots or self.is_behind:  # the vehicle has given that turn up
                 sender.hold(schedule)
                 continue

@@ -2,10 +2,12 @@
 
 import atexit
 import contextlib
+import os
 import queue
+import sys
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 from beamlink.blocks.guard import GuardedBlock
 from beamlink.errors import BadMessage
@@ -31,6 +33,17 @@ class RadioBlock(GuardedBlock):
     def serve(self, stack: contextlib.ExitStack) -> None:
         """Open the radio, put its closing on `stack`, and take turns."""
         raise NotImplementedError
+
+    def sets_exit_status(self) -> Self:
+        """Make the program exit with 1 if this block fails. Companion's scripts never look for a failure."""
+        atexit.register(self._exit_if_failed)
+        return self
+
+    def _exit_if_failed(self) -> None:
+        if self.failure:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(1)  # the only way to change the status this late; the radios are closed by now
 
     def enqueue(self, schedule: Schedule) -> None:
         if self._schedules.qsize() > MAX_WAITING:

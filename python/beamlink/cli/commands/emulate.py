@@ -10,6 +10,7 @@ from beamlink.cli.radio_run import radio_of
 from beamlink.cli.scenario_arguments import add_scenario
 from beamlink.link.assembly import assemble
 from beamlink.link.scenario import load_scenario
+from beamlink.radios import host_time
 from beamlink.radios.emulators.bench import Bench
 
 
@@ -31,7 +32,7 @@ def execute(arguments: argparse.Namespace) -> int:
         interruption() as interrupted,
         closing(Bench(radio_of(scenario), scenario.carrier_hz, channel)) as bench,
     ):
-        bench.start(time.monotonic())
+        bench.start(host_time.now())
         settings = (
             f"radio.{end}.{key}={place}"
             for end, keys in bench.addresses.items()

@@ -1,12 +1,12 @@
 """The IIO devices of an ADAR1000 board and of a Pluto, as far as their registers go."""
 
-import time
 from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
 from beamlink.arrays import ComplexArray, RealArray
+from beamlink.radios import host_time
 from beamlink.radios.emulators.iiod import IioDevice, Place
 from beamlink.radios.emulators.scene import Timeline
 
@@ -55,7 +55,7 @@ class AdarChip(IioDevice):
             facing = (control["tr_spi"] == "1") == (direction == "OUTPUT")
             on = facing and all(control[each] == "1" for each in needed)
             powered = np.array([on and channel["powerdown"] == "0" for channel in channels])
-            self.weights[direction].set(time.monotonic(), self._latched[direction] * powered)
+            self.weights[direction].set(host_time.now(), self._latched[direction] * powered)
 
 
 def _staged_weight(channel: dict[str, str]) -> complex:
@@ -105,14 +105,14 @@ class Adc(IioDevice):
 
     def open(self, samples: int, channels: int) -> None:
         self._samples, self._words = samples, channels
-        now_s, length_s = time.monotonic(), samples / self._phy.rate_hz
+        now_s, length_s = host_time.now(), samples / self._phy.rate_hz
         self._starts_s = deque(now_s + index * length_s for index in range(self.kernel_buffers))
 
     def read_buffer(self) -> bytes:
         length_s = self._samples / self._phy.rate_hz
-        self._starts_s.append(max(time.monotonic(), self._starts_s[-1] + length_s))
+        self._starts_s.append(max(host_time.now(), self._starts_s[-1] + length_s))
         start_s = self._starts_s.popleft()
-        time.sleep(max(0.0, start_s + length_s - time.monotonic()))
+        host_time.sleep(start_s + length_s - host_time.now())
         levels = self._sample(start_s, self._samples)[:, : self._words]
         return bytes(np.minimum(np.round(levels * 2048), 2047).astype("<i2").tobytes())
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from beamlink.channels import Channel
 from beamlink.errors import BadInput
+from beamlink.radios import host_time
 from beamlink.radios.emulators.adi_boards import AdarBoard, PhaserBoard
 from beamlink.radios.emulators.iiod import IioServer
 from beamlink.radios.emulators.scene import Scene, Wiring
@@ -35,6 +36,7 @@ class Bench:
 
     def __init__(self, radio: Radio, carrier_hz: float, channel: Channel) -> None:
         check_emulable(radio, channel)
+        host_time.now()  # from here on, the emulator's clock waits for this process
         self.scene = Scene(channel, radio)
         self.radios: dict[str, AdarBoard | Usrp] = {}
         self.addresses: Addresses = {}
@@ -63,7 +65,7 @@ class Bench:
         return made
 
     def start(self, time_s: float) -> None:
-        """Set the source moving, from this monotonic time."""
+        """Set the source moving, from this reading of `host_time`."""
         self.scene.epoch_s, self.scene.parked_deg = time_s, None
 
     def park(self, angle_deg: float) -> None:

@@ -2,12 +2,12 @@
 
 import math
 import threading
-import time
 from collections import Counter, deque
 
 import numpy as np
 
 from beamlink.arrays import ComplexArray
+from beamlink.radios import host_time
 from beamlink.radios.emulators.scene import Scene, Timeline, digitised
 from beamlink.radios.emulators.server import LOOPBACK, Connection, LineServer
 from beamlink.radios.gpio import SETTLE_S
@@ -68,7 +68,7 @@ class Usrp(LineServer):
         """`clock` is its reading now, and its speed."""
         self._scene, self._device, self._faults = scene, device, faults
         self._nominal_hz = device.frequency_hz or carrier_hz
-        self._speed, self._zero_s = clock[1], time.monotonic() - clock[0] / clock[1]
+        self._speed, self._zero_s = clock[1], host_time.now() - clock[0] / clock[1]
         self.front_end = FrontEnd(device, size) if device.device == "usrp_gpio" else None
         self.channels = 1 if self.front_end else size
         self._settings = {"rate": 1e6, "frequency": 0.0, "gain": 0.0}
@@ -87,7 +87,7 @@ class Usrp(LineServer):
         result: object = ""
         match words:
             case ["TIME"]:
-                result = self._reading(time.monotonic())
+                result = self._reading(host_time.now())
             case ["CHANNELS"]:
                 result = self.channels
             case ["SET", name, value]:
@@ -100,7 +100,7 @@ class Usrp(LineServer):
                 with self._queue_lock:
                     self.front_end.write(self._enqueue(at), register, int(value), int(mask))
             case ["STREAM", on]:
-                now_s = time.monotonic()
+                now_s = host_time.now()
                 self._next = round(self._reading(now_s) * self._settings["rate"]) if on == "1" else None
                 self._overflow_s = now_s + (self._faults.overflow_every_s or math.inf)
             case ["RECEIVE", most, timeout_s]:
@@ -121,10 +121,10 @@ class Usrp(LineServer):
 
     def _enqueue(self, at: str) -> float:
         """When a command runs: after all before it, and at once if it is late. A full queue blocks."""
-        if len(self._queue_s) == self._queue_s.maxlen and (wait_s := self._queue_s[0] - time.monotonic()) > 0:
+        if len(self._queue_s) == self._queue_s.maxlen and (wait_s := self._queue_s[0] - host_time.now()) > 0:
             self.events["full queue"] += 1
-            time.sleep(wait_s)
-        earliest_s = max(time.monotonic(), self._queue_s[-1])
+            host_time.sleep(wait_s)
+        earliest_s = max(host_time.now(), self._queue_s[-1])
         wanted_s = earliest_s if at == "now" else self._moment_s(float(at))
         self.events["late command"] += wanted_s < earliest_s
         self._queue_s.append(max(wanted_s, earliest_s))
@@ -133,11 +133,11 @@ class Usrp(LineServer):
     def _receive(self, most: int, timeout_s: float) -> bytes:
         first, rate_hz = self._next, self._settings["rate"]
         due_s = math.inf if first is None else self._moment_s((first + min(most, PACKET)) / rate_hz)
-        wait_s = due_s - time.monotonic()
-        time.sleep(max(0.0, min(wait_s, timeout_s)))
+        wait_s = due_s - host_time.now()
+        host_time.sleep(min(wait_s, timeout_s))
         if first is None or self._next is None or wait_s > timeout_s:
             return b"ok timeout\n"
-        now_s = time.monotonic()
+        now_s = host_time.now()
         ready = math.floor(self._reading(now_s) * rate_hz) - first
         if ready > BUFFER_S * rate_hz or now_s > self._overflow_s:
             self._next = first + (ready if ready > BUFFER_S * rate_hz else GAP)
@@ -155,7 +155,7 @@ class Usrp(LineServer):
     def _send(self, at: str, samples: ComplexArray) -> None:
         if at != "now":
             start_s = self._moment_s(float(at))
-            self._burst_end_s = start_s if start_s >= time.monotonic() else None
+            self._burst_end_s = start_s if start_s >= host_time.now() else None
             self.events["late burst"] += self._burst_end_s is None
         if self._burst_end_s is not None and len(samples):
             self._bursts.set(self._burst_end_s, samples)
