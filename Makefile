@@ -1,18 +1,21 @@
-# The everyday commands; docs/install.md describes them. ARGS goes to the link.
+# The everyday commands; docs/install.md describes them. ARGS goes to the link, or to pytest.
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run test soak lint format sanitize setup clean
+.PHONY: run test debian13 soak lint format sanitize setup clean
 .NOTPARALLEL:
 MAKEFLAGS += --no-print-directory
 
 run: setup
 	@$(BIN)/python apps/run_link.py $(ARGS)
 
-# A stall of the host can cost a run on the wall clock its slots, so those tests may be tried again.
 test: lint
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal -m 'not soak and not wall_clock'
-	$(BIN)/python -m pytest -m wall_clock --reruns=2
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+
+# Outside CI, as the superuser: `make run` and `make test` in a Debian 13 root.
+ROOT ?= /var/tmp/beamlink-debian13
+debian13:
+	bash tools/debian13.sh '$(ROOT)' $(ARGS)
 
 soak: setup
 	$(BIN)/python -m pytest -m soak --capture=no
