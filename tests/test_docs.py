@@ -53,7 +53,7 @@ def test_the_python_runs(page, checkout):
 
 
 @pytest.mark.timeout(300)
-@pytest.mark.usefixtures("checkout")
+@pytest.mark.usefixtures("checkout", "emulator_clock")
 @pages_with(commands)
 def test_the_commands_run(page, command):
     for arguments in commands(page):

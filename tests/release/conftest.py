@@ -1,6 +1,5 @@
 """`fixtures` holds what the release 93bdcfe wrote. These tests use only the public interface."""
 
-import importlib.util
 import json
 import runpy
 from pathlib import Path
@@ -8,8 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from beamlink.cli.gnuradio_setup import is_installed
+
 HERE = Path(__file__).parent
-collect_ignore_glob = [] if importlib.util.find_spec("gnuradio") else ["test_*.py"]
+collect_ignore_glob = [] if is_installed() else ["test_*.py"]
 
 
 @pytest.fixture(scope="session")

@@ -39,6 +39,7 @@ def test_every_flowgraph_builds_and_the_links_run(scripts, stored):
     assert "(confident . #t)" in done.stdout
 
 
-@pytest.mark.parametrize("name", ["simulated_link", pytest.param("usrp_gpio", marks=pytest.mark.wall_clock)])
+@pytest.mark.parametrize("name", ["simulated_link", "usrp_gpio"])
+@pytest.mark.usefixtures("emulator_clock")
 def test_each_port_sends_its_released_keys(scripts, released, surface, name):
     assert set(released["messages"][name]) <= set(surface.message_keys(scripts / f"{name}.py"))

@@ -34,7 +34,7 @@ def test_a_users_search_runs(run, stored):
     assert run("--set", method, "--set", "snr_db=35", "--set", "blocks=100")["aligned_fraction"] > 0.8
 
 
-@pytest.mark.wall_clock
+@pytest.mark.usefixtures("emulator_clock")
 @pytest.mark.parametrize("name", ["coherent_rx", "every_radio_key", "usrp_gpio"])
 def test_a_radio_scenario_runs_on_its_emulator(command, released, surface, stored, name):
     done = command("run", stored / f"scenarios/{name}.yml", "--emulate", "--set", "blocks=4", "--json")
@@ -44,7 +44,7 @@ def test_a_radio_scenario_runs_on_its_emulator(command, released, surface, store
     assert set(released["json"]["run on radios"]) <= set(surface.key_paths(summary))
 
 
-@pytest.mark.wall_clock
+@pytest.mark.usefixtures("emulator_clock")
 def test_a_calibration_corrects_the_board_that_it_was_made_on(run, stored):
     settings = [
         "radio.emulator.element_phase_deg=[0, 140, -75, 33, 170, -120, 60, -20]",
