@@ -11,6 +11,9 @@ parameters:
 
 inputs:
 - {domain: stream, dtype: complex}
+- {domain: message, id: reports, optional: true}
+- {domain: message, id: held, optional: true}
+- {domain: message, id: feedback, optional: true}
 
 asserts:
 - ${ 1 <= pilot_samples <= 1000000 and carrier_hz >= 0 }
@@ -24,5 +27,8 @@ documentation: |-
 
   File: NAME.sigmf-meta. The samples go beside it, in NAME.sigmf-data.
   Pilot samples: as at the Pilot Source.
+
+  reports, held (in): as at the Scorer. With both, the data beams are stored; without, a replay infers them.
+  feedback (in): from the RAF Controller, to store the vehicle's messages.
 
 file_format: 1

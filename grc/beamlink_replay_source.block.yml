@@ -8,8 +8,8 @@ parameters:
 
 inputs:
 - {domain: message, id: slots}
-- {domain: message, id: tx_beams}
-- {domain: message, id: rx_beams}
+- {domain: message, id: tx_beams, optional: true}
+- {domain: message, id: rx_beams, optional: true}
 
 outputs:
 - {domain: stream, dtype: complex}
@@ -20,10 +20,9 @@ templates:
 
 documentation: |-
   A SigMF recording, in place of the pilot source, both arrays and the channel. It feeds the Pilot Correlator.
-  The Link must have the recorded run's settings: asking for a beam that was not recorded ends the flowgraph.
+  The controllers then follow the recorded beams, whatever their methods. The Link needs the recorded arrays.
 
-  slots (in): from the TX Controller.
-  tx_beams (in): the TX Controller's beams.
-  rx_beams (in): the RAF Controller's beams.
+  slots (in): from the TX Controller. The first message starts the replay.
+  tx_beams, rx_beams (in): the controllers' own choices, which a replay ignores.
 
 file_format: 1

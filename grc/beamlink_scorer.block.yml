@@ -8,6 +8,7 @@ parameters:
 - {id: channel, label: Channel model, dtype: raw, default: channel}
 - {id: trace, label: Trace file, dtype: file_save, default: '', hide: part}
 - {id: verbose, label: Print totals, dtype: bool, default: 'True', hide: part}
+- {id: outage_db, label: Outage below (dB), dtype: real, default: '0', hide: part}
 
 inputs:
 - {domain: message, id: reports}
@@ -18,17 +19,19 @@ outputs:
 
 templates:
   imports: import beamlink.blocks
-  make: beamlink.blocks.Scorer(${link}, ${channel}, trace=${trace}, verbose=${verbose})
+  make: beamlink.blocks.Scorer(${link}, ${channel}, trace=${trace}, verbose=${verbose}, outage_db=${outage_db})
 
 documentation: |-
   Measures how far each block's beams are below the best pair. A block is aligned when its loss is at most 3 dB.
 
   Channel model: the truth. With None the Scorer only counts.
   Trace file: a CSV with a row a block; empty for none.
+  Outage below (dB): a block whose data beams give a lower SNR is in outage.
 
   reports (in): from the RAF Controller.
   held (in): from the TX Controller.
   scores (out): vectors with a value a block: times_s, states, pilots, feedback_bits, loss_db, snr_db, tx_beams,
-  rx_beams, tx_angles_deg, rx_angles_deg, true_tx_angles_deg, true_rx_angles_deg and range_m.
+  rx_beams, tx_angles_deg, rx_angles_deg, true_tx_angles_deg, true_rx_angles_deg, range_m, rates_bps_hz,
+  best_rates_bps_hz, overheads, outages and within_1db.
 
 file_format: 1

@@ -47,3 +47,9 @@ def test_wrong_values_name_their_key(values):
 def test_none_is_a_bad_message_and_not_a_crash():
     with pytest.raises(BadMessage):
         unpack(None, "turn")
+
+
+def test_a_message_that_was_changed_is_read_as_it_now_is():
+    message = pack({"slots": [1, 2]})
+    pmt.s64vector_set(pmt.dict_ref(message, pmt.intern("slots"), pmt.PMT_NIL), 0, 7)
+    assert unpack(message, "slots") == [[7, 2]]

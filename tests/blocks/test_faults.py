@@ -10,13 +10,23 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 
-from beamlink import ULA
-from beamlink.blocks import BaseStation, Combiner, PilotSource, V2IChannel, Vehicle, run_flowgraph
-from beamlink.blocks.codec import pack
+from beamlink import ULA, Link, Setup
+from beamlink.blocks import (
+    BaseStation,
+    Combiner,
+    PilotSource,
+    TxController,
+    V2IChannel,
+    Vehicle,
+    run_flowgraph,
+)
+from beamlink.blocks.codec import pack, unpack
 from beamlink.blocks.flowgraph import guarded_blocks
 from beamlink.blocks.keys import KEYS
+from beamlink.blocks.messages import write_request
 from beamlink.blocks.slots import MAX_BACKLOG
 from beamlink.errors import RunFailed
+from beamlink.link.exchange import Request
 
 
 def grant(turn, slots):
@@ -142,7 +152,8 @@ def random_message(rng):
     """Any keys. Their values are of the right types, or else of any."""
     numbers = [rng.randrange(10**6, 10**9) for _ in range(rng.randrange(4))]
     values = [rng.randrange(10**6, 10**9), rng.random(), True, "x", numbers, [0.5] * len(numbers), [1j], None]
-    keys = rng.sample(list(KEYS), rng.choice([1, 5, len(KEYS)]))
+    names = [key for key in KEYS if KEYS[key].description != "a dictionary"]
+    keys = rng.sample(names, rng.choice([1, 5, len(names)]))
     if rng.random() < 0.5:
         return pmt.to_pmt({key: rng.choice(values) for key in keys})
     fitting = {
@@ -183,3 +194,13 @@ def test_stray_messages_on_every_port_do_not_stop_the_link(small_link, noise):
     assert all(
         block.dropped for block in (graph.source, graph.tx_controller, graph.raf_controller, graph.scorer)
     )
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_a_remote_base_station_ignores_a_repeat_and_serves_a_new_vehicle(numbered):
+    controller, granted = TxController(Link(Setup(ULA(8), ULA(8)), "exhaustive"), remote=True), []
+    controller.publish = lambda port, message: port == "beams" and granted.extend(unpack(message, "beams")[0])
+    for session, turn in [(1, 0), (1, 0), (1, 1), (1, 2), (1, 2), (1, 1), (1, 4), (2, 0), (2, 1)]:
+        request = write_request(Request(turn, "", 0, [turn], 0, 0))
+        controller.on_feedback(pack({"session": session}, request) if numbered else request)
+    assert (granted, controller.dropped) == ([0, 1, 2, 3, 0, 1], 3)

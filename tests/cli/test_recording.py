@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 import subprocess
@@ -60,3 +61,25 @@ def test_each_example_file_runs_and_replays(command, root, tmp_path, source):
     replayed = json.loads(command("run", "--replay", "r", "--json").stdout)
     assert result["aligned_fraction"] > 0.9
     assert replayed["mean_loss_db"] == result["mean_loss_db"]
+
+
+def test_a_recording_holds_the_data_beams_and_the_feedback(command, tmp_path):
+    result = json.loads(command("run", *SHORT, "--record", "r", "--trace", "a.csv", "--json").stdout)
+    described = json.loads((tmp_path / "r.sigmf-meta").read_text())["global"]
+    (names, *rows), (_, *sent) = described["beamlink:data_beams"], described["beamlink:feedback"]
+    traced = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    for name in ("tx_beam", "rx_beam"):
+        assert [row[names.index(name)] for row in rows] == [int(row[name]) for row in traced]
+    assert sum(len(bits) for _, bits in sent) == result["feedback_bits"]
+
+
+def test_a_replay_says_why_it_has_no_score_and_finds_a_file_that_came_with_it(command, root, tmp_path):
+    (tmp_path / "old").mkdir()
+    shutil.copy(root / "examples/data/rays.csv", tmp_path / "old")
+    command("run", *SHORT, "--rays", "old/rays.csv", "--record", "r")
+    (tmp_path / "old").rename(tmp_path / "new")
+    lost = command("run", "--replay", "r", "--json")
+    assert json.loads(lost.stdout)["aligned_fraction"] is None
+    assert "not scored: cannot read" in lost.stderr
+    (tmp_path / "new/rays.csv").rename(tmp_path / "rays.csv")
+    assert json.loads(command("run", "--replay", "r", "--json").stdout)["aligned_fraction"] > 0.9

@@ -6,7 +6,9 @@ import pytest
 from beamlink import ULA, Setup
 from beamlink.channels import Road, make_channel
 from beamlink.files.output import OutputFile
+from beamlink.link.assembly import assemble
 from beamlink.link.exchange import Report
+from beamlink.link.scenario import load_scenario
 from beamlink.link.scoring import Scoring
 from beamlink.link.trace import TraceWriter
 
@@ -39,3 +41,28 @@ def test_without_truth_loss_is_unknown_and_a_state_stays_text(tmp_path):
     (row,) = csv.DictReader((tmp_path / "t.csv").read_text().splitlines())
     assert (totals.aligned_fraction, totals.mean_loss_db, row["loss_db"]) == (None, None, "")
     assert row["state"] == "'=1+1,x"
+
+
+def run_parked(*overrides):
+    run = assemble(load_scenario(None, ["road={speed_mps: 0, start_m: 3}", "blocks=1000", *overrides]))
+    rows = []
+    scoring = Scoring(run.link.setup, run.channel, [rows.extend], outage_db=run.scenario.outage_db)
+    scoring.add(run.loop().blocks())
+    scoring.flush()
+    return scoring.totals, rows
+
+
+def test_a_parked_car_gets_nearly_shannons_rate():
+    totals, rows = run_parked()
+    assert totals.best_rate_bps_hz == pytest.approx(np.log2(1 + 10**2.5), abs=0.01)
+    assert 8.15 < totals.rate_bps_hz < totals.best_rate_bps_hz
+    assert totals.overhead_fraction == pytest.approx((totals.pilots + totals.feedback_bits) / 1e6)
+    assert totals.within_1db_fraction > 0.99
+    assert rows[0].loss_db > 3 > rows[1].loss_db  # the first search's result is not yet in force
+    assert run_parked("outage_db=26", "blocks=20")[0].outage_fraction == 1
+
+
+def test_a_dead_link_is_in_outage_however_well_aligned():
+    totals, _ = run_parked("channel.blockages=[{start_s: 0.03, duration_s: 9, loss_db: 100}]", "blocks=300")
+    assert totals.outage_fraction == pytest.approx(0.9, abs=0.01)
+    assert totals.rate_bps_hz < 1

@@ -1,10 +1,5 @@
-"""Python values to and from plain PMT dictionaries.
+"""Python values to and from plain PMT dictionaries."""
 
-Each call into PMT costs about as much as a filter step's arithmetic. So the values of the dictionaries packed
-lately are remembered, and a block in the same process reads those. Any other message is decoded in full.
-"""
-
-from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,43 +8,36 @@ import pmt
 from beamlink.blocks.keys import KEYS
 from beamlink.errors import BadMessage
 
-REMEMBERED = 256
-
 _SYMBOLS = {key: pmt.intern(key) for key in KEYS}
-_values: dict[int, dict[str, Any]] = {id(pmt.PMT_NIL): {}}  # by the id of a message that _recent keeps alive
-_recent: deque[Any] = deque()
 
 
 def pack(values: Mapping[str, Any], onto: Any = pmt.PMT_NIL) -> Any:
     """A dictionary of `values`, over those of the dictionary `onto`."""
-    before, plain = _values.get(id(onto)), {}
+    # dict_add looks for the key first, which a new dictionary does not need.
+    add = _prepend if onto is pmt.PMT_NIL else pmt.dict_add
     for key, value in values.items():
         kind = KEYS[key]
-        plain[key] = value = kind.plain(value)
-        onto = pmt.dict_add(onto, _SYMBOLS[key], kind.encode(value))
-    if before is not None and plain:
-        _values[id(onto)] = before | plain
-        _recent.append(onto)
-        if len(_recent) > REMEMBERED:
-            forgotten = _recent.popleft()
-            del _values[id(forgotten)]
+        onto = add(onto, _SYMBOLS[key], kind.encode(kind.plain(value)))
     return onto
 
 
+def _prepend(message: Any, key: Any, value: Any) -> Any:
+    return pmt.dcons(pmt.cons(key, value), message)
+
+
 def has(message: Any, key: str) -> bool:
-    known = _values.get(id(message))
-    return _find(message, key) is not None if known is None else key in known
+    return _find(message, key) is not None
 
 
 def unpack(message: Any, *keys: str) -> list[Any]:
-    """The values of `keys`, or `BadMessage`. Other readers may share them, so they must not be changed."""
-    known, values = _values.get(id(message), {}), []
-    for key in keys:
-        value = known[key] if key in known else _decode(message, key)
-        if value is None or not KEYS[key].valid(value):
-            raise BadMessage(f"{key!r} must be {KEYS[key].description}")
-        values.append(value)
-    return values
+    """The values of `keys`, or `BadMessage`."""
+    return [_decode(key, _find(message, key)) for key in keys]
+
+
+def optional(message: Any, key: str, default: Any = None) -> Any:
+    """The value of a key that a message may leave out."""
+    value = _find(message, key)
+    return default if value is None else _decode(key, value)
 
 
 def unpack_columns(message: Any, *keys: str) -> list[Any]:
@@ -60,15 +48,17 @@ def unpack_columns(message: Any, *keys: str) -> list[Any]:
     return columns
 
 
-def _decode(message: Any, key: str) -> Any:
-    """None for a value of another type."""
-    value = _find(message, key)
+def _decode(key: str, value: Any) -> Any:
     if value is None:
         raise BadMessage(f"the key {key!r} is missing")
+    kind = KEYS[key]
     try:
-        return KEYS[key].decode(value)
+        plain = kind.decode(value)
     except Exception:
-        return None
+        plain = None
+    if plain is None or not kind.valid(plain):
+        raise BadMessage(f"{key!r} must be {kind.description}")
+    return plain
 
 
 def _find(message: Any, key: str) -> Any:

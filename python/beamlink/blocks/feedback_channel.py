@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from beamlink.blocks.codec import pack
+from beamlink.blocks.codec import has, pack
 from beamlink.blocks.guard import GuardedBlock, guarded
 from beamlink.blocks.messages import read_request
 from beamlink.errors import check_number
@@ -24,4 +24,6 @@ class FeedbackChannel(GuardedBlock):
 
     @guarded
     def on_feedback(self, message: Any) -> None:
-        self.publish("out", pack({"bits": self._path.carry(read_request(message)).bits}, message))
+        if not has(message, "playback"):
+            message = pack({"bits": self._path.carry(read_request(message)).bits}, message)
+        self.publish("out", message)

@@ -73,6 +73,9 @@ class LinkGraph(VehicleGraph):
     def record(self, recorder: Recorder) -> None:
         self.recorder = recorder
         self.connect(self._received, recorder)
+        self.msg_connect(self.raf_controller, "reports", recorder, "reports")
+        self.msg_connect(self.raf_controller, "feedback", recorder, "feedback")
+        self.msg_connect(self.tx_controller, "held", recorder, "held")
 
 
 class SimulatedLink(LinkGraph):
@@ -100,7 +103,7 @@ class SimulatedLink(LinkGraph):
 
 
 class ReplayedLink(LinkGraph):
-    """The loop on a recording's samples. It is scored only if the `channel` that made them is given."""
+    """Follows a recording's beams. It is scored only if the `channel` that made it is given."""
 
     def __init__(
         self,
@@ -116,8 +119,6 @@ class ReplayedLink(LinkGraph):
         super().__init__(link, channel, blocks or source.recording.blocks, samples, feedback_loss)
         self.source = source
         self.receive_from(source)
-        self.msg_connect(self.raf_controller, "beams", source, "rx_beams")
-        self.msg_connect(self.tx_controller, "beams", source, "tx_beams")
         self.msg_connect(self.tx_controller, "slots", source, "slots")
 
 

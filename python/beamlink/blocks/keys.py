@@ -1,19 +1,33 @@
 """Every key of every message and tag, with its type."""
 
-from beamlink.blocks.kinds import BITS, COMPLEX, COMPLEXES, COUNT, COUNTS, FLAG, REAL, REALS, WORDS, Kind
+from beamlink.blocks.kinds import (
+    BITS,
+    COMPLEX,
+    COMPLEXES,
+    COUNT,
+    COUNTS,
+    FLAG,
+    MESSAGE,
+    REAL,
+    REALS,
+    WORDS,
+    Kind,
+)
 
 KEYS: dict[str, Kind] = {
     **dict.fromkeys(
         ["turn", "slot", "block", "settle_from", "settle_to", "beam", "tx_beam", "rx_beam"], COUNT
     ),
-    **dict.fromkeys(["ack", "remaining", "search"], COUNT),
+    **dict.fromkeys(["ack", "remaining", "search", "session", "recorded_blocks"], COUNT),
     **dict.fromkeys(["time_s", "angle_deg", "confidence", "sent_s"], REAL),
     **dict.fromkeys(["slots", "blocks", "beams", "tx_beams", "rx_beams", "acks", "probe_blocks"], COUNTS),
     **dict.fromkeys(["probe_beams", "pilots", "feedback_bits", "searches", "acquisitions"], COUNTS),
     **dict.fromkeys(["held_beams", "sweeps", "late_slots"], COUNTS),
     **dict.fromkeys(["times_s", "tx_cos", "rx_cos", "prior", "loss_db", "snr_db", "range_m"], REALS),
     **dict.fromkeys(["tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg"], REALS),
-    "probabilities": REALS,
+    **dict.fromkeys(["probabilities", "overheads", "rates_bps_hz", "best_rates_bps_hz"], REALS),
+    **dict.fromkeys(["outages", "within_1db"], REALS),
+    "playback": MESSAGE,
     **dict.fromkeys(["last", "confident"], FLAG),
     **dict.fromkeys(["y", "weights"], COMPLEXES),
     "gain": COMPLEX,

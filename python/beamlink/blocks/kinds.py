@@ -83,6 +83,7 @@ COMPLEXES = Kind(
     _vector("iufc", pmt.is_c64vector, pmt.c64vector_elements),
     lambda numbers: all(abs(number) < LARGEST for number in numbers),
 )
+MESSAGE = Kind("a dictionary", lambda value: value, lambda value: value, lambda value: value, pmt.is_dict)
 WORDS = Kind(
     "a vector of symbols",
     list,

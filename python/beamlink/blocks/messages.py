@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -19,15 +20,23 @@ PILOTS = ("blocks", "times_s", "tx_beams", "rx_beams", "y", "acks")
 ESTIMATE = ("bits", "tx_beam", "rx_beam", "gain", "confidence", "confident")
 PROBES = ("probe_blocks", "probe_beams")
 POINTINGS = ("states", "rx_beams", "tx_cos", "rx_cos")
-REPORTS = ("blocks", *POINTINGS, "pilots", "feedback_bits", "searches", "acquisitions")
+REPORTS = ("blocks", *POINTINGS, "pilots", "feedback_bits", "searches", "acquisitions", "overheads")
 SCORES = (
     *("times_s", "states", "pilots", "feedback_bits", "loss_db", "snr_db", "tx_beams", "rx_beams"),
     *("tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg", "range_m"),
+    *("rates_bps_hz", "best_rates_bps_hz", "overheads", "outages", "within_1db"),
 )
 
 
 def columns(keys: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Sequence[Any]]:
     return dict(zip(keys, zip(*rows, strict=True), strict=True)) if rows else dict.fromkeys(keys, ())
+
+
+def _columns_given(message: Any, keys: Sequence[str], record: Any) -> list[Any]:
+    """The vectors for the fields of `record`. A message may leave out the last ones, which have defaults."""
+    needed = len(keys) - len(record._field_defaults)
+    given = takewhile(lambda key: has(message, key), keys[needed:])
+    return unpack_columns(message, *keys[:needed], *given)
 
 
 def check_beams(array: Array, beams: Iterable[int]) -> None:
@@ -115,7 +124,7 @@ def write_scores(rows: Sequence[Row]) -> Any:
 
 
 def read_scores(message: Any, setup: Setup) -> list[Row]:
-    rows = list(map(Row, *unpack_columns(message, *SCORES)))
+    rows = list(map(Row, *_columns_given(message, SCORES, Row)))
     check_beams(setup.tx, (row.tx_beam for row in rows))
     check_beams(setup.rx, (row.rx_beam for row in rows))
     return rows
@@ -126,6 +135,6 @@ def write_reports(reports: Sequence[Report]) -> Any:
 
 
 def read_reports(message: Any, setup: Setup) -> list[Report]:
-    values = unpack_columns(message, *REPORTS)
+    values = _columns_given(message, REPORTS, Report)
     check_beams(setup.rx, values[REPORTS.index("rx_beams")])
     return list(map(Report, *values))

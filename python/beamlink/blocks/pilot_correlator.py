@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from beamlink.blocks.codec import unpack
+from beamlink.blocks.codec import optional, pack, unpack
 from beamlink.blocks.guard import GuardedBlock
 from beamlink.blocks.messages import write_pilots
 from beamlink.blocks.slots import pilot_waveform, slot_runs
@@ -31,6 +31,7 @@ class PilotCorrelator(GuardedBlock):
         self._slot: list[Any] | None = None
         self._turn: int | None = None
         self._pilots: list[Pilot] = []
+        self._playback: Any = None
         self.damaged = 0
         self.add_outputs("pilots")
 
@@ -57,6 +58,7 @@ class PilotCorrelator(GuardedBlock):
         self._close(None)
         try:
             self._slot, self._filled = unpack(tag, *TAG), 0
+            self._playback = None if self._slot[1] else optional(tag, "playback")
         except BadMessage as error:
             self.drop(error)
             return
@@ -77,5 +79,6 @@ class PilotCorrelator(GuardedBlock):
 
     def _publish(self) -> None:
         if self._turn is not None:
-            self.publish("pilots", write_pilots(self._turn, self._pilots))
+            message = write_pilots(self._turn, self._pilots)
+            self.publish("pilots", pack({"playback": self._playback}, message) if self._playback else message)
         self._turn, self._pilots = None, []

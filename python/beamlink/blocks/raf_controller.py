@@ -1,11 +1,13 @@
 """The RAF controller: the vehicle's state machine as a block."""
 
+import secrets
 from typing import Any
 
 from beamlink.blocks import messages
 from beamlink.blocks.batch import Batch
 from beamlink.blocks.codec import has, pack, unpack
 from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.blocks.playback import Playback
 from beamlink.blocks.schedule import write_schedule
 from beamlink.blocks.throttle import Throttle
 from beamlink.errors import BadMessage, check_integer
@@ -36,6 +38,8 @@ class RafController(GuardedBlock):
         self._awaited: tuple[str, int] | None = None  # the port and the turn that may come next
         self._consultations = 0
         self._reports: Batch[Report] = Batch(link.setup.block_s)
+        self._session = secrets.randbits(31)  # tells a remote base station a restart from a repeat
+        self._playback = Playback(link.setup, blocks)
         self._begun = self._on_radio = False
         self._time_s = 0.0  # a radio's, at its last pilots
         self.add_input("pilots", self.on_pilots)
@@ -59,6 +63,10 @@ class RafController(GuardedBlock):
 
     @guarded
     def on_pilots(self, message: Any) -> None:
+        if has(message, "playback"):
+            for port, recorded in self._playback.take(message):
+                self.publish(port, recorded)
+            return
         self._check_awaited("pilots", message)
         pilots = messages.read_pilots(message, self._setup)
         if self._on_radio and has(message, "time_s"):
@@ -110,7 +118,7 @@ class RafController(GuardedBlock):
         if self._on_radio:
             held_beams = [report.rx_beam for report in reports]
             self.publish("schedule", write_schedule(request, turn.rx_beams, held_beams, self._time_s))
-            feedback = pack({"time_s": self._time_s}, feedback)
+            feedback = pack({"time_s": self._time_s, "session": self._session}, feedback)
         if due := self._reports.add(reports, request.last):
             self.publish("reports", messages.write_reports(due))
         self.publish("feedback", feedback)

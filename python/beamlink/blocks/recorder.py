@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from beamlink.blocks.codec import unpack
-from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.blocks.codec import optional, unpack
+from beamlink.blocks.guard import guarded
+from beamlink.blocks.joined_blocks import JoiningBlock
 from beamlink.blocks.slots import slot_runs
 from beamlink.errors import BadMessage, check_integer
-from beamlink.files.recording import RecordingWriter, Slot
+from beamlink.files.recording import DataBeams, RecordingWriter, Slot
 from beamlink.link.config import Link
+from beamlink.link.exchange import Report
 
 
-class Recorder(GuardedBlock):
+class Recorder(JoiningBlock):
     """Writes the combiner's tagged slots as SigMF. `scenario` is stored for `beamlink run --replay`.
 
+    The data beams are stored too if `reports` and `held` are connected, and the messages if `feedback` is.
     With `keep_open` the owner calls `writer.finish` or `writer.discard` when the graph has ended.
     """
 
@@ -30,13 +33,24 @@ class Recorder(GuardedBlock):
         scenario: Mapping[str, Any] | None = None,
         keep_open: bool = False,
     ) -> None:
-        super().__init__("Recorder", inputs=[np.complex64])
+        super().__init__("Recorder", link.setup, [np.complex64])
         check_integer("pilot_samples", pilot_samples, 1, 10**6)
         self.writer = RecordingWriter(path, pilot_samples / link.setup.slot_s, carrier_hz, scenario)
         self._length, self._keep_open = pilot_samples, keep_open
         self._tag: list[Any] | None = None
         self._parts: list[Any] = []
         self._written = 0
+        self.add_input("feedback", self.on_feedback)
+
+    def take(self, blocks: Sequence[tuple[Report, int]]) -> None:
+        rows = [{**report._asdict(), "tx_beam": tx_beam} for report, tx_beam in blocks]
+        columns = DataBeams.__struct_fields__
+        self.writer.add_rows("data_beams", [{name: row[name] for name in columns} for row in rows])
+
+    @guarded
+    def on_feedback(self, message: Any) -> None:
+        if bits := optional(message, "bits"):
+            self.writer.add_rows("feedback", [{"block": unpack(message, "block")[0], "bits": bits}])
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
         samples, whole, slots = input_items[0], [], []
@@ -65,6 +79,7 @@ class Recorder(GuardedBlock):
             self.drop(error)
 
     def stop(self) -> bool:
+        self.drain(self.on_feedback)
         if not self._keep_open:
             self._close()
         return super().stop()

@@ -3,7 +3,7 @@
 from typing import Any
 
 from beamlink.blocks.batch import Batch
-from beamlink.blocks.codec import has, pack, unpack
+from beamlink.blocks.codec import has, optional, pack, unpack
 from beamlink.blocks.guard import GuardedBlock, guarded
 from beamlink.blocks.messages import read_request
 from beamlink.blocks.schedule import write_schedule
@@ -15,8 +15,8 @@ from beamlink.link.config import Link
 class TxController(GuardedBlock):
     """Decodes `feedback`, then steers the beamformer (`beams`) and grants the pilot source its `slots`.
 
-    A radio takes `schedule` in place of both. A `remote` vehicle's turns may be lost, and may start again
-    from 0; its last one does not end the block.
+    A radio takes `schedule` in place of both. A `remote` vehicle's turns may be lost, another vehicle
+    may take its place, and its last turn does not end the block.
     """
 
     def __init__(self, link: Link, *, remote: bool = False) -> None:
@@ -24,16 +24,20 @@ class TxController(GuardedBlock):
         self._link, self._setup, self._remote = link, link.setup, remote
         self._base_station = BaseStation(link.setup, link.search, link.tracker)
         self._turn = 0
+        self._session: int | None = None
         self._held: Batch[int] = Batch(link.setup.block_s)
         self.add_input("feedback", self.on_feedback)
         self.add_outputs("beams", "slots", "held", "schedule")
 
     @guarded
     def on_feedback(self, message: Any) -> None:
+        if has(message, "playback"):
+            self._play_back(*unpack(message, "playback"))
+            return
         request = read_request(message)
-        if self._remote and request.turn < self._turn:
+        if self._remote and self._is_new_vehicle(request.turn, optional(message, "session")):
             self._base_station = BaseStation(self._setup, self._link.search, self._link.tracker)
-        elif request.turn != self._turn and not self._remote:
+        elif request.turn < self._turn or (request.turn > self._turn and not self._remote):
             raise BadMessage(f"it belongs to turn {request.turn}, and this is turn {self._turn}")
         self._turn = request.turn + 1
         undecodable = self._base_station.undecodable
@@ -57,3 +61,14 @@ class TxController(GuardedBlock):
             self.end()
         if self._base_station.undecodable > undecodable:
             raise BadMessage("its feedback bits mean nothing in the base station's state")
+
+    def _is_new_vehicle(self, turn: int, session: int | None) -> bool:
+        """A vehicle on radios numbers its run. One that does not has restarted if its turns begin again."""
+        before, self._session = self._session, session
+        return turn == 0 and self._turn > 1 if session is None else session != before
+
+    def _play_back(self, recorded: Any) -> None:
+        block, beams, last = unpack(recorded, "block", "tx_beams", "last")
+        self.publish("held", pack({"block": block, "tx_beams": beams}))
+        if last:
+            self.end()

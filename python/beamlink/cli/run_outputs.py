@@ -27,13 +27,13 @@ class RunOutputs:
             from beamlink.cli.run_plot import RunPlot  # matplotlib is slow to import
 
             methods = f"{assembly.scenario.search.method} and {assembly.scenario.tracker.method}"
-            self._writers.append(
-                RunPlot(self._open(arguments.plot), f"{methods}: {title}", assembly.link.setup)
-            )
+            plot = RunPlot(self._open(arguments.plot), f"{methods}: {title}", assembly.link.setup)
+            self._writers.append(plot)
 
     def attach(self, graph: Any) -> None:
         from beamlink.blocks import Recorder
 
+        graph.scorer.scoring.outage_db = self._assembly.scenario.outage_db
         graph.scorer.scoring.listeners += [writer.add for writer in self._writers]
         if self._record is not None:
             scenario = self._assembly.scenario

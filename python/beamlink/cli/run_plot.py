@@ -1,4 +1,4 @@
-"""The plot of a run: true and estimated angles, loss, and where the searches were."""
+"""The plot of a run: true and estimated angles, loss, rate, and where the searches were."""
 
 import io
 import math
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from beamlink.arrays import RealArray
 from beamlink.errors import check_choice
 from beamlink.files.output import OutputFile
-from beamlink.link.scoring import ALIGNED_DB, Row
+from beamlink.link.scoring import ALIGNED_DB, CLOSE_DB, Row
 from beamlink.protocol import Setup
 
 MAX_POINTS = 4000
@@ -21,7 +21,7 @@ JUMP_DEG = 30.0
 
 
 class RunPlot:
-    """Keeps a bounded number of points: each stands for a stretch of blocks, and shows its worst loss."""
+    """Keeps a bounded number of points: each stands for a stretch of blocks, and shows the worst of them."""
 
     def __init__(self, output: OutputFile, title: str, setup: Setup) -> None:
         self._steers = {"tx": setup.tx.cells > 1, "rx": setup.rx.cells > 1 or setup.tx.cells == 1}
@@ -44,12 +44,13 @@ class RunPlot:
             self._seen += 1
 
     def finish(self) -> None:
-        figure = Figure(figsize=(9, 6))
+        figure = Figure(figsize=(9, 8))
         FigureCanvasAgg(figure)
-        angles, loss = figure.subplots(2, sharex=True, height_ratios=(3, 2))
-        figure.subplots_adjust(left=0.08, right=0.98, bottom=0.09, top=0.94, hspace=0.07)
+        angles, loss, rate = figure.subplots(3, sharex=True, height_ratios=(3, 2, 2))
+        figure.subplots_adjust(left=0.08, right=0.92, bottom=0.07, top=0.95, hspace=0.07)
         self._draw_angles(angles)
         self._draw_loss(loss)
+        self._draw_rate(rate)
         angles.set_title(self._title, parse_math=False)
         image = io.BytesIO()
         figure.savefig(image, format=self._format, dpi=110)
@@ -77,11 +78,26 @@ class RunPlot:
         top = 1.1 * max([2 * ALIGNED_DB, *losses[np.isfinite(losses)]])
         axes.plot(self._column("time_s"), losses, color="0.2", linewidth=0.8)
         axes.axhline(ALIGNED_DB, color="tab:red", linestyle="--", linewidth=1, label="aligned below this")
+        axes.axhline(CLOSE_DB, color="tab:red", linestyle=":", linewidth=1, label=f"{CLOSE_DB:g} dB")
         for state, colour, height in (("coast", "tab:purple", 0.93), ("search", "tab:orange", 0.98)):
             if times := [point.time_s for point in self._points if point.state == state]:
                 axes.plot(times, [height * top] * len(times), "v", color=colour, markersize=5, label=state)
-        axes.set(xlabel="Time (s)", ylabel="Loss (dB)", ylim=(0, 1.03 * top))
-        axes.legend(loc="upper right", bbox_to_anchor=(1, 0.9), ncols=3, fontsize="small")
+        axes.set(ylabel="Loss (dB)", ylim=(0, 1.03 * top))
+        axes.legend(loc="upper right", bbox_to_anchor=(1, 0.9), ncols=4, fontsize="small")
+        axes.grid(alpha=0.3)
+
+    def _draw_rate(self, axes: Axes) -> None:
+        times, costs = self._column("time_s"), axes.twinx()
+        axes.plot(times, self._column("best_rate_bps_hz"), color="0.7", linewidth=4, label="best beams")
+        axes.plot(times, self._column("rate_bps_hz"), color="0.1", linewidth=0.8, label="the link")
+        costs.plot(times, 100 * np.array(self._column("overhead")), color="tab:orange", linewidth=0.8)
+        costs.set_ylabel("Overhead (%)", color="tab:orange")
+        costs.set_ylim(0, 125)
+        outage = np.array(self._column("outage")) > 0
+        shade = {"color": "tab:red", "alpha": 0.15, "linewidth": 0, "transform": axes.get_xaxis_transform()}
+        axes.fill_between(times, 0, 1, where=outage.tolist(), label="outage", **shade)  # type: ignore[arg-type]
+        axes.set(xlabel="Time (s)", ylabel="Rate (bit/s/Hz)", ylim=(0, 1.25 * max(1, axes.get_ylim()[1])))
+        axes.legend(loc="upper right", ncols=3, fontsize="small")
         axes.grid(alpha=0.3)
 
 
@@ -93,4 +109,10 @@ def _broken(angles_deg: list[float]) -> RealArray:
 def _merged(first: Row, second: Row) -> Row:
     state = "search" if second.state == "search" else first.state
     worse = second.loss_db > first.loss_db or math.isnan(first.loss_db)
-    return first._replace(state=state, loss_db=second.loss_db if worse else first.loss_db)
+    return first._replace(
+        state=state,
+        loss_db=second.loss_db if worse else first.loss_db,
+        rate_bps_hz=min(first.rate_bps_hz, second.rate_bps_hz),
+        overhead=max(first.overhead, second.overhead),
+        outage=max(first.outage, second.outage),
+    )

@@ -2,7 +2,15 @@
 
 import argparse
 
+from beamlink.errors import BadInput
 from beamlink.files.shipped import example_names, file_or_example
+
+
+def _scenario_path(name: str) -> str:
+    try:
+        return file_or_example(name, ".yml")
+    except BadInput as error:  # argparse would replace its message with one of its own
+        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def add_scenario(parser: argparse.ArgumentParser, *, required: bool) -> None:
@@ -10,7 +18,7 @@ def add_scenario(parser: argparse.ArgumentParser, *, required: bool) -> None:
         "scenario",
         nargs=None if required else "?",
         metavar="SCENARIO.yml",
-        type=lambda name: file_or_example(name, ".yml"),
+        type=_scenario_path,
         help=f"a scenario file, or a built-in one: {', '.join(example_names('.yml'))}",
     )
     parser.add_argument(

@@ -10,7 +10,7 @@ from rich.text import Text
 from beamlink.arrays import Array, BeamTable
 from beamlink.link.assembly import Assembly
 from beamlink.link.scenario import Scenario
-from beamlink.link.scoring import ALIGNED_DB, Totals
+from beamlink.link.scoring import ALIGNED_DB, CLOSE_DB, Totals
 
 
 def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_messages: int) -> dict[str, Any]:
@@ -19,6 +19,11 @@ def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_message
         "blocks": totals.blocks,
         "aligned_fraction": totals.aligned_fraction,
         "mean_loss_db": totals.mean_loss_db,
+        "within_1db_fraction": totals.within_1db_fraction,
+        "rate_bps_hz": totals.rate_bps_hz,
+        "best_rate_bps_hz": totals.best_rate_bps_hz,
+        "outage_fraction": totals.outage_fraction,
+        "overhead_fraction": totals.overhead_fraction,
         "pilots": totals.pilots,
         "feedback_bits": totals.feedback_bits,
         "searches": totals.searches,
@@ -72,7 +77,6 @@ def _radio_rows(figures: dict[str, Any]) -> dict[str, str]:
 def print_summary(assembly: Assembly, title: str, figures: dict[str, Any]) -> None:
     scenario, setup, blocks = assembly.scenario, assembly.link.setup, figures["blocks"]
     per_block = 1 / max(1, blocks)
-    overhead = (figures["pilots"] + figures["feedback_bits"]) * per_block / setup.slots_per_block
     stopped = f", stopped before the end of {assembly.blocks:,}" if figures["interrupted"] else ""
     snr = "" if scenario.radio and not figures["emulated"] else f", {scenario.snr_db:g} dB SNR"
     rows = {
@@ -80,24 +84,31 @@ def print_summary(assembly: Assembly, title: str, figures: dict[str, Any]) -> No
         "Arrays": f"{_describe_array(setup.tx)} to {_describe_array(setup.rx)}",
         "Methods": f"{figures['search']} search, {figures['tracker']} tracker, seed {figures['seed']}",
         "Blocks": f"{blocks:,} of {setup.block_s * 1e3:g} ms{stopped}",
+        "Rate": "unknown",
+        "Outage": "unknown",
         "Aligned": "unknown",
         "Mean loss": "unknown",
         "Searches": f"{figures['searches']:,} ({figures['acquisitions']:,} confident)",
         "Pilots": f"{figures['pilots']:,} ({figures['pilots'] * per_block:.2f} a block)",
         "Feedback": f"{figures['feedback_bits']:,} bits ({figures['feedback_bits'] * per_block:.2f} a block)",
-        "Overhead": f"{overhead:.2%} of all slots",
+        "Overhead": f"{figures['overhead_fraction'] or 0:.2%} of the air time",
         "Speed": f"{figures['realtime_factor']:.2f} x real time",
     }
     if figures["aligned_fraction"] is not None:
         rows["Aligned"] = (
-            f"{figures['aligned_fraction']:.1%} of blocks within {ALIGNED_DB:g} dB of the best beams"
+            f"{figures['aligned_fraction']:.1%} of blocks within {ALIGNED_DB:g} dB of the best beams, "
+            f"{figures['within_1db_fraction']:.1%} within {CLOSE_DB:g} dB"
         )
         rows["Mean loss"] = f"{figures['mean_loss_db']:.2f} dB"
+    if figures["rate_bps_hz"] is not None:
+        rate, best = figures["rate_bps_hz"], figures["best_rate_bps_hz"]
+        rows["Rate"] = f"{rate:.2f} bit/s/Hz, of {best:.2f} with the best beams and no overhead"
+        rows["Outage"] = f"{figures['outage_fraction']:.1%} of blocks below {scenario.outage_db:g} dB SNR"
     if scenario.radio:
         rows |= _radio_rows(figures)
     if figures["dropped_messages"]:
         rows["Dropped"] = f"{figures['dropped_messages']:,} malformed or stale messages"
     table = Table.grid(padding=(0, 2))
     for name, value in rows.items():
-        table.add_row(Text(name, "dim"), Text(value, "bold" if name == "Aligned" else ""))
+        table.add_row(Text(name, "dim"), Text(value, "bold" if name in ("Rate", "Aligned") else ""))
     Console().print(table)

@@ -3,9 +3,10 @@
 import contextlib
 import json
 import os
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Annotated, Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -15,9 +16,12 @@ from beamlink.errors import BadInput, RunFailed
 from beamlink.files.output import OutputFile
 from beamlink.files.text import check_readable, read_text
 
-VERSION = 1
+VERSION = 2  # version 1 has no table of blocks, and no feedback
 EXTENSION = {"name": "beamlink", "version": f"{VERSION}.0.0", "optional": True}
 MAX_META_BYTES = 2**30
+COPY_BYTES = 2**20
+
+Count = Annotated[int, msgspec.Meta(ge=0, le=2**62)]
 
 
 class Slot(msgspec.Struct, frozen=True, gc=False):
@@ -25,12 +29,27 @@ class Slot(msgspec.Struct, frozen=True, gc=False):
 
     start: int = msgspec.field(name="core:sample_start")
     samples: int = msgspec.field(name="core:sample_count")
-    slot: int = msgspec.field(name="beamlink:slot")
-    block: int = msgspec.field(name="beamlink:block")
+    slot: Count = msgspec.field(name="beamlink:slot")
+    block: Count = msgspec.field(name="beamlink:block")
     time_s: float = msgspec.field(name="beamlink:time_s")
-    tx_beam: int = msgspec.field(name="beamlink:tx_beam")
-    rx_beam: int = msgspec.field(name="beamlink:rx_beam")
+    tx_beam: Count = msgspec.field(name="beamlink:tx_beam")
+    rx_beam: Count = msgspec.field(name="beamlink:rx_beam")
     label: str = msgspec.field(name="core:label", default="")
+
+
+class DataBeams(msgspec.Struct, frozen=True, gc=False):
+    """One block: the beams that carried its data, where the vehicle took the path to be, and the cost."""
+
+    state: str
+    tx_beam: Count
+    rx_beam: Count
+    tx_cos: float | None
+    rx_cos: float | None
+    pilots: Count
+    feedback_bits: Count
+    searches: Count
+    acquisitions: Count
+    overhead: float | None
 
 
 def recording_paths(path: str | os.PathLike[str]) -> tuple[Path, Path]:
@@ -76,10 +95,20 @@ class RecordingWriter:
         self._files: list[int] = []
         self._samples = self._meta_end = 0
         self._kept: dict[Path, Path | None] = {}
+        self._tables: dict[str, IO[bytes]] = {}
+
+    def add_rows(self, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
+        """Rows for the global field beamlink:`table`. They wait in a scratch file until `finish`."""
+        with self._reporting():
+            for row in rows:
+                if table not in self._tables:
+                    self._tables[table] = tempfile.TemporaryFile(dir=self._paths[0].parent)  # noqa: SIM115
+                    self._tables[table].write(msgspec.json.encode(list(row)))
+                self._tables[table].write(b",\n" + msgspec.json.encode(list(row.values())))
 
     def add(self, samples: NDArray[np.complex64], slots: Sequence[Slot]) -> None:
         """Append `samples`, and annotate `slots`, which end within what has now been written."""
-        try:
+        with self._reporting():
             first = not self._files
             names = [each.with_name(f".{each.name}.{os.getpid()}.part") for each in self._paths]
             if first:
@@ -93,6 +122,11 @@ class RecordingWriter:
             self._meta_end += len(lines)
             if first:
                 self._move_into_place(names)
+
+    @contextlib.contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
         except OSError as error:
             raise RunFailed(
                 f"cannot write {self._paths[0]}: {error.strerror}; free space or choose another path"
@@ -102,7 +136,9 @@ class RecordingWriter:
         """`blocks` is the length of a run that reached its end."""
         if self._files and blocks is not None:
             self._header["global"]["beamlink:blocks"] = blocks
-            self.add(np.zeros(0, np.complex64), [])
+        if self._files:
+            with self._reporting():
+                self._write_tables()
         for old in filter(None, self._kept.values()):
             old.unlink(missing_ok=True)
         self._kept = {}
@@ -115,7 +151,28 @@ class RecordingWriter:
         for path, old in self._kept.items():
             with contextlib.suppress(OSError):
                 old.replace(path) if old else path.unlink()
-        self._files, self._kept = [], {}
+        for table in self._tables.values():
+            table.close()
+        self._files, self._kept, self._tables = [], {}, {}
+
+    def _write_tables(self) -> None:
+        """The metadata is written anew beside itself, so that it stays valid meanwhile."""
+        output, (opening, key, rest) = OutputFile(self._paths[1]), self._tail().partition(b'"global": {')
+        try:
+            with self._paths[1].open("rb") as annotations:
+                for start in range(0, self._meta_end, COPY_BYTES):
+                    output.write(annotations.read(min(COPY_BYTES, self._meta_end - start)))
+            output.write(opening + key)
+            for name, table in self._tables.items():
+                output.write(f'\n"beamlink:{name}": [\n'.encode())
+                table.seek(0)
+                while rows := table.read(COPY_BYTES):
+                    output.write(rows)
+                output.write(b"\n],\n")
+            output.write(rest)
+            output.finish()
+        finally:
+            output.discard()
 
     def _move_into_place(self, drafts: list[Path]) -> None:
         for path in self._paths:
@@ -147,6 +204,8 @@ class Recording(NamedTuple):
     scenario: dict[str, Any]
     blocks: int
     """Those that can be replayed. A run that was cut short may lack slots of the block after."""
+    data_beams: Sequence[DataBeams] = ()
+    """A row a block. A run that was killed has none, and nor has version 1."""
 
 
 def read_recording(path: str | os.PathLike[str]) -> Recording:
@@ -168,7 +227,7 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
         raise BadInput(
             f"{meta_path} has no slots of beamlink's; make a recording with 'beamlink run --record'"
         )
-    if str(versions[0]).partition(".")[0] != str(VERSION):
+    if str(versions[0]).partition(".")[0] not in map(str, range(1, VERSION + 1)):
         raise BadInput(
             f"{meta_path} has version {versions[0]}, and this release reads {VERSION}; upgrade gr-beamlink"
         )
@@ -185,4 +244,14 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
     if not (isinstance(blocks, int) and isinstance(scenario, dict)):
         raise BadInput(f"{meta_path}: beamlink:blocks or beamlink:scenario is damaged")
     samples = np.memmap(data_path, "<c8", "r", shape=length)
-    return Recording(str(meta_path), samples, {slot.slot: slot for slot in slots}, scenario, blocks)
+    data_beams = _data_beams(described.get("beamlink:data_beams") or [[]], meta_path)
+    by_number = {slot.slot: slot for slot in slots}
+    return Recording(str(meta_path), samples, by_number, scenario, len(data_beams) or blocks, data_beams)
+
+
+def _data_beams(table: Any, path: Path) -> list[DataBeams]:
+    """The table's first row names its columns."""
+    try:
+        return [msgspec.convert(dict(zip(table[0], row, strict=True)), DataBeams) for row in table[1:]]
+    except (msgspec.ValidationError, KeyError, TypeError, ValueError) as error:
+        raise BadInput(f"{path}: beamlink:data_beams is damaged ({error}); copy it again") from error

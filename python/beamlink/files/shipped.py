@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from beamlink.errors import BadInput
+from beamlink.errors import BadInput, check_choice
 
 PACKAGE = Path(__file__).resolve().parent.parent
 UNDER_A_PREFIX = {"grc": "share/gnuradio/grc/blocks", "examples": "share/gnuradio/examples/beamlink"}
@@ -31,5 +31,8 @@ def example_names(suffix: str) -> list[str]:
 
 
 def file_or_example(name: str, suffix: str) -> str:
-    """A user's own file comes first."""
-    return example_path(name + suffix) if name in example_names(suffix) and not os.path.isfile(name) else name
+    """A user's own file comes first. A bare word that is no file is taken for an example's name."""
+    if os.path.isfile(name) or not name.replace("-", "_").isidentifier():
+        return name
+    check_choice("file or example", name, example_names(suffix))
+    return example_path(name + suffix)

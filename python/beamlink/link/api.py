@@ -53,6 +53,8 @@ class Block:
     rx_angle_deg: float
     pilots: int
     feedback_bits: int
+    overhead: float = 0.0
+    """The share of the block that pilots and messages took."""
 
 
 def align(
@@ -89,10 +91,10 @@ def align(
     )
     loop = Loop(Link(setup, method, Hold()), _sounder(measure, setup, noise_power))
     blocks = list(loop.blocks(search_only=True))
-    found, tx_beam = loop.vehicle.found, blocks[-1][1]
+    found = loop.vehicle.found
     assert found is not None
     return Alignment(
-        *_beams(setup, tx_beam, found.rx_beam),
+        *_beams(setup, found.tx_beam, found.rx_beam),
         gain=complex(found.gain) * math.sqrt(noise_power),
         confidence=float(found.confidence),
         confident=bool(found.confident),
@@ -155,7 +157,8 @@ def follow(
 
 def _block(setup: Setup, report: Report, tx_beam: int) -> Block:
     beams = _beams(setup, tx_beam, report.rx_beam)
-    return Block(report.block * setup.block_s, report.state, *beams, report.pilots, report.feedback_bits)
+    cost = report.pilots, report.feedback_bits, report.overhead
+    return Block(report.block * setup.block_s, report.state, *beams, *cost)
 
 
 def _beams(setup: Setup, tx_beam: int, rx_beam: int) -> tuple[ComplexArray, ComplexArray, float, float]:

@@ -1,5 +1,6 @@
 """The objects that a scenario describes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from beamlink.arrays import BeamTable
@@ -23,6 +24,8 @@ class Assembly:
     channel: Channel | None
     """The truth, where it is known."""
     blocks: int
+    notes: Sequence[str] = ()
+    """What the user should know, beside the channel's own notes."""
 
     def loop(self) -> Loop:
         """The link without a flowgraph."""

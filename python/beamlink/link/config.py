@@ -4,13 +4,16 @@ import importlib
 import inspect
 import os
 import runpy
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from beamlink.errors import BadInput, check_choice
 from beamlink.protocol import Search, Setup, Tracker
 from beamlink.search import DEFAULT_SEARCH, SEARCHES
 from beamlink.tracking import DEFAULT_TRACKER, TRACKERS
+
+METHOD_NEEDS = ("transmitter", "receiver")
 
 
 class Link:
@@ -38,14 +41,18 @@ def _make(kind: str, known: Mapping[str, Callable[..., Any]], method: Any, optio
     if isinstance(method, str):
         if ":" not in method:
             check_choice(kind, method, known)
-        factory = known.get(method) or load_class(kind, method)
+        factory = known.get(method) or load_class(kind, method, METHOD_NEEDS)
         accepted = inspect.signature(factory).parameters
         for option in options:
             if option not in accepted:
                 takes = ", ".join(accepted) or "none"
                 raise BadInput(f"the {kind} {method!r} has no setting {option!r}; it takes {takes}")
+        try:
+            inspect.signature(factory).bind(**options)
+        except TypeError as error:
+            raise BadInput(f"the {kind} {method!r} needs more options: {error}") from error
         method = factory(**options)
-    if isinstance(method, type) or not (hasattr(method, "transmitter") and hasattr(method, "receiver")):
+    if isinstance(method, type) or not all(hasattr(method, name) for name in METHOD_NEEDS):
         raise BadInput(
             f"a {kind} is a name ({', '.join(known)}) or an object with transmitter() and receiver(), "
             f"not {method!r}"
@@ -53,15 +60,26 @@ def _make(kind: str, known: Mapping[str, Callable[..., Any]], method: Any, optio
     return method
 
 
-def load_class(kind: str, reference: str) -> Callable[..., Any]:
+def load_class(kind: str, reference: str, needs: Sequence[str]) -> Callable[..., Any]:
+    """The class that "FILE.py:Class" or "module:Class" names, if it has the attributes `needs`.
+
+    A scenario may come from somebody else, so nothing that it names is called before this check.
+    """
     source, _, name = reference.rpartition(":")
-    if source.endswith(".py") and not os.path.isfile(source):
+    is_file, modules = source.endswith(".py"), source.split(".")
+    refusal = f"{reference!r} is not a {kind}; name a class that has {' and '.join(needs)}"
+    if is_file and not os.path.isfile(source):
         raise BadInput(f"cannot load the {kind} {reference!r}: there is no file {source}")
+    # Importing some modules of the standard library, or a package's __main__, runs a program.
+    if not is_file and (modules[0] in sys.stdlib_module_names or "__main__" in modules[1:]):
+        raise BadInput(refusal)
     try:
-        names = runpy.run_path(source) if source.endswith(".py") else vars(importlib.import_module(source))
-    except Exception as error:
+        names = runpy.run_path(source) if is_file else vars(importlib.import_module(source))
+    except (Exception, SystemExit) as error:
         raise BadInput(f"cannot load the {kind} {reference!r}: {type(error).__name__}: {error}") from error
-    if not callable(names.get(name)):
+    if name not in names:
         raise BadInput(f"cannot load the {kind} {reference!r}: {source} defines no class {name!r}")
-    factory: Callable[..., Any] = names[name]
-    return factory
+    found = names[name]
+    if not (isinstance(found, type) and all(hasattr(found, each) for each in needs)):
+        raise BadInput(refusal)
+    return found

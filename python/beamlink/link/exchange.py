@@ -1,5 +1,6 @@
 """What passes between the parts of a link, whether they share a loop or are blocks in a flowgraph."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -78,3 +79,5 @@ class Report(NamedTuple):
     """Searches that ended in this block."""
     acquisitions: int
     """Those of them that were confident."""
+    overhead: float = math.nan
+    """The share of the block that pilots and messages took."""

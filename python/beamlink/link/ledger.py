@@ -8,6 +8,7 @@ from beamlink.link.exchange import Report
 from beamlink.protocol import Pointing, Setup
 
 PILOTS, BITS, SEARCHES, ACQUISITIONS = range(4)
+DATA_BEGINS = 0.01  # the share of a block within which a search must end for the block to use its result
 
 
 class Ledger:
@@ -19,7 +20,7 @@ class Ledger:
         self._arrivals = setup.arrivals
         self._slot = 0
         self._counts: defaultdict[int, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
-        self._pointing = Pointing(
+        self.pointing = Pointing(
             "search", setup.rx.beam_towards(sum(setup.rx.cos_range) / 2), math.nan, math.nan
         )
         self.settled = 0
@@ -36,6 +37,11 @@ class Ledger:
     def over(self) -> bool:
         return self.settled >= self._end
 
+    @property
+    def data_has_begun(self) -> bool:
+        """Whether the block of the last slot spent is too far gone to change its data beams."""
+        return (self._slot - 1) % self._per_block >= DATA_BEGINS * self._per_block
+
     def wait_for(self, block: int) -> None:
         self._slot = max(self._slot, block * self._per_block)
 
@@ -47,7 +53,7 @@ class Ledger:
     def in_time(self, pointings: Sequence[Pointing]) -> list[Pointing]:
         """`pointings`, but for blocks that real time has already spent on the beam last held."""
         missed = min(max(0, self.present - self.settled), len(pointings))
-        return [self._pointing._replace(state="coast")] * missed + list(pointings[missed:])
+        return [self.pointing._replace(state="coast")] * missed + list(pointings[missed:])
 
     def spend_bits(self, count: int) -> int:
         """Take `count` slots for feedback, and return the block in which they end."""
@@ -73,10 +79,10 @@ class Ledger:
         for pointing in pointings:
             if self.over:
                 break
-            self._pointing = pointing
-            self.reports.append(
-                Report(self.settled, *pointing, *self._counts.pop(self.settled, (0, 0, 0, 0)))
-            )
+            self.pointing = pointing
+            counts = self._counts.pop(self.settled, [0, 0, 0, 0])
+            overhead = min(1.0, (counts[PILOTS] + counts[BITS]) / self._per_block)
+            self.reports.append(Report(self.settled, *pointing, *counts, overhead))  # type: ignore[call-arg]
             self.settled += 1
             if self.settled in self._arrivals:
                 break
@@ -85,4 +91,4 @@ class Ledger:
     def settle_searching(self, end: int) -> None:
         """Settle the blocks before `end` as spent in a search, on the beam last held."""
         while self.settled < end and not self.over:
-            self.settle([self._pointing._replace(state="search")] * (end - self.settled))
+            self.settle([self.pointing._replace(state="search")] * (end - self.settled))

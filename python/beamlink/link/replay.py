@@ -10,8 +10,10 @@ import msgspec
 from beamlink.channels import Channel
 from beamlink.errors import BadInput
 from beamlink.files.recording import Recording
-from beamlink.link.assembly import Assembly, make_link, make_setup, setup_and_channel
-from beamlink.link.scenario import Scenario, merged, read_values, scenario_from, with_files_from
+from beamlink.link.assembly import Assembly, make_setup, setup_and_channel
+from beamlink.link.config import Link
+from beamlink.link.scenario import FILE_KEYS, Scenario, merged, read_values, scenario_from, with_files_from
+from beamlink.protocol import Setup
 
 
 def recorded_values(scenario: Scenario) -> dict[str, Any]:
@@ -23,41 +25,65 @@ def assemble_replay(
 ) -> Assembly:
     """The recorded settings, then the file at `path`, then `overrides`.
 
-    The blocks are scored against the recorded scenario's channel, if that can still be built.
+    A recording is data, so no method or driver that it names is loaded. The blocks are scored against the
+    recorded scenario's channel, if that can still be built.
     """
-    values, unnamed = recording.scenario, "unnamed"
-    for kind in ("search", "tracker"):  # a recording is data: it must not get code run
-        if isinstance(values.get(kind), dict) and ":" in str(values[kind].get("method")):
-            values = merged(values, {kind: {"method": unnamed}})
+    values = _with_moved_files(merged(recording.scenario, {"radio": None}), Path(recording.path).parent)
     scenario = scenario_from(merged(values, {} if path is None else read_values(path)), overrides)
-    for kind in ("search", "tracker"):
-        if getattr(scenario, kind).method == unnamed:
-            method = recording.scenario[kind]["method"]
-            raise BadInput(
-                f"{recording.path} was made with the {kind} {method!r}; to run it, set {kind}.method"
-            )
-    if not 0 < (scenario.blocks or 1) <= recording.blocks and scenario.blocks != values.get("blocks"):
-        raise BadInput(
-            f"blocks is {scenario.blocks}, but {recording.path} holds {recording.blocks}; lower it"
+    recorded = scenario_from(values) if recording.scenario else scenario
+    _check_fits(recording, recorded, scenario)
+    setup, truth, notes = _setup_and_truth(recording, _with_files_of(scenario, recorded))
+    if not recording.data_beams:
+        notes.append(
+            "this recording holds only pilots; its data beams, searches and feedback are inferred from them"
         )
+    blocks = min(recording.blocks, scenario.blocks or recording.blocks)
+    return Assembly(scenario, Link(setup), truth, blocks, notes)
+
+
+def _check_fits(recording: Recording, recorded: Scenario, now: Scenario) -> None:
     if recording.blocks < 1:
         raise BadInput(f"{recording.path} ends inside its first block, so there is nothing to replay")
-    setup = setup_and_channel(scenario)[0] if scenario.sweeps.file else make_setup(scenario)
-    truth = _truth(values) if values and _same_arrays(scenario_from(values), scenario) else None
-    return Assembly(
-        scenario,
-        make_link(scenario, setup),
-        truth,
-        min(recording.blocks, scenario.blocks or recording.blocks),
-    )
+    if (now.blocks or 0) > recording.blocks and now.blocks != recorded.blocks:
+        raise BadInput(f"blocks is {now.blocks}, but {recording.path} holds {recording.blocks}; lower it")
+    for kind in ("search", "tracker"):
+        # A user's own method may have moved to another file.
+        before, after = (getattr(each, kind).method.rpartition(":")[2] for each in (recorded, now))
+        if before != after:
+            raise BadInput(
+                f"a replay follows the recorded beams, and those of the {kind} {after!r} were not recorded "
+                f"in {recording.path}; leave {kind}.method as it is, or record again"
+            )
 
 
-def _same_arrays(recorded: Scenario, now: Scenario) -> bool:
-    return (recorded.tx, recorded.rx) == (now.tx, now.rx)
+def _with_moved_files(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A data file that is no longer where it was may have travelled with the recording."""
+    for name, section in values.items():
+        for key in FILE_KEYS if isinstance(section, dict) else ():
+            if isinstance(file := section.get(key), str) and not os.path.exists(file):
+                beside = folder / Path(file).name
+                values = merged(values, {name: {key: str(beside)}}) if os.path.isfile(beside) else values
+    return values
 
 
-def _truth(values: dict[str, Any]) -> Channel | None:
+def _with_files_of(now: Scenario, recorded: Scenario) -> Scenario:
+    """The recorded run, with its data files where they are now said to be."""
+    before, after = msgspec.to_builtins(recorded), msgspec.to_builtins(now)
+    files = {
+        name: {key: after[name][key] for key in FILE_KEYS if section.get(key)}
+        for name, section in before.items()
+        if isinstance(section, dict) and name != "radio"
+    }
+    return scenario_from(merged(before, files))
+
+
+def _setup_and_truth(recording: Recording, recorded: Scenario) -> tuple[Setup, Channel | None, list[str]]:
+    if not recording.scenario:
+        return make_setup(recorded), None, ["the replay is not scored: the recording holds no scenario"]
     try:
-        return setup_and_channel(scenario_from(values))[1]
-    except BadInput:
-        return None
+        return *setup_and_channel(recorded), []
+    except BadInput as error:
+        if recorded.sweeps.file:  # the sweeps' file also gives the beams
+            raise BadInput(f"{error}, or say where it is now with --set sweeps.file=FILE") from error
+        moved = "; if a file has moved, put it beside the recording"
+        return make_setup(recorded), None, [f"the replay is not scored: {error}{moved}"]

@@ -12,6 +12,7 @@ from beamlink.channels.sweeps import Sweeps
 from beamlink.errors import BadInput, check_integer, check_number
 from beamlink.files.settings import convert, parse_yaml
 from beamlink.files.text import read_text
+from beamlink.link.scoring import OUTAGE_DB
 from beamlink.radios import Radio
 from beamlink.search import DEFAULT_SEARCH
 from beamlink.tracking import DEFAULT_TRACKER
@@ -59,6 +60,8 @@ class Scenario:
     snr_db: float = 25.0
     snr_prior_db: float | None = None
     """What the algorithms are told; None tells them `snr_db`."""
+    outage_db: float = OUTAGE_DB
+    """A block whose data beams give a lower SNR is in outage."""
     carrier_hz: float = 28e9
     block_s: float = 1e-3
     slot_s: float = 1e-6
@@ -85,6 +88,7 @@ class Scenario:
         check_number("snr_db", self.snr_db, -60, 150)
         if self.snr_prior_db is not None:
             check_number("snr_prior_db", self.snr_prior_db, -60, 150)
+        check_number("outage_db", self.outage_db, -200, 200)
         check_number("carrier_hz", self.carrier_hz, 1e6, 1e13)
         check_integer("pilot_samples", self.pilot_samples, 1, 10**6)
         if sum(section.file is not None for section in (self.rays, self.drive, self.sweeps)) > 1:
@@ -151,7 +155,18 @@ def with_files_from(values: dict[str, Any], folder: Path) -> dict[str, Any]:
         for name, section in values.items()
         if isinstance(section, dict)
     }
+    for kind in ("search", "tracker"):
+        if isinstance(values.get(kind), dict) and _names_file(values[kind], "method"):
+            located[kind]["method"] = _class_from(folder, values[kind]["method"])
     return merged(merged(values, located), _radio_files(values.get("radio"), folder))
+
+
+def _class_from(folder: Path, reference: str) -> str:
+    """A "FILE.py:Class" is beside the scenario, or failing that in the working folder."""
+    file, _, name = os.path.expanduser(reference).rpartition(":")
+    if not file.endswith(".py") or (os.path.isfile(file) and not os.path.isfile(folder / file)):
+        return reference
+    return f"{folder / file}:{name}"
 
 
 def _radio_files(radio: Any, folder: Path) -> dict[str, Any]:
@@ -159,8 +174,8 @@ def _radio_files(radio: Any, folder: Path) -> dict[str, Any]:
     for end, device in radio.items() if isinstance(radio, dict) else ():
         if isinstance(device, dict) and _names_file(device, "calibration"):
             located[end] = {"calibration": str(folder / os.path.expanduser(device["calibration"]))}
-        if isinstance(device, dict) and _names_file(device, "device") and ".py:" in device["device"]:
-            located.setdefault(end, {})["device"] = str(folder / os.path.expanduser(device["device"]))
+        if isinstance(device, dict) and _names_file(device, "device"):
+            located.setdefault(end, {})["device"] = _class_from(folder, device["device"])
     return {"radio": located} if located else {}
 
 

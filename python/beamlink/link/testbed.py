@@ -25,7 +25,7 @@ MAX_DWELL_SAMPLES = 1 << 22
 
 
 def driver_class(device: Device) -> Any:
-    driver = load_class("driver", device.device)
+    driver = load_class("driver", device.device, ("abilities", "apply"))
     if not isinstance(getattr(driver, "abilities", None), Abilities):
         raise BadInput(f"the driver {device.device} needs a class attribute: abilities = Abilities(...)")
     return driver

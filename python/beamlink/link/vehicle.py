@@ -99,8 +99,13 @@ class Vehicle:
         block = self._outbox[1]
         self._ledger.count_search(block, found.confident)
         self._ledger.settle_searching(block)
+        if self._ledger.data_has_begun:  # both ends keep their old beams until the next block
+            self._ledger.settle_searching(block + 1)
+            if self._arrival == block:
+                self._outbox, self._arrival = (self._unacknowledged, block + 1), block + 1
         tx_cos, rx_cos = self._setup.tx.beam_cos(found.tx_beam), self._setup.rx.beam_cos(found.rx_beam)
-        self._ledger.settle([Pointing("search", found.rx_beam, tx_cos, rx_cos)])
+        self._ledger.pointing = Pointing("search", found.rx_beam, tx_cos, rx_cos)
+        self._ledger.settle_searching(block + 1)
         return found
 
     def _listen(self, rx_beams: Sequence[int]) -> Generator[Need, Any, list[Pilot]]:

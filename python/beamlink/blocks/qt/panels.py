@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PyQt5.QtCore import QRectF, Qt
 
 from beamlink.arrays import Array, RealArray, angle_deg
-from beamlink.link.scoring import ALIGNED_DB, Row
+from beamlink.link.scoring import ALIGNED_DB, CLOSE_DB, Row
 from beamlink.protocol import HeatMap, Setup
 
 BLUE, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#009E73", "#D55E00", "#8E44AD", "#BBBBBB"
@@ -23,9 +23,18 @@ def status_html(rows: Sequence[Row]) -> str:
     recent, row = rows[-RECENT_BLOCKS:], rows[-1]
     word, colour = STATES.get(row.state, ("Running", GREY))
     loss = "" if math.isnan(row.loss_db) else f"{row.loss_db:.1f} dB from the best beams, at "
-    pilots, bits = np.mean([(each.pilots, each.feedback_bits) for each in recent], axis=0)
+    names = "pilots", "feedback_bits", "overhead", "rate_bps_hz", "best_rate_bps_hz", "outage", "within_1db"
+    pilots, bits, overhead, rate, best, outage, close = (_column(recent, name).mean() for name in names)
     cost = f"{pilots:.1f} pilots and {bits:.1f} feedback bits a block"
-    return f'<b style="color: {colour}">{word}</b> &nbsp; {loss}{cost}'
+    figures = (
+        (rate, f"{rate:.2f} of {best:.2f} bit/s/Hz"),
+        (outage, f"{outage:.0%} outage"),
+        (close, f"{close:.0%} within {CLOSE_DB:g} dB"),
+        (overhead, f"{overhead:.1%} overhead"),
+    )
+    known = ", ".join(text for value, text in figures if not math.isnan(value))
+    first_line = f'<b style="color: {colour}">{word}</b> &nbsp; {loss}{cost}'
+    return f"<center>{first_line}<br>Last {len(recent)} blocks: {known}</center>"
 
 
 def _label(plot: Any, title: str, x_label: str, y_label: str) -> None:

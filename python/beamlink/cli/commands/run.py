@@ -65,7 +65,7 @@ def execute(arguments: argparse.Namespace) -> int:
         on_radio = assembly.scenario.radio is not None
         graph = radio_run.build_graph(arguments, assembly, stack) if on_radio else _graph(assembly, recording)
         outputs.attach(graph)
-        for note in assembly.channel.notes if assembly.channel else ():
+        for note in [*assembly.notes, *(assembly.channel.notes if assembly.channel else ())]:
             print(f"beamlink: {note}", file=sys.stderr)
         with interruption() as interrupted:
             figures = _run(graph, assembly, interrupted)
