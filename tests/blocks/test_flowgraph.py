@@ -75,7 +75,7 @@ def test_the_controller_can_run_the_tracker_itself(small_link):
     alone.msg_disconnect(alone.tracker, "plan", alone.raf_controller, "plan")
     wired.run()
     alone.run()
-    assert rows == expected != []
+    assert repr(rows) == repr(expected) != "[]"  # NaN is not equal to itself
 
 
 def test_malformed_messages_on_every_port_change_nothing(small_link):
@@ -94,7 +94,7 @@ def test_malformed_messages_on_every_port_change_nothing(small_link):
                 block._post(port, message)
     clean.run()
     graph.run()
-    assert rows == expected != []
+    assert repr(rows) == repr(expected) != "[]"  # NaN is not equal to itself
     assert {block: block.dropped for block in expected_drops} == expected_drops
 
 
