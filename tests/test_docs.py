@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from beamlink.files.settings import dotted_keys
-from beamlink.link.scenario import Scenario, load_scenario
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.scenario import Scenario
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

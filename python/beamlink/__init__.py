@@ -4,7 +4,7 @@ from beamlink.arrays import ULA, BeamTable
 from beamlink.errors import BadInput
 from beamlink.files.shipped import example_path
 from beamlink.link.api import Alignment, Block, align, follow
-from beamlink.link.config import Link
+from beamlink.link.methods import Link
 from beamlink.protocol import Setup
 from beamlink.search import Exhaustive, Fixed, MinFeedback, Race, Raf, RafPlus
 from beamlink.tracking import AngleEkf, Ekf, EkfPlus, Hold

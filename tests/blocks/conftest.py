@@ -1,8 +1,8 @@
 import pytest
 
 from beamlink.cli.gnuradio_setup import is_installed
-from beamlink.link.assembly import assemble
-from beamlink.link.scenario import load_scenario
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
 
 collect_ignore_glob = [] if is_installed() else ["test_*.py"]
 
@@ -14,7 +14,7 @@ def small_link():
     def build(*overrides):
         from beamlink.blocks import SimulatedLink
 
-        run = assemble(load_scenario(None, ["tx.elements=16", "rx.elements=8", "blocks=60", *overrides]))
+        run = prepare_run(load_scenario(None, ["tx.elements=16", "rx.elements=8", "blocks=60", *overrides]))
         samples, loss = run.scenario.pilot_samples, run.scenario.feedback.loss
         graph = SimulatedLink(
             run.link, run.channel, blocks=run.blocks, pilot_samples=samples, feedback_loss=loss

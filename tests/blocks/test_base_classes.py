@@ -6,8 +6,8 @@ import threading
 
 import pytest
 
-from beamlink.blocks import guard
-from beamlink.blocks.guard import GuardedBlock
+from beamlink.blocks.plumbing import base as guard
+from beamlink.blocks.plumbing.base import GuardedBlock
 
 RUN_A_BEAMFORMER = """
 from gnuradio import blocks, gr
@@ -15,7 +15,8 @@ from gnuradio import blocks, gr
 import beamlink.blocks
 graph, former, sink = gr.top_block(), beamlink.blocks.Beamformer(beamlink.ULA(4)), blocks.vector_sink_c(4)
 graph.connect(blocks.vector_source_c([1] * 10), former, sink)
-beamlink.blocks.gateway._python = beamlink.blocks.gateway._address = None  # to use either would fail
+gateway = beamlink.blocks.plumbing.gateway
+gateway._python = gateway._address = None  # to use either would fail
 graph.run()
 print(len(sink.data()), former.failure)
 """

@@ -3,10 +3,10 @@ import pmt
 import pytest
 
 from beamlink import ULA, Setup
-from beamlink.blocks import messages
-from beamlink.blocks.codec import pack, unpack
+from beamlink.blocks.plumbing import messages
+from beamlink.blocks.plumbing.codec import pack, unpack
 from beamlink.errors import BadMessage
-from beamlink.link.exchange import Handover, Observed, Request, SearchAgain
+from beamlink.link.messages import Handover, Observed, Request, SearchAgain
 from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe
 
 SETUP = Setup(ULA(8), ULA(8))

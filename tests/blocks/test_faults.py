@@ -20,13 +20,13 @@ from beamlink.blocks import (
     Vehicle,
     run_flowgraph,
 )
-from beamlink.blocks.codec import pack, unpack
 from beamlink.blocks.flowgraph import guarded_blocks
-from beamlink.blocks.keys import KEYS
-from beamlink.blocks.messages import write_request
-from beamlink.blocks.slots import MAX_BACKLOG
+from beamlink.blocks.plumbing.codec import pack, unpack
+from beamlink.blocks.plumbing.keys import KEYS
+from beamlink.blocks.plumbing.messages import write_request
+from beamlink.blocks.plumbing.slots import MAX_BACKLOG
 from beamlink.errors import RunFailed
-from beamlink.link.exchange import Request
+from beamlink.link.messages import Request
 
 
 def grant(turn, slots):

@@ -5,7 +5,7 @@ from gnuradio import blocks
 
 import beamlink
 from beamlink.blocks.flowgraph import guarded_blocks, run_flowgraph
-from beamlink.blocks.messages import read_pilots
+from beamlink.blocks.plumbing.messages import read_pilots
 from beamlink.errors import RunFailed
 from beamlink.search import SEARCHES
 from beamlink.tracking import TRACKERS

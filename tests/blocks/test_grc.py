@@ -9,7 +9,7 @@ import yaml
 
 import beamlink.blocks
 import beamlink.blocks.radio
-from beamlink.blocks.guard import GuardedBlock
+from beamlink.blocks.plumbing.base import GuardedBlock
 from beamlink.search import DEFAULT_SEARCH, SEARCHES
 from beamlink.tracking import DEFAULT_TRACKER, TRACKERS
 

@@ -2,8 +2,8 @@ import pytest
 
 from beamlink import ULA, BadInput
 from beamlink.channels import Blockage
-from beamlink.link.assembly import assemble
-from beamlink.link.scenario import load_scenario
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
 
 
 def load(tmp_path, text, *overrides, encoding="utf-8"):
@@ -50,7 +50,7 @@ def test_files_are_found_beside_the_scenario(tmp_path):
 )
 def test_bad_scenarios_name_the_cause(tmp_path, text, message):
     with pytest.raises(BadInput, match=message):
-        assemble(load(tmp_path, text))
+        prepare_run(load(tmp_path, text))
 
 
 @pytest.mark.parametrize("override", ["snr_db", "=3", "snr_db=", "snr_db.x=3"])

@@ -6,11 +6,11 @@ import pytest
 from beamlink import ULA, Setup
 from beamlink.channels import Road, make_channel
 from beamlink.files.output import OutputFile
-from beamlink.link.assembly import assemble
-from beamlink.link.exchange import Report
-from beamlink.link.scenario import load_scenario
-from beamlink.link.scoring import Scoring
-from beamlink.link.trace import TraceWriter
+from beamlink.link.messages import Report
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
+from beamlink.scoring import Scoring
+from beamlink.scoring.trace import TraceWriter
 
 ARRAY = ULA(64)
 SETUP = Setup(ARRAY, ARRAY)
@@ -44,7 +44,7 @@ def test_without_truth_loss_is_unknown_and_a_state_stays_text(tmp_path):
 
 
 def run_parked(*overrides):
-    run = assemble(load_scenario(None, ["road={speed_mps: 0, start_m: 3}", "blocks=1000", *overrides]))
+    run = prepare_run(load_scenario(None, ["road={speed_mps: 0, start_m: 3}", "blocks=1000", *overrides]))
     rows = []
     scoring = Scoring(run.link.setup, run.channel, [rows.extend], outage_db=run.scenario.outage_db)
     scoring.add(run.loop().blocks())

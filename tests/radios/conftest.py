@@ -8,9 +8,9 @@ from contextlib import ExitStack, closing
 import pytest
 
 from beamlink.cli.gnuradio_setup import is_installed
-from beamlink.link.assembly import assemble
-from beamlink.link.scenario import load_scenario
 from beamlink.radios.emulators.bench import Bench, readdressed
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
 
 INSTALLED = is_installed() and importlib.util.find_spec("iio")
 collect_ignore_glob = [] if INSTALLED else ["test_*.py"]
@@ -22,7 +22,7 @@ def emulated(root, emulator_clock):
     with ExitStack() as stack:
 
         def start(example, *overrides):
-            run = assemble(load_scenario(root / f"examples/{example}.yml", overrides))
+            run = prepare_run(load_scenario(root / f"examples/{example}.yml", overrides))
             radio = run.scenario.radio
             bench = stack.enter_context(closing(Bench(radio, run.scenario.carrier_hz, run.channel)))
             places = [

@@ -9,9 +9,9 @@ from beamlink.blocks import run_flowgraph
 from beamlink.blocks.radio import RadioLink, Testbed
 from beamlink.cli import checkup
 from beamlink.errors import RunFailed
-from beamlink.link.assembly import assemble
-from beamlink.link.scenario import load_scenario
 from beamlink.radios.emulators import standin
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
 
 BOARD = "radio.tx={device: adar1000, transmit: true, frequency_hz: 3e9, chips: {TX: [2, 1, 4, 3]}}"
 
@@ -20,7 +20,7 @@ BOARD = "radio.tx={device: adar1000, transmit: true, frequency_hz: 3e9, chips: {
 def test_every_block_is_scored_though_the_base_station_is_slow_at_the_end(emulated, root, transmitter):
     settings = "blocks=5", "radio.rx.find_tone_hz=null", *transmitter
     _, radio, _ = emulated("phaser", *settings)
-    run = assemble(load_scenario(root / "examples/phaser.yml", settings))
+    run = prepare_run(load_scenario(root / "examples/phaser.yml", settings))
     with closing(Testbed(run.link, radio, run.scenario.carrier_hz)) as testbed:
         graph = RadioLink(testbed, blocks=5)
         publish = graph.tx_controller.publish

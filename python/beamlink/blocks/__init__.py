@@ -1,7 +1,9 @@
 """GNU Radio blocks. In a flowgraph use `import beamlink.blocks`: the bare name `blocks` is GNU Radio's."""
 
+from beamlink.blocks.base_station import BaseStation
+from beamlink.blocks.beamformer import Beamformer
+from beamlink.blocks.combiner import Combiner
 from beamlink.blocks.ekf_tracker import EkfTracker
-from beamlink.blocks.ends import BaseStation, Vehicle
 from beamlink.blocks.feedback_channel import FeedbackChannel
 from beamlink.blocks.flowgraph import ReplayedLink, SimulatedLink, run_flowgraph
 from beamlink.blocks.pilot_correlator import PilotCorrelator
@@ -10,9 +12,9 @@ from beamlink.blocks.raf_controller import RafController
 from beamlink.blocks.recorder import Recorder
 from beamlink.blocks.replay_source import ReplaySource
 from beamlink.blocks.scorer import Scorer
-from beamlink.blocks.steered import Beamformer, Combiner
 from beamlink.blocks.tx_controller import TxController
 from beamlink.blocks.v2i_channel import V2IChannel
+from beamlink.blocks.vehicle import Vehicle
 
 __all__ = [
     "BaseStation",

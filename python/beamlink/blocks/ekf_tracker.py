@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from beamlink.blocks import messages
-from beamlink.blocks.guard import GuardedBlock, guarded
-from beamlink.link.config import Link
+from beamlink.blocks.plumbing import messages
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
 
 

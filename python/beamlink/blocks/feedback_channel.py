@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from beamlink.blocks.codec import has, pack
-from beamlink.blocks.guard import GuardedBlock, guarded
-from beamlink.blocks.messages import read_request
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.codec import has, pack
+from beamlink.blocks.plumbing.messages import read_request
 from beamlink.errors import check_number
 from beamlink.link.feedback_loss import FeedbackLoss
 

@@ -6,23 +6,24 @@ from collections.abc import Callable
 
 from gnuradio import gr
 
+from beamlink.blocks.beamformer import Beamformer
+from beamlink.blocks.combiner import Combiner
 from beamlink.blocks.ekf_tracker import EkfTracker
 from beamlink.blocks.feedback_channel import FeedbackChannel
-from beamlink.blocks.guard import GuardedBlock, describe
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
+from beamlink.blocks.plumbing.base import GuardedBlock, describe
 from beamlink.blocks.raf_controller import RafController
 from beamlink.blocks.recorder import Recorder
 from beamlink.blocks.replay_source import ReplaySource
 from beamlink.blocks.scorer import Scorer
-from beamlink.blocks.steered import Beamformer, Combiner
 from beamlink.blocks.tx_controller import TxController
 from beamlink.blocks.v2i_channel import V2IChannel
 from beamlink.channels import Channel
 from beamlink.errors import BadInput, RunFailed
 from beamlink.files.recording import Recording
-from beamlink.link.config import Link
-from beamlink.link.scoring import Truth
+from beamlink.link.methods import Link
+from beamlink.scoring import Truth
 
 POLL_S = 0.05
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from beamlink.blocks.codec import optional, pack, unpack
-from beamlink.blocks.guard import GuardedBlock
-from beamlink.blocks.messages import write_pilots
-from beamlink.blocks.slots import pilot_waveform, slot_runs
+from beamlink.blocks.plumbing.base import GuardedBlock
+from beamlink.blocks.plumbing.codec import optional, pack, unpack
+from beamlink.blocks.plumbing.messages import write_pilots
+from beamlink.blocks.plumbing.slots import pilot_waveform, slot_runs
 from beamlink.errors import BadMessage, check_number
 from beamlink.protocol import Pilot
 

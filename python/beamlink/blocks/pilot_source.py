@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from beamlink.blocks.codec import pack, unpack, unpack_columns
-from beamlink.blocks.guard import WORK_DONE, GuardedBlock, guarded
-from beamlink.blocks.slots import MAX_BACKLOG, SLOT, pilot_waveform
+from beamlink.blocks.plumbing.base import WORK_DONE, GuardedBlock, guarded
+from beamlink.blocks.plumbing.codec import pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.slots import MAX_BACKLOG, SLOT, pilot_waveform
 from beamlink.errors import BadMessage
 
 REMEMBERED_TURNS = 16  # an older repeat gets no beam, and the beamformer drops it

@@ -3,16 +3,16 @@
 import secrets
 from typing import Any
 
-from beamlink.blocks import messages
-from beamlink.blocks.batch import Batch
-from beamlink.blocks.codec import has, pack, unpack
-from beamlink.blocks.guard import GuardedBlock, guarded
-from beamlink.blocks.playback import Playback
-from beamlink.blocks.schedule import write_schedule
-from beamlink.blocks.throttle import Throttle
+from beamlink.blocks.plumbing import messages
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.batch import Batch
+from beamlink.blocks.plumbing.codec import has, pack, unpack
+from beamlink.blocks.plumbing.playback import Playback
+from beamlink.blocks.plumbing.schedule import write_schedule
+from beamlink.blocks.plumbing.throttle import Throttle
 from beamlink.errors import BadMessage, check_integer
-from beamlink.link.config import Link
-from beamlink.link.exchange import Report, Turn
+from beamlink.link.messages import Report, Turn
+from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
 from beamlink.link.vehicle import Vehicle
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from beamlink.blocks.codec import optional, unpack
-from beamlink.blocks.guard import guarded
-from beamlink.blocks.joined_blocks import JoiningBlock
-from beamlink.blocks.slots import slot_runs
+from beamlink.blocks.plumbing.base import guarded
+from beamlink.blocks.plumbing.codec import optional, unpack
+from beamlink.blocks.plumbing.joined_blocks import JoiningBlock
+from beamlink.blocks.plumbing.slots import slot_runs
 from beamlink.errors import BadMessage, check_integer
 from beamlink.files.recording import DataBeams, RecordingWriter, Slot
-from beamlink.link.config import Link
-from beamlink.link.exchange import Report
+from beamlink.link.messages import Report
+from beamlink.link.methods import Link
 
 
 class Recorder(JoiningBlock):

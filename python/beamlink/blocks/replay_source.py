@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from beamlink.blocks.codec import pack
-from beamlink.blocks.guard import guarded
 from beamlink.blocks.pilot_source import SlotSource
-from beamlink.blocks.playback import write_playback
+from beamlink.blocks.plumbing.base import guarded
+from beamlink.blocks.plumbing.codec import pack
+from beamlink.blocks.plumbing.playback import write_playback
 from beamlink.files.recording import Recording, Slot, read_recording
 
 TURN_SLOTS = 256

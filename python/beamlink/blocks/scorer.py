@@ -3,15 +3,15 @@
 import os
 from collections.abc import Sequence
 
-from beamlink.blocks import messages
-from beamlink.blocks.guard import guarded
-from beamlink.blocks.joined_blocks import JoiningBlock
+from beamlink.blocks.plumbing import messages
+from beamlink.blocks.plumbing.base import guarded
+from beamlink.blocks.plumbing.joined_blocks import JoiningBlock
 from beamlink.errors import check_number
 from beamlink.files.output import OutputFile
-from beamlink.link.config import Link
-from beamlink.link.exchange import Report
-from beamlink.link.scoring import OUTAGE_DB, Row, Scoring, Totals, Truth
-from beamlink.link.trace import TraceWriter
+from beamlink.link.messages import Report
+from beamlink.link.methods import Link
+from beamlink.scoring import OUTAGE_DB, Row, Scoring, Totals, Truth
+from beamlink.scoring.trace import TraceWriter
 
 
 class Scorer(JoiningBlock):

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from beamlink.blocks.batch import Batch
-from beamlink.blocks.codec import has, optional, pack, unpack
-from beamlink.blocks.guard import GuardedBlock, guarded
-from beamlink.blocks.messages import read_request
-from beamlink.blocks.schedule import write_schedule
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.batch import Batch
+from beamlink.blocks.plumbing.codec import has, optional, pack, unpack
+from beamlink.blocks.plumbing.messages import read_request
+from beamlink.blocks.plumbing.schedule import write_schedule
 from beamlink.errors import BadMessage
 from beamlink.link.base_station import BaseStation
-from beamlink.link.config import Link
+from beamlink.link.methods import Link
 
 
 class TxController(GuardedBlock):

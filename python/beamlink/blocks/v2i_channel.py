@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from beamlink.blocks.codec import unpack
-from beamlink.blocks.guard import GuardedBlock
-from beamlink.blocks.slots import slot_runs
+from beamlink.blocks.plumbing.base import GuardedBlock
+from beamlink.blocks.plumbing.codec import unpack
+from beamlink.blocks.plumbing.slots import slot_runs
 from beamlink.channels import Channel
 from beamlink.channels.air import Air
 from beamlink.channels.channel import Factors

@@ -9,7 +9,7 @@ import numpy as np
 
 from beamlink import kernel
 from beamlink.cli.gnuradio_setup import require_gnuradio
-from beamlink.link.scenario import Scenario
+from beamlink.scenarios.scenario import Scenario
 from beamlink.studies.bench import filters, grids, stages
 from beamlink.studies.bench.growth import measure_growth
 from beamlink.studies.bench.timing import Comparison, compare, require_equal

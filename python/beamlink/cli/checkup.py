@@ -90,7 +90,7 @@ def _check_gnuradio() -> Finding:
 
 
 def _check_definitions() -> Finding:
-    from beamlink.blocks.companion import searched_folders
+    from beamlink.blocks.plumbing.companion import searched_folders
 
     subject, register = "Blocks in Companion", "run: beamlink grc --register"
     ours = {path.name: path.read_bytes() for path in registration.definitions()}

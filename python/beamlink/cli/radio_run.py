@@ -10,11 +10,11 @@ from typing import Any
 from beamlink.cli.gnuradio_setup import require_gnuradio
 from beamlink.cli.interruption import interruption
 from beamlink.errors import BadInput
-from beamlink.link.assembly import Assembly
-from beamlink.link.scenario import Scenario
-from beamlink.link.testbed import Testbed
 from beamlink.radios import Radio
 from beamlink.radios.ends import Fault
+from beamlink.radios.testbed import Testbed
+from beamlink.scenarios.run import Run
+from beamlink.scenarios.scenario import Scenario
 
 ROLES = ("vehicle", "base-station")
 
@@ -38,19 +38,19 @@ def check_flags(arguments: argparse.Namespace, scenario: Scenario) -> None:
         raise BadInput("the base station has no trace; give --trace and --plot to the vehicle")
 
 
-def open_testbed(assembly: Assembly, stack: ExitStack, *, emulate: bool = False) -> Testbed:
-    scenario, channel = assembly.scenario, assembly.channel if emulate else None
-    testbed = Testbed(assembly.link, radio_of(scenario), scenario.carrier_hz, emulate=channel)
+def open_testbed(run: Run, stack: ExitStack, *, emulate: bool = False) -> Testbed:
+    scenario, channel = run.scenario, run.channel if emulate else None
+    testbed = Testbed(run.link, radio_of(scenario), scenario.carrier_hz, emulate=channel)
     stack.callback(testbed.close)
     return testbed
 
 
-def build_graph(arguments: argparse.Namespace, assembly: Assembly, stack: ExitStack) -> Any:
+def build_graph(arguments: argparse.Namespace, run: Run, stack: ExitStack) -> Any:
     from beamlink.blocks.radio import RadioLink, VehicleLink
 
-    testbed = open_testbed(assembly, stack, emulate=arguments.emulate)
+    testbed = open_testbed(run, stack, emulate=arguments.emulate)
     graph = VehicleLink if arguments.role else RadioLink
-    return graph(testbed, blocks=assembly.blocks, feedback_loss=assembly.scenario.feedback.loss)
+    return graph(testbed, blocks=run.blocks, feedback_loss=run.scenario.feedback.loss)
 
 
 def figures(graph: Any, *, emulated: bool) -> dict[str, Any]:
@@ -69,15 +69,15 @@ def figures(graph: Any, *, emulated: bool) -> dict[str, Any]:
     }
 
 
-def serve_base_station(assembly: Assembly, *, as_json: bool) -> int:
+def serve_base_station(run: Run, *, as_json: bool) -> int:
     """Until it is interrupted, which is its only good end."""
     require_gnuradio()
     from beamlink.blocks.flowgraph import run_flowgraph
     from beamlink.blocks.radio import BaseStationLink
 
-    radio = radio_of(assembly.scenario)
+    radio = radio_of(run.scenario)
     with ExitStack() as stack, interruption() as interrupted:
-        graph = BaseStationLink(open_testbed(assembly, stack))
+        graph = BaseStationLink(open_testbed(run, stack))
         place = f"{radio.host}, ports {radio.port} and {radio.port + 1}"
         print(f"beamlink: the base station listens on {place}; Ctrl-C ends it", file=sys.stderr, flush=True)
         run_flowgraph(graph, lambda: not interrupted.is_set())

@@ -76,7 +76,7 @@ def unregister() -> list[Path]:
 
 
 def _places() -> tuple[Path, Path]:
-    from beamlink.blocks.companion import user_folder
+    from beamlink.blocks.plumbing.companion import user_folder
 
     packages = ask_system_python("import site; print(site.getusersitepackages())")
     if not packages:

@@ -8,17 +8,15 @@ from typing import Any
 from beamlink.errors import BadInput
 from beamlink.files.output import OutputFile
 from beamlink.files.recording import recording_paths
-from beamlink.link.assembly import Assembly
-from beamlink.link.replay import recorded_values
-from beamlink.link.trace import TraceWriter
+from beamlink.scenarios.replay import recorded_values
+from beamlink.scenarios.run import Run
+from beamlink.scoring.trace import TraceWriter
 
 
 class RunOutputs:
-    def __init__(
-        self, arguments: argparse.Namespace, assembly: Assembly, title: str, stack: ExitStack
-    ) -> None:
-        _check_distinct(arguments, assembly)
-        self._assembly, self._stack, self._record = assembly, stack, arguments.record
+    def __init__(self, arguments: argparse.Namespace, run: Run, title: str, stack: ExitStack) -> None:
+        _check_distinct(arguments, run)
+        self._run, self._stack, self._record = run, stack, arguments.record
         self._recording: Any = None
         self._writers: list[Any] = []
         if arguments.trace is not None:
@@ -26,19 +24,19 @@ class RunOutputs:
         if arguments.plot is not None:
             from beamlink.cli.run_plot import RunPlot  # matplotlib is slow to import
 
-            methods = f"{assembly.scenario.search.method} and {assembly.scenario.tracker.method}"
-            plot = RunPlot(self._open(arguments.plot), f"{methods}: {title}", assembly.link.setup)
+            methods = f"{run.scenario.search.method} and {run.scenario.tracker.method}"
+            plot = RunPlot(self._open(arguments.plot), f"{methods}: {title}", run.link.setup)
             self._writers.append(plot)
 
     def attach(self, graph: Any) -> None:
         from beamlink.blocks import Recorder
 
-        graph.scorer.scoring.outage_db = self._assembly.scenario.outage_db
+        graph.scorer.scoring.outage_db = self._run.scenario.outage_db
         graph.scorer.scoring.listeners += [writer.add for writer in self._writers]
         if self._record is not None:
-            scenario = self._assembly.scenario
+            scenario = self._run.scenario
             recorder = Recorder(
-                self._assembly.link,
+                self._run.link,
                 self._record,
                 scenario.pilot_samples,
                 carrier_hz=scenario.carrier_hz,
@@ -51,7 +49,7 @@ class RunOutputs:
 
     def finish(self, complete: bool) -> None:
         if self._recording:
-            self._recording.finish(self._assembly.blocks if complete else None)
+            self._recording.finish(self._run.blocks if complete else None)
         for writer in self._writers:
             writer.finish()
 
@@ -61,11 +59,11 @@ class RunOutputs:
         return output
 
 
-def _check_distinct(arguments: argparse.Namespace, assembly: Assembly) -> None:
+def _check_distinct(arguments: argparse.Namespace, run: Run) -> None:
     def recorded(name: str | None) -> list[Any]:
         return [] if name is None else list(recording_paths(name))
 
-    scenario = assembly.scenario
+    scenario = run.scenario
     inputs = [arguments.scenario, scenario.data_file, scenario.tx.patterns, scenario.rx.patterns]
     if radio := scenario.radio:
         inputs += [device.calibration for device in (radio.rx, radio.tx) if device]

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from beamlink.arrays import RealArray
 from beamlink.errors import check_choice
 from beamlink.files.output import OutputFile
-from beamlink.link.scoring import ALIGNED_DB, CLOSE_DB, Row
 from beamlink.protocol import Setup
+from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Row
 
 MAX_POINTS = 4000
 TOP_DB = 30.0

@@ -8,13 +8,13 @@ from rich.table import Table
 from rich.text import Text
 
 from beamlink.arrays import Array, BeamTable
-from beamlink.link.assembly import Assembly
-from beamlink.link.scenario import Scenario
-from beamlink.link.scoring import ALIGNED_DB, CLOSE_DB, Totals
+from beamlink.scenarios.run import Run
+from beamlink.scenarios.scenario import Scenario
+from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Totals
 
 
-def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_messages: int) -> dict[str, Any]:
-    scenario = assembly.scenario
+def summarise(run: Run, totals: Totals, wall_s: float, dropped_messages: int) -> dict[str, Any]:
+    scenario = run.scenario
     return {
         "blocks": totals.blocks,
         "aligned_fraction": totals.aligned_fraction,
@@ -29,8 +29,8 @@ def summarise(assembly: Assembly, totals: Totals, wall_s: float, dropped_message
         "searches": totals.searches,
         "acquisitions": totals.acquisitions,
         "dropped_messages": dropped_messages,
-        "realtime_factor": totals.blocks * assembly.link.setup.block_s / wall_s,
-        "interrupted": totals.blocks < assembly.blocks,
+        "realtime_factor": totals.blocks * run.link.setup.block_s / wall_s,
+        "interrupted": totals.blocks < run.blocks,
         "search": scenario.search.method,
         "tracker": scenario.tracker.method,
         "seed": scenario.seed,
@@ -74,10 +74,10 @@ def _radio_rows(figures: dict[str, Any]) -> dict[str, str]:
     return rows
 
 
-def print_summary(assembly: Assembly, title: str, figures: dict[str, Any]) -> None:
-    scenario, setup, blocks = assembly.scenario, assembly.link.setup, figures["blocks"]
+def print_summary(run: Run, title: str, figures: dict[str, Any]) -> None:
+    scenario, setup, blocks = run.scenario, run.link.setup, figures["blocks"]
     per_block = 1 / max(1, blocks)
-    stopped = f", stopped before the end of {assembly.blocks:,}" if figures["interrupted"] else ""
+    stopped = f", stopped before the end of {run.blocks:,}" if figures["interrupted"] else ""
     snr = "" if scenario.radio and not figures["emulated"] else f", {scenario.snr_db:g} dB SNR"
     rows = {
         "Channel": title + ("" if setup.averaged else f", {scenario.carrier_hz / 1e9:g} GHz{snr}"),

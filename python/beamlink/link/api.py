@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from beamlink.arrays import Array, ComplexArray, angle_deg
 from beamlink.errors import BadInput, check_integer, check_number
-from beamlink.link.config import Link
-from beamlink.link.exchange import Report
 from beamlink.link.feedback_loss import FeedbackLoss
 from beamlink.link.loop import Loop, Sounder
+from beamlink.link.messages import Report
+from beamlink.link.methods import Link
 from beamlink.protocol import Search, Setup, Tracker
 from beamlink.search import DEFAULT_SEARCH
 from beamlink.tracking import DEFAULT_TRACKER, Hold

@@ -3,7 +3,7 @@
 from collections import deque
 
 from beamlink.errors import BadMessage
-from beamlink.link.exchange import RESET, SEARCH, Request, Transmission
+from beamlink.link.messages import RESET, SEARCH, Request, Transmission
 from beamlink.protocol import Search, SearchTransmitter, Setup, Tracker
 
 

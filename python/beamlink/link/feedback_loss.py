@@ -3,7 +3,7 @@
 import random
 
 from beamlink.errors import check_integer, check_number
-from beamlink.link.exchange import Request
+from beamlink.link.messages import Request
 
 
 class FeedbackLoss:

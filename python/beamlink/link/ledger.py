@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from beamlink.link.exchange import Report
+from beamlink.link.messages import Report
 from beamlink.protocol import Pointing, Setup
 
 PILOTS, BITS, SEARCHES, ACQUISITIONS = range(4)

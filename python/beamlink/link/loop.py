@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from beamlink.link.base_station import BaseStation
-from beamlink.link.config import Link
-from beamlink.link.exchange import Report, Turn
 from beamlink.link.feedback_loss import FeedbackLoss
+from beamlink.link.messages import Report, Turn
+from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
 from beamlink.link.vehicle import Vehicle
 from beamlink.protocol import Pilot

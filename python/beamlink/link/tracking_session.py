@@ -1,7 +1,7 @@
 """Runs a tracker's receiver half for the vehicle, in the same loop or in a block of its own."""
 
 from beamlink.errors import BadMessage
-from beamlink.link.exchange import Handover, Observed, SearchAgain
+from beamlink.link.messages import Handover, Observed, SearchAgain
 from beamlink.protocol import Plan, Setup, Tracker, Tracking
 
 

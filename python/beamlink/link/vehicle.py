@@ -3,7 +3,8 @@
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from beamlink.link.exchange import (
+from beamlink.link.ledger import Ledger
+from beamlink.link.messages import (
     RESET,
     SEARCH,
     STEER,
@@ -14,7 +15,6 @@ from beamlink.link.exchange import (
     SearchAgain,
     Turn,
 )
-from beamlink.link.ledger import Ledger
 from beamlink.protocol import Estimate, HeatMap, Pilot, Plan, Pointing, Prior, Probe, Search, Setup
 
 Need = Turn | Handover | Observed

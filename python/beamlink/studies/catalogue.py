@@ -8,15 +8,15 @@ from pathlib import Path
 from beamlink.arrays import ULA
 from beamlink.errors import BadInput, check_choice, check_integer
 from beamlink.files.output import OutputFile, write_file
-from beamlink.link.config import Link
+from beamlink.link.methods import Link
 from beamlink.protocol import Search, Setup, Tracker
 from beamlink.studies import outside_data, paper_search, paper_tracking, plus_search, plus_tracking
 from beamlink.studies.findings import Findings
-from beamlink.studies.lab import Lab
 from beamlink.studies.plots import render
+from beamlink.studies.runner import Runner
 from beamlink.studies.workers import dask_workers, local_workers
 
-Study = Callable[[Lab], Findings]
+Study = Callable[[Runner], Findings]
 
 PAPER: dict[str, Study] = {
     "error": paper_search.error,
@@ -76,10 +76,10 @@ def run_study(
     found, folder = {}, None if data is None else Path(data)
     with local_workers(workers) if scheduler is None else dask_workers(scheduler) as pool:
         for each in _prepared(Path(out), GROUPS.get(name, [name])):
-            lab = Lab(
+            runner = Runner(
                 pool, Path(out, ".batches"), runs, seed, partial(progress, each), searches, trackers, folder
             )
-            found[each] = findings = STUDIES[each](lab)
+            found[each] = findings = STUDIES[each](runner)
             contents = [findings.csv(), *render(findings, PLOT_FORMATS)]
             for kind, content in zip(("csv", *PLOT_FORMATS), contents, strict=True):
                 write_file(Path(out, f"{each}.{kind}"), content)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from beamlink.link.assembly import Assembly, setup_and_channel
-from beamlink.link.config import Link
-from beamlink.link.scenario import merged, scenario_from
-from beamlink.link.scoring import ALIGNED_DB, Row, Scoring
+from beamlink.link.methods import Link
 from beamlink.protocol import Search, Tracker
+from beamlink.scenarios.loading import merged, scenario_from
+from beamlink.scenarios.run import Run, setup_and_channel
+from beamlink.scoring import ALIGNED_DB, Row, Scoring
 
 Methods = tuple[str | Search, str | Tracker]
 BLOCKAGE_S, AFTER_S = 0.2, 0.1
@@ -21,7 +21,7 @@ def run_link(values: dict[str, Any], methods: Methods) -> dict[str, Any]:
     blocks = min(scenario.blocks or 10**12, max(1, int(channel.duration_s / setup.block_s + 1e-6)))
     rows: list[Row] = []
     scoring = Scoring(setup, channel, [rows.extend])
-    scoring.add(Assembly(scenario, Link(setup, *methods), channel, blocks).loop().blocks())
+    scoring.add(Run(scenario, Link(setup, *methods), channel, blocks).loop().blocks())
     scoring.flush()
     return {name: np.array(column) for name, column in zip(Row._fields, zip(*rows, strict=True), strict=True)}
 

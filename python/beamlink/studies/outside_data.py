@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from beamlink.errors import BadInput
-from beamlink.link.scoring import ALIGNED_DB
+from beamlink.scoring import ALIGNED_DB
 from beamlink.studies.findings import Claim, Findings, Panel
 from beamlink.studies.intervals import mean
-from beamlink.studies.lab import Lab, Point
 from beamlink.studies.link_runs import Methods, run_link
 from beamlink.studies.plus_tracking import compared
+from beamlink.studies.runner import Point, Runner
 from beamlink.tracking import Ekf, Hold
 
 NEAR_M = 100.0  # a drive is scored within this of the base station
@@ -46,12 +46,12 @@ def _scenarios(folder: Path | None) -> dict[str, dict[str, Any]]:
     return found
 
 
-def data(lab: Lab) -> Findings:
+def data(runner: Runner) -> Findings:
     """Measured sweeps, ray traces and drives, from --data FOLDER."""
     points: dict[tuple[str, str], Point] = {}
-    for case, values in _scenarios(lab.data).items():
+    for case, values in _scenarios(runner.data).items():
         rows_apart = "sweeps" in values  # a row is 0.1 s, so a beacon interval is far fewer of them
-        methods = compared(lab) | {"exhaustive": ("exhaustive", Hold(1 if rows_apart else 100))}
+        methods = compared(runner) | {"exhaustive": ("exhaustive", Hold(1 if rows_apart else 100))}
         if rows_apart:
             methods["raf, ekf"] = ("raf", Ekf(beacon_blocks=5))
         points |= {
@@ -61,7 +61,7 @@ def data(lab: Lab) -> Findings:
     labels = {"aligned": "Share of blocks aligned", "loss_db": "Mean loss (dB)", "pilots": "Pilots a block"}
     panels = {quantity: Panel("", "", label, log=quantity == "pilots") for quantity, label in labels.items()}
     claims = []
-    for (case, name), each in lab.measure(points).items():
+    for (case, name), each in runner.measure(points).items():
         for quantity, panel in panels.items():
             panel.add(name, case, mean(each[quantity]))
         aligned, loss_db, pilots = (each[quantity].mean() for quantity in labels)

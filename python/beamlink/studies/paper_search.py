@@ -8,7 +8,7 @@ from beamlink.arrays import RealArray
 from beamlink.search import bounds
 from beamlink.studies.findings import Claim, Findings, Panel
 from beamlink.studies.intervals import Interval, bootstrap, mean, rate, saving
-from beamlink.studies.lab import Lab, Measured, Point
+from beamlink.studies.runner import Measured, Point, Runner
 from beamlink.studies.search_runs import FIRST_STAGE_DB, staged_searches, whole_searches
 
 SNRS_DB = (-15, -10, -5, 0, 5, 10, 15)
@@ -27,14 +27,14 @@ def whole_point(search: object, snr_db: float, share: float = 1.0) -> Point:
     return Point(whole_searches, settings, share)
 
 
-def _sweep(lab: Lab, *policies: str) -> Sweep:
+def _sweep(runner: Runner, *policies: str) -> Sweep:
     points: dict[tuple[str, int], Point] = {}
     for snr in SNRS_DB:
         points |= {(name, snr): staged_point("raf", snr, gain_estimate=how) for name, how in RAFS.items()}
         points |= {(policy, snr): staged_point(policy, snr) for policy in policies}
-        points |= {(label, snr): whole_point(search, snr) for label, search in lab.searches.items()}
+        points |= {(label, snr): whole_point(search, snr) for label, search in runner.searches.items()}
     sweep: Sweep = {}
-    for (name, snr), measured in lab.measure(points).items():
+    for (name, snr), measured in runner.measure(points).items():
         for scope in SCOPES:
             if scope + "bits" in measured:
                 measured[scope + "slots"] = measured[scope + "pilots"] + measured[scope + "bits"]
@@ -59,9 +59,9 @@ def by_snr(results: dict[int, Measured], quantity: str) -> RealArray:
     return np.column_stack([measured[quantity] for measured in results.values()])
 
 
-def error(lab: Lab) -> Findings:
+def error(runner: Runner) -> Findings:
     """Probability of estimation error against SNR."""
-    sweep = _sweep(lab, "race", "fixed", "min-feedback")
+    sweep = _sweep(runner, "race", "fixed", "min-feedback")
     panels = _panels(sweep, "wrong", "Probability of estimation error", rate)
     panels[0].limit, panels[1].limit = (0.01, "target, 0.01 a stage"), (1 - 0.99**6, "target, 0.01 a stage")
     said = {"raf": "as race; under 1 % once out of outage", "race": "as raf", "fixed": "over 1 %"}
@@ -76,7 +76,7 @@ def error(lab: Lab) -> Findings:
     return Findings("Estimation error: Rayleigh gain, N = 64, K = 2", panels, claims)
 
 
-def error_bounds(lab: Lab) -> Findings:
+def error_bounds(runner: Runner) -> Findings:
     """Probability of estimation error against its bounds."""
     sweeps = {"4 pilots": 1, "64 pilots, swept": 16}
     points = {("RAF", snr): staged_point("raf", snr) for snr in SNRS_DB}
@@ -85,7 +85,7 @@ def error_bounds(lab: Lab) -> Findings:
         points |= {(title, snr): staged_point("min-feedback", snr, **fixed) for snr in SNRS_DB}
     panels = {title: Panel(title, AXIS, "First-stage error", log=True) for title in [*sweeps, "RAF"]}
     inside = {"": 0, "printed ": 0}
-    for (title, snr), measured in lab.measure(points).items():
+    for (title, snr), measured in runner.measure(points).items():
         # RAF does no worse than its first sweep, and no better than q_max pilots on every pair.
         fewest, most, linear = sweeps.get(title, 1), sweeps.get(title, 264), 10 ** (snr / 10)
         simulated = rate(measured["first_wrong"])
@@ -104,9 +104,9 @@ def error_bounds(lab: Lab) -> Findings:
     return Findings("Estimation error and its bounds", list(panels.values()), claims)
 
 
-def feedback(lab: Lab) -> Findings:
+def feedback(runner: Runner) -> Findings:
     """Feedback bits against SNR."""
-    sweep = _sweep(lab, "race", "min-feedback")
+    sweep = _sweep(runner, "race", "min-feedback")
     claims = [
         Claim(
             f"{name}: fewer bits than race, {title.lower()}, summed over SNR",
@@ -121,9 +121,9 @@ def feedback(lab: Lab) -> Findings:
     return Findings("Feedback", _panels(sweep, "bits", "Feedback bits", mean), claims)
 
 
-def estimation_time(lab: Lab) -> Findings:
+def estimation_time(runner: Runner) -> Findings:
     """Slots, pilots and feedback bits together, against SNR."""
-    sweep, claims = _sweep(lab, "race", "min-feedback"), []
+    sweep, claims = _sweep(runner, "race", "min-feedback"), []
     for scope, title in SCOPES.items():
         race = by_snr(sweep["race"], scope + "slots")
         for name in RAFS:

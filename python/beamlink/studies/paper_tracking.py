@@ -7,7 +7,7 @@ import numpy as np
 from beamlink.arrays import RealArray
 from beamlink.studies.findings import Claim, Findings, Panel
 from beamlink.studies.intervals import Interval, bootstrap
-from beamlink.studies.lab import Lab, Measured, Point
+from beamlink.studies.runner import Measured, Point, Runner
 from beamlink.studies.tracking_runs import paper_tracks
 
 BLOCKS = {16: 160, 32: 100, 64: 70, 128: 45}  # enough to see every built-in model cross the threshold
@@ -22,8 +22,8 @@ def _point(model: object, elements: int, snr_db: float = 0.0, share: float = 1.0
     return Point(paper_tracks, settings | {name: value for name, value in more.items() if value}, share)
 
 
-def _models(lab: Lab) -> dict[str, object]:
-    return {"ekf": "ekf", "no pilots": "no pilots", **lab.trackers}
+def _models(runner: Runner) -> dict[str, object]:
+    return {"ekf": "ekf", "no pilots": "no pilots", **runner.trackers}
 
 
 def _rms(squared_error: RealArray, runs: RealArray) -> RealArray:
@@ -60,9 +60,9 @@ def _error_panel(title: str, elements: int, curves: dict[str, Measured]) -> Pane
     return panel
 
 
-def _compared(lab: Lab, sizes: list[int]) -> dict[tuple[str, int], Measured]:
+def _compared(runner: Runner, sizes: list[int]) -> dict[tuple[str, int], Measured]:
     """Every model at 0 dB. The tuned walk is the best of `WALKS_DEG` in a tenth as many runs."""
-    trials = lab.measure(
+    trials = runner.measure(
         {
             (size, walk): _point("angle-ekf", size, share=0.1, angle_walk_deg=walk)
             for size in sizes
@@ -72,19 +72,19 @@ def _compared(lab: Lab, sizes: list[int]) -> dict[tuple[str, int], Measured]:
     points: dict[tuple[str, int], Point] = {}
     for size in sizes:
         best = max(WALKS_DEG, key=lambda walk: valid_duration(trials[size, walk], size).value)
-        points |= {(name, size): _point(model, size) for name, model in _models(lab).items()}
+        points |= {(name, size): _point(model, size) for name, model in _models(runner).items()}
         points[PRIOR_MODEL, size] = _point("angle-ekf", size, angle_walk_deg=0.5)
         points[TUNED, size] = _point("angle-ekf", size, angle_walk_deg=best)
-    return lab.measure(points)
+    return runner.measure(points)
 
 
-def tracking_error(lab: Lab) -> Findings:
+def tracking_error(runner: Runner) -> Findings:
     """Tracking error against time at -5, 0 and 5 dB."""
     paper = {f"ekf, {snr} dB": (snr, blocks) for snr, blocks in ((-5, 24), (0, 31), (5, 38))}
     points = {name: _point("ekf", 64, snr) for name, (snr, _) in paper.items()}
     points["no pilots"] = _point("no pilots", 64)
-    points |= {f"{label}, 0 dB": _point(tracker, 64) for label, tracker in lab.trackers.items()}
-    curves = lab.measure(points)
+    points |= {f"{label}, 0 dB": _point(tracker, 64) for label, tracker in runner.trackers.items()}
+    curves = runner.measure(points)
     claims = [
         _claim(f"Valid blocks, {name}", each, 64, paper.get(name, (0, ""))[1])
         for name, each in curves.items()
@@ -92,9 +92,9 @@ def tracking_error(lab: Lab) -> Findings:
     return Findings("Tracking error from an exact start", [_error_panel("N = 64", 64, curves)], claims)
 
 
-def tracking_models(lab: Lab) -> Findings:
+def tracking_models(runner: Runner) -> Findings:
     """The position model against the earlier angle model."""
-    curves = {name: measured for (name, _), measured in _compared(lab, [16]).items()}
+    curves = {name: measured for (name, _), measured in _compared(runner, [16]).items()}
     claims = [
         _claim(f"Valid blocks, {name}", measured, 16, PAPER_BLOCKS.get(name, {}).get(16, ""))
         for name, measured in curves.items()
@@ -102,10 +102,10 @@ def tracking_models(lab: Lab) -> Findings:
     return Findings("The two tracking models", [_error_panel("N = 16, 0 dB", 16, curves)], claims)
 
 
-def duration_by_size(lab: Lab) -> Findings:
+def duration_by_size(runner: Runner) -> Findings:
     """Valid duration for N = 16, 32, 64 and 128."""
     panel, claims = Panel("0 dB, exact start", "Elements at each end", DURATION), []
-    for (name, size), measured in _compared(lab, list(BLOCKS)).items():
+    for (name, size), measured in _compared(runner, list(BLOCKS)).items():
         panel.add(name, size, valid_duration(measured, size))
         claims.append(
             _claim(
@@ -118,16 +118,16 @@ def duration_by_size(lab: Lab) -> Findings:
     return Findings("Valid duration against array size", [panel], claims)
 
 
-def duration_by_start(lab: Lab) -> Findings:
+def duration_by_start(runner: Runner) -> Findings:
     """Valid duration against the initial error."""
     paper = {0: 105, 0.125: 93, 0.25: 85, 0.375: 72, 0.5: 64}
     points = {
         (name, share): _point(model, 16, start_error_rad=share * 2 / 16)
-        for name, model in _models(lab).items()
+        for name, model in _models(runner).items()
         for share in paper
     }
     panel, claims = Panel("N = 16, 0 dB", "Initial error (beamwidths)", DURATION), []
-    for (name, share), measured in lab.measure(points).items():
+    for (name, share), measured in runner.measure(points).items():
         panel.add(name, share, valid_duration(measured, 16))
         claims.append(
             _claim(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from beamlink.channels.paths import complex_normal
-from beamlink.link.config import Link
 from beamlink.link.loop import Loop
-from beamlink.link.scoring import WORST_DB
+from beamlink.link.methods import Link
 from beamlink.protocol import Setup, TrackerReceiver
+from beamlink.scoring import WORST_DB
 from beamlink.studies.link_runs import Methods
 from beamlink.studies.search_runs import ARRAY, StaticChannel
 from beamlink.tracking import EkfPlus

@@ -4,8 +4,8 @@ import numpy as np
 
 from beamlink.studies.findings import Claim, Findings, Panel
 from beamlink.studies.intervals import bootstrap, mean, rate, saving
-from beamlink.studies.lab import Lab, Point
 from beamlink.studies.paper_search import AXIS, SNRS_DB, by_snr, staged_point, whole_point
+from beamlink.studies.runner import Point, Runner
 from beamlink.studies.search_runs import whole_searches
 
 SHARE = 1 / 3  # of the study's runs: these go through the whole link, one at a time
@@ -22,19 +22,19 @@ TRIALS: dict[str, dict[str, float]] = {
 }
 
 
-def _searches(lab: Lab) -> dict[str, object]:
-    return {"raf-plus": "raf-plus", "raf": "raf", **lab.searches}
+def _searches(runner: Runner) -> dict[str, object]:
+    return {"raf-plus": "raf-plus", "raf": "raf", **runner.searches}
 
 
-def search(lab: Lab) -> Findings:
+def search(runner: Runner) -> Findings:
     """Loss and cost off the grid, against SNR."""
     cases = {f"{snr} dB": {"snr_db": snr} for snr in (20, 25, 30, 40, 60)}
     cases[RANDOM_PHASE] = {"snr_db": 25, "random_phase": True}
-    results = lab.measure(
+    results = runner.measure(
         {
             (case, name): Point(whole_searches, {"search": method, **settings}, SHARE, least=2)
             for case, settings in cases.items()
-            for name, method in _searches(lab).items()
+            for name, method in _searches(runner).items()
         }
     )
     panels = [Panel("", "Aligned SNR", label) for label in (WRONG, "Median loss (dB)", "Slots")]
@@ -54,16 +54,16 @@ def search(lab: Lab) -> Findings:
     return Findings("Searches off the grid, with a gain of fixed magnitude", panels, claims, "Target")
 
 
-def paper_setting(lab: Lab) -> Findings:
+def paper_setting(runner: Runner) -> Findings:
     """Errors, feedback and slots in the paper's own setting."""
-    others = {"raf-plus": "raf-plus", **lab.searches}
+    others = {"raf-plus": "raf-plus", **runner.searches}
     points = {
         (name, snr): whole_point(each, snr, SHARE / 2) for name, each in others.items() for snr in SNRS_DB
     }
     points |= {(name, snr): staged_point(name, snr) for name in ("raf", "race") for snr in SNRS_DB}
     labels = {"wrong": WRONG, "bits": "Feedback bits", "slots": "Slots"}
     panels = {quantity: Panel("", AXIS, label, log=True) for quantity, label in labels.items()}
-    results = lab.measure(points)
+    results = runner.measure(points)
     for (name, snr), each in results.items():
         each["slots"] = each["pilots"] + each["bits"]
         for quantity, panel in panels.items():
@@ -78,9 +78,9 @@ def paper_setting(lab: Lab) -> Findings:
     return Findings("On-grid paths with Rayleigh gain", list(panels.values()), claims, "Target")
 
 
-def confidence(lab: Lab) -> Findings:
+def confidence(runner: Runner) -> Findings:
     """Whether `confident` is true to its word."""
-    results = lab.measure(
+    results = runner.measure(
         {
             (case, name): Point(
                 whole_searches,
@@ -89,7 +89,7 @@ def confidence(lab: Lab) -> Findings:
                 least=2,
             )
             for case, settings in TRIALS.items()
-            for name, method in _searches(lab).items()
+            for name, method in _searches(runner).items()
         }
     )
     errors = Panel("", "", "Share of confident runs over 3 dB off", limit=(0.02, "twice target_error"))

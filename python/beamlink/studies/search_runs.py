@@ -10,8 +10,8 @@ import numpy as np
 from beamlink.arrays import ULA, ComplexArray, depth
 from beamlink.channels.paths import complex_normal
 from beamlink.kernel import simulate_stage
-from beamlink.link.config import Link
 from beamlink.link.loop import Loop
+from beamlink.link.methods import Link
 from beamlink.protocol import Search, Setup
 
 ARRAY = ULA(64)

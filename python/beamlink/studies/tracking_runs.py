@@ -9,8 +9,8 @@ import numpy as np
 
 from beamlink.arrays import ULA, ComplexArray, RealArray
 from beamlink.channels.paths import complex_normal
-from beamlink.link.config import Link
 from beamlink.link.loop import Loop
+from beamlink.link.methods import Link
 from beamlink.protocol import Estimate, Pilot, Prior, Searching, Setup, Tracker
 from beamlink.tracking import AngleEkf, Ekf
 from beamlink.tracking.angle_ekf import AngleFilter

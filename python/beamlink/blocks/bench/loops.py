@@ -9,8 +9,8 @@ import pmt
 from gnuradio import gr
 
 from beamlink.blocks.flowgraph import SimulatedLink, run_flowgraph
-from beamlink.link.assembly import assemble
-from beamlink.link.scenario import Scenario
+from beamlink.scenarios.run import prepare_run
+from beamlink.scenarios.scenario import Scenario
 
 IN, OUT, SIDE = map(pmt.intern, ("in", "out", "side"))
 
@@ -24,7 +24,7 @@ class LinkTimes(NamedTuple):
 
 
 def time_link(scenario: Scenario) -> LinkTimes:
-    run = assemble(scenario)
+    run = prepare_run(scenario)
     assert run.channel is not None
     graph = SimulatedLink(run.link, run.channel, blocks=run.blocks, pilot_samples=scenario.pilot_samples)
     events: list[tuple[str, float]] = []

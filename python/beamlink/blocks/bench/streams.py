@@ -8,10 +8,11 @@ import numpy as np
 from gnuradio import blocks, filter, gr
 
 from beamlink.arrays import ULA
-from beamlink.blocks.codec import pack
+from beamlink.blocks.beamformer import Beamformer
+from beamlink.blocks.combiner import Combiner
 from beamlink.blocks.pilot_correlator import PilotCorrelator
-from beamlink.blocks.slots import SLOT, pilot_waveform
-from beamlink.blocks.steered import Beamformer, Combiner
+from beamlink.blocks.plumbing.codec import pack
+from beamlink.blocks.plumbing.slots import SLOT, pilot_waveform
 
 SIZE, BUFFER_BYTES = gr.sizeof_gr_complex, 2**21  # every buffer, on both sides
 SLOT_SAMPLES, TURN_SLOTS, ANGLE_DEG = 1024, 16, 60.0

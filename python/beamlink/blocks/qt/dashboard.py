@@ -7,13 +7,13 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtCore import QTimer
 
-from beamlink.blocks import messages
-from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.blocks.plumbing import messages
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
 from beamlink.blocks.qt.panels import AnglePanel, BeamPanel, LossPanel, PosteriorPanel, status_html
 from beamlink.errors import check_integer
-from beamlink.link.config import Link
-from beamlink.link.scoring import Row
+from beamlink.link.methods import Link
 from beamlink.protocol import HeatMap
+from beamlink.scoring import Row
 
 FRAME_MS = 70
 REPLAY_FRAMES, PAUSE_FRAMES = 24, 6  # a search takes under a millisecond, so it is replayed in a slow loop

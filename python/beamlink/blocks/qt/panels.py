@@ -9,8 +9,8 @@ import pyqtgraph as pg
 from PyQt5.QtCore import QRectF, Qt
 
 from beamlink.arrays import Array, RealArray, angle_deg
-from beamlink.link.scoring import ALIGNED_DB, CLOSE_DB, Row
 from beamlink.protocol import HeatMap, Setup
+from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Row
 
 BLUE, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#009E73", "#D55E00", "#8E44AD", "#BBBBBB"
 STATES = {"track": ("Tracking", GREEN), "search": ("Searching", ORANGE), "coast": ("Coasting", PURPLE)}

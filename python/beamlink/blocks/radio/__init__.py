@@ -3,6 +3,6 @@
 from beamlink.blocks.radio.flowgraphs import BaseStationLink, RadioLink, VehicleLink
 from beamlink.blocks.radio.receiver import RadioReceiver
 from beamlink.blocks.radio.transmitter import RadioTransmitter
-from beamlink.link.testbed import Testbed
+from beamlink.radios.testbed import Testbed
 
 __all__ = ["BaseStationLink", "RadioLink", "RadioReceiver", "RadioTransmitter", "Testbed", "VehicleLink"]

@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from beamlink.blocks.guard import GuardedBlock
+from beamlink.blocks.plumbing.base import GuardedBlock
 
 LENGTH_TAG = "packet_len"
 _LENGTH, _TX_TIME, _WAKE = map(pmt.intern, (LENGTH_TAG, "tx_time", "wake"))

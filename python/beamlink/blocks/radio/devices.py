@@ -7,7 +7,6 @@ from typing import Any
 
 from beamlink.blocks.radio.usrp import EMULATED, UsrpSource, UsrpTransmitter, check_arguments
 from beamlink.errors import BadInput
-from beamlink.link.testbed import Testbed, driver_class
 from beamlink.radios import Beam, Device
 from beamlink.radios.adi_boards import AdarReceiver, AdarTransmitter, Phaser
 from beamlink.radios.clock import Pacer
@@ -18,6 +17,7 @@ from beamlink.radios.gpio import GpioArray, GpioReceiver
 from beamlink.radios.iio_context import check_uri
 from beamlink.radios.stepped import SteppedReceiver, SteppedTransmitter
 from beamlink.radios.stream import SampleStream
+from beamlink.radios.testbed import Testbed, driver_class
 from beamlink.radios.waveforms import tuning_offset_hz
 
 

@@ -11,8 +11,8 @@ from beamlink.blocks.radio.receiver import RadioReceiver
 from beamlink.blocks.radio.transmitter import RadioTransmitter
 from beamlink.blocks.tx_controller import TxController
 from beamlink.errors import BadInput, RunFailed
-from beamlink.link.testbed import Testbed
 from beamlink.radios import Radio
+from beamlink.radios.testbed import Testbed
 
 POLL_MS = 50
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from beamlink.arrays import Array
-from beamlink.blocks.codec import has, pack, unpack, unpack_columns
-from beamlink.blocks.messages import check_beams
+from beamlink.blocks.plumbing.codec import has, pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.messages import check_beams
 from beamlink.errors import BadMessage
 from beamlink.radios.turns import Grant, Schedule
 from beamlink.radios.waveforms import SWEEPS

@@ -8,20 +8,20 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from beamlink.blocks.codec import has, pack, unpack
-from beamlink.blocks.guard import guarded
-from beamlink.blocks.messages import write_pilots
+from beamlink.blocks.plumbing.base import guarded
+from beamlink.blocks.plumbing.codec import has, pack, unpack
+from beamlink.blocks.plumbing.messages import write_pilots
 from beamlink.blocks.radio.devices import checked_device, open_receiver
 from beamlink.blocks.radio.messages import read_grant, read_schedule
 from beamlink.blocks.radio.taps import feed
 from beamlink.blocks.radio.worker import MAX_WAITING, POLL_S, RadioBlock
 from beamlink.errors import BadMessage
-from beamlink.link.testbed import Testbed
 from beamlink.radios import Beam, host_time
 from beamlink.radios.calibrating import calibrate
 from beamlink.radios.clock import RemoteClock, Stopped
 from beamlink.radios.listening import Listener
 from beamlink.radios.stream import SampleStream
+from beamlink.radios.testbed import Testbed
 from beamlink.radios.turns import Grant, Schedule
 
 REPLY_S = 0.5  # after this the base station is taken to be away, and the turn is lost

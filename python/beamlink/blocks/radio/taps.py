@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from beamlink.blocks.guard import GuardedBlock
-from beamlink.blocks.slots import stream_tags
+from beamlink.blocks.plumbing.base import GuardedBlock
+from beamlink.blocks.plumbing.slots import stream_tags
 from beamlink.radios.stream import SampleStream
 
 RX_TIME = pmt.intern("rx_time")

@@ -3,13 +3,13 @@
 from contextlib import ExitStack
 from typing import Any
 
-from beamlink.blocks.codec import pack
-from beamlink.blocks.guard import guarded
+from beamlink.blocks.plumbing.base import guarded
+from beamlink.blocks.plumbing.codec import pack
 from beamlink.blocks.radio.devices import checked_device, open_transmitter
 from beamlink.blocks.radio.messages import read_schedule, write_grant
 from beamlink.blocks.radio.worker import RadioBlock
-from beamlink.link.testbed import Testbed
 from beamlink.radios.sending import Sender
+from beamlink.radios.testbed import Testbed
 
 
 class RadioTransmitter(RadioBlock):

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any, Self
 
-from beamlink.blocks.guard import GuardedBlock
+from beamlink.blocks.plumbing.base import GuardedBlock
 from beamlink.errors import BadMessage
 from beamlink.radios.clock import Pacer, Stopped
 from beamlink.radios.turns import Schedule

@@ -13,13 +13,14 @@ from beamlink.cli.radio_run import open_testbed, radio_of
 from beamlink.cli.scenario_arguments import add_scenario
 from beamlink.errors import BadInput, RunFailed, check_number
 from beamlink.files.output import OutputFile
-from beamlink.link.assembly import assemble
-from beamlink.link.scenario import Scenario, load_scenario
-from beamlink.link.testbed import Testbed
 from beamlink.radios.calibrating import calibratable, calibrate, second_angle_deg
 from beamlink.radios.calibration import Calibration
 from beamlink.radios.clock import Pacer
 from beamlink.radios.listening import Listener
+from beamlink.radios.testbed import Testbed
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
+from beamlink.scenarios.scenario import Scenario
 
 ORDERS = {
     "straight": "The elements are in order.",
@@ -53,12 +54,12 @@ def execute(arguments: argparse.Namespace) -> int:
         check_number("--second-angle", arguments.second_angle, 0, 180, strict=True)
     if os.path.realpath(arguments.output) == os.path.realpath(arguments.scenario):
         raise BadInput(f"{arguments.output} is the scenario; choose another name")
-    assembly = assemble(_receiver_alone(load_scenario(arguments.scenario, arguments.set)))
+    run = prepare_run(_receiver_alone(load_scenario(arguments.scenario, arguments.set)))
     with ExitStack() as stack:
         output = OutputFile(arguments.output)
         stack.callback(output.discard)
         require_gnuradio()
-        calibration = _measure(open_testbed(assembly, stack, emulate=arguments.emulate), arguments, stack)
+        calibration = _measure(open_testbed(run, stack, emulate=arguments.emulate), arguments, stack)
         output.write(calibration.to_json())
         output.finish()
     print("Element  Position   Gain  Phase (deg)")

@@ -8,10 +8,10 @@ from typing import Any
 from beamlink.cli.interruption import interruption
 from beamlink.cli.radio_run import radio_of
 from beamlink.cli.scenario_arguments import add_scenario
-from beamlink.link.assembly import assemble
-from beamlink.link.scenario import load_scenario
 from beamlink.radios import host_time
 from beamlink.radios.emulators.bench import Bench
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
 
 
 def register(commands: Any) -> None:
@@ -25,8 +25,8 @@ def register(commands: Any) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    assembly = assemble(load_scenario(arguments.scenario, arguments.set))
-    scenario, channel = assembly.scenario, assembly.channel
+    run = prepare_run(load_scenario(arguments.scenario, arguments.set))
+    scenario, channel = run.scenario, run.channel
     assert channel is not None
     with (
         interruption() as interrupted,

@@ -19,9 +19,9 @@ from beamlink.cli.scenario_arguments import add_scenario
 from beamlink.cli.summary import describe, print_summary, summarise
 from beamlink.errors import RunFailed
 from beamlink.files.recording import Recording, read_recording
-from beamlink.link.assembly import Assembly, assemble
-from beamlink.link.replay import assemble_replay
-from beamlink.link.scenario import load_scenario
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.replay import prepare_replay
+from beamlink.scenarios.run import Run, prepare_run
 
 FILE_FLAGS = {"rays": "rays.file", "drive": "drive.file", "sweeps": "sweeps.file", "patterns": "rx.patterns"}
 
@@ -53,35 +53,35 @@ def register(commands: Any) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     recording = None if arguments.replay is None else read_recording(arguments.replay)
-    assembly = _assemble(arguments, recording)
-    title = f"a replay of {arguments.replay}" if recording else describe(assembly.scenario)
+    run = _prepare(arguments, recording)
+    title = f"a replay of {arguments.replay}" if recording else describe(run.scenario)
     title += ", emulated" * arguments.emulate
-    radio_run.check_flags(arguments, assembly.scenario)
+    radio_run.check_flags(arguments, run.scenario)
     if arguments.role == "base-station":
-        return radio_run.serve_base_station(assembly, as_json=arguments.json)
+        return radio_run.serve_base_station(run, as_json=arguments.json)
     with ExitStack() as stack:
-        outputs = RunOutputs(arguments, assembly, title, stack)
+        outputs = RunOutputs(arguments, run, title, stack)
         require_gnuradio()
-        on_radio = assembly.scenario.radio is not None
-        graph = radio_run.build_graph(arguments, assembly, stack) if on_radio else _graph(assembly, recording)
+        on_radio = run.scenario.radio is not None
+        graph = radio_run.build_graph(arguments, run, stack) if on_radio else _graph(run, recording)
         outputs.attach(graph)
-        for note in [*assembly.notes, *(assembly.channel.notes if assembly.channel else ())]:
+        for note in [*run.notes, *(run.channel.notes if run.channel else ())]:
             print(f"beamlink: {note}", file=sys.stderr)
         with interruption() as interrupted:
-            figures = _run(graph, assembly, interrupted)
+            figures = _run(graph, run, interrupted)
             if on_radio:
                 figures |= radio_run.figures(graph, emulated=arguments.emulate)
             outputs.finish(complete=not figures["interrupted"])
     if arguments.json:
         print(json.dumps(figures))
     else:
-        print_summary(assembly, title, figures)
+        print_summary(run, title, figures)
     if figures["interrupted"]:
         raise KeyboardInterrupt
     return 0
 
 
-def _assemble(arguments: argparse.Namespace, recording: Recording | None) -> Assembly:
+def _prepare(arguments: argparse.Namespace, recording: Recording | None) -> Run:
     overrides = list(arguments.set)
     if arguments.seed is not None:
         overrides.append(f"seed={arguments.seed}")
@@ -89,14 +89,14 @@ def _assemble(arguments: argparse.Namespace, recording: Recording | None) -> Ass
         if (path := getattr(arguments, flag)) is not None:
             overrides.append(f"{key}={json.dumps(path, ensure_ascii=False)}")
     if recording:
-        return assemble_replay(recording, arguments.scenario, overrides)
-    return assemble(load_scenario(arguments.scenario, overrides))
+        return prepare_replay(recording, arguments.scenario, overrides)
+    return prepare_run(load_scenario(arguments.scenario, overrides))
 
 
-def _graph(assembly: Assembly, recording: Recording | None) -> Any:
+def _graph(run: Run, recording: Recording | None) -> Any:
     from beamlink.blocks import ReplayedLink, SimulatedLink
 
-    link, scenario, channel, blocks = assembly.link, assembly.scenario, assembly.channel, assembly.blocks
+    link, scenario, channel, blocks = run.link, run.scenario, run.channel, run.blocks
     if recording:
         return ReplayedLink(
             link, recording, channel=channel, blocks=blocks, feedback_loss=scenario.feedback.loss
@@ -108,21 +108,21 @@ def _graph(assembly: Assembly, recording: Recording | None) -> Any:
     )
 
 
-def _run(graph: Any, assembly: Assembly, interrupted: threading.Event) -> dict[str, Any]:
+def _run(graph: Any, run: Run, interrupted: threading.Event) -> dict[str, Any]:
     from beamlink.blocks.flowgraph import guarded_blocks, run_flowgraph
 
     totals, console = graph.scorer.totals, Console(stderr=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("blocks", total=assembly.blocks)
+        task = progress.add_task("blocks", total=run.blocks)
 
         def keep_going() -> bool:
             progress.update(task, completed=totals.blocks)
-            return not (interrupted.is_set() or (assembly.scenario.radio and graph.receiver.ended))
+            return not (interrupted.is_set() or (run.scenario.radio and graph.receiver.ended))
 
         started = time.perf_counter()
         run_flowgraph(graph, keep_going)
         wall_s = time.perf_counter() - started
-    if totals.blocks != assembly.blocks and not interrupted.is_set():
-        raise RunFailed(f"the flowgraph ended after {totals.blocks} of {assembly.blocks} blocks")
-    return summarise(assembly, totals, wall_s, sum(block.dropped for block in guarded_blocks(graph)))
+    if totals.blocks != run.blocks and not interrupted.is_set():
+        raise RunFailed(f"the flowgraph ended after {totals.blocks} of {run.blocks} blocks")
+    return summarise(run, totals, wall_s, sum(block.dropped for block in guarded_blocks(graph)))

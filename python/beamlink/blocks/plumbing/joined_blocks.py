@@ -6,11 +6,11 @@ from typing import Any
 
 import pmt
 
-from beamlink.blocks import messages
-from beamlink.blocks.codec import unpack
-from beamlink.blocks.guard import GuardedBlock, guarded
+from beamlink.blocks.plumbing import messages
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.codec import unpack
 from beamlink.errors import BadMessage
-from beamlink.link.exchange import Report
+from beamlink.link.messages import Report
 from beamlink.protocol import Setup
 
 MAX_BACKLOG = 1 << 21  # blocks that one end may be ahead of the other

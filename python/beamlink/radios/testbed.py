@@ -7,7 +7,7 @@ from typing import Any
 from beamlink.arrays import Array
 from beamlink.channels import Channel
 from beamlink.errors import BadInput, check_number
-from beamlink.link.config import Link, load_class
+from beamlink.link.methods import Link, load_class
 from beamlink.protocol import Setup
 from beamlink.radios import Abilities, Device, Radio
 from beamlink.radios.adar1000 import adar_abilities

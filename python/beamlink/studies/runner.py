@@ -31,7 +31,7 @@ class Point(NamedTuple):
 
 
 @dataclass
-class Lab:
+class Runner:
     workers: Workers
     saved: Path
     """The folder of finished batches."""

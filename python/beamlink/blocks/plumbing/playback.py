@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from beamlink.blocks import messages
-from beamlink.blocks.codec import has, pack, unpack
+from beamlink.blocks.plumbing import messages
+from beamlink.blocks.plumbing.codec import has, pack, unpack
 from beamlink.errors import BadInput, BadMessage
 from beamlink.files.recording import DataBeams, Recording
-from beamlink.link.exchange import Report
-from beamlink.link.inferred_beams import infer_data_beams
+from beamlink.link.messages import Report
 from beamlink.protocol import Pilot, Setup
+from beamlink.scoring.inferred_beams import infer_data_beams
 
 
 def write_playback(recording: Recording, blocks: range, last: bool) -> Any:

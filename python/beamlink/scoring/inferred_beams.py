@@ -14,7 +14,7 @@ from operator import attrgetter
 import numpy as np
 
 from beamlink.arrays import Array
-from beamlink.link.exchange import Report
+from beamlink.link.messages import Report
 from beamlink.protocol import Pilot, Setup
 
 TRACKING_PILOTS = 2  # a block with more is part of a search

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from beamlink.blocks.codec import pack
-from beamlink.link.exchange import Request
+from beamlink.blocks.plumbing.codec import pack
+from beamlink.link.messages import Request
 from beamlink.radios.turns import Schedule
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from beamlink.arrays import Array
-from beamlink.blocks.codec import has, pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.codec import has, pack, unpack, unpack_columns
 from beamlink.errors import BadMessage
-from beamlink.link.exchange import Handover, Observed, Report, Request, SearchAgain
-from beamlink.link.scoring import Row
+from beamlink.link.messages import Handover, Observed, Report, Request, SearchAgain
 from beamlink.protocol import Estimate, HeatMap, Pilot, Plan, Pointing, Prior, Probe, Setup
+from beamlink.scoring import Row
 
 MAX_SETTLED = 10**6  # blocks in one request
 REQUEST = ("turn", "bits", "block", "slots", "settle_from", "settle_to", "last")

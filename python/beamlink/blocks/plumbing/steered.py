@@ -1,4 +1,4 @@
-"""The beamformer and the combiner, which differ only in which way the samples go."""
+"""What the beamformer and the combiner share. They differ only in which way the samples go."""
 
 import math
 from collections.abc import Sequence
@@ -10,10 +10,10 @@ from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
 from beamlink.arrays import Array, ComplexArray, angle_deg
-from beamlink.blocks.codec import has, pack, unpack, unpack_columns
-from beamlink.blocks.guard import GuardedBlock, guarded
-from beamlink.blocks.messages import check_beams
-from beamlink.blocks.slots import MAX_BACKLOG, SLOT, stream_tags
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.codec import has, pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.messages import check_beams
+from beamlink.blocks.plumbing.slots import MAX_BACKLOG, SLOT, stream_tags
 from beamlink.errors import BadInput, BadMessage, check_integer, check_number
 
 Samples = NDArray[np.complex64]
@@ -132,32 +132,3 @@ class SteeredBlock(GuardedBlock):
 
     def apply(self, weights: ComplexArray, samples: Samples, out: Samples) -> None:
         raise NotImplementedError
-
-
-class Beamformer(SteeredBlock):
-    """One stream to a vector of element signals: s = f x (n4)."""
-
-    tag_key = "tx_beam"
-
-    def __init__(self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False) -> None:
-        ports = np.complex64, (np.complex64, (array.elements,))
-        super().__init__("ULA Beamformer", ports, array, angle_deg, scheduled)
-
-    def apply(self, weights: ComplexArray, samples: Samples, out: Samples) -> None:
-        np.multiply(samples[:, None], weights.astype(np.complex64), out=out)
-
-
-class Combiner(SteeredBlock):
-    """A vector of element signals to one stream: y = wᴴ r (n7)."""
-
-    tag_key = "rx_beam"
-
-    def __init__(self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False) -> None:
-        ports = (np.complex64, (array.elements,)), np.complex64
-        super().__init__("ULA Combiner", ports, array, angle_deg, scheduled)
-
-    def apply(self, weights: ComplexArray, samples: Samples, out: Samples) -> None:
-        # Unlike BLAS, einsum rounds each sample the same way whatever the buffer's length. It is vectorised
-        # only for real numbers, and the two parts of conj(w)·r are the real dot products of r with w and jw.
-        parts = np.array([weights, 1j * weights], np.complex64).view(np.float32)
-        np.einsum("se,pe->sp", samples.view(np.float32), parts, out=out.view(np.float32).reshape(-1, 2))

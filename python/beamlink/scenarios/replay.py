@@ -10,19 +10,20 @@ import msgspec
 from beamlink.channels import Channel
 from beamlink.errors import BadInput
 from beamlink.files.recording import Recording
-from beamlink.link.assembly import Assembly, make_setup, setup_and_channel
-from beamlink.link.config import Link
-from beamlink.link.scenario import FILE_KEYS, Scenario, merged, read_values, scenario_from, with_files_from
+from beamlink.link.methods import Link
 from beamlink.protocol import Setup
+from beamlink.scenarios.loading import FILE_KEYS, merged, read_values, scenario_from, with_files_from
+from beamlink.scenarios.run import Run, make_setup, setup_and_channel
+from beamlink.scenarios.scenario import Scenario
 
 
 def recorded_values(scenario: Scenario) -> dict[str, Any]:
     return with_files_from(msgspec.to_builtins(scenario), Path.cwd())
 
 
-def assemble_replay(
+def prepare_replay(
     recording: Recording, path: str | os.PathLike[str] | None = None, overrides: Iterable[str] = ()
-) -> Assembly:
+) -> Run:
     """The recorded settings, then the file at `path`, then `overrides`.
 
     A recording is data, so no method or driver that it names is loaded. The blocks are scored against the
@@ -38,7 +39,7 @@ def assemble_replay(
             "this recording holds only pilots; its data beams, searches and feedback are inferred from them"
         )
     blocks = min(recording.blocks, scenario.blocks or recording.blocks)
-    return Assembly(scenario, Link(setup), truth, blocks, notes)
+    return Run(scenario, Link(setup), truth, blocks, notes)
 
 
 def _check_fits(recording: Recording, recorded: Scenario, now: Scenario) -> None:

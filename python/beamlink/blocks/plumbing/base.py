@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import pmt
 
-from beamlink.blocks.gateway import LeanBlock
+from beamlink.blocks.plumbing.gateway import LeanBlock
 from beamlink.errors import BadMessage
 
 WORK_DONE = -1

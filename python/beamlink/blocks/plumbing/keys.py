@@ -1,6 +1,6 @@
 """Every key of every message and tag, with its type."""
 
-from beamlink.blocks.kinds import (
+from beamlink.blocks.plumbing.pmt_types import (
     BITS,
     COMPLEX,
     COMPLEXES,

@@ -5,7 +5,7 @@ from typing import Any
 
 import pmt
 
-from beamlink.blocks.keys import KEYS
+from beamlink.blocks.plumbing.keys import KEYS
 from beamlink.errors import BadMessage
 
 _SYMBOLS = {key: pmt.intern(key) for key in KEYS}

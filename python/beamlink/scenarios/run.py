@@ -7,16 +7,16 @@ from beamlink.arrays import BeamTable
 from beamlink.channels import Channel, SweepChannel, make_channel
 from beamlink.channels.air import Air
 from beamlink.errors import BadInput
-from beamlink.link.config import Link
 from beamlink.link.feedback_loss import FeedbackLoss
 from beamlink.link.loop import Loop
-from beamlink.link.scenario import Scenario
-from beamlink.link.testbed import restricted
+from beamlink.link.methods import Link
 from beamlink.protocol import Setup
+from beamlink.radios.testbed import restricted
+from beamlink.scenarios.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Assembly:
+class Run:
     """Everything one run needs, built and checked before it starts."""
 
     scenario: Scenario
@@ -34,12 +34,12 @@ class Assembly:
         return Loop(self.link, Air(self.channel).sound, blocks=self.blocks, feedback=feedback)
 
 
-def assemble(scenario: Scenario) -> Assembly:
+def prepare_run(scenario: Scenario) -> Run:
     setup, channel = setup_and_channel(scenario)
     whole_pass = max(1, int(channel.duration_s / setup.block_s + 1e-6))
     if scenario.data_file and (scenario.blocks or 0) > whole_pass:
         raise BadInput(f"blocks is {scenario.blocks}, but {scenario.data_file} lasts {whole_pass}; lower it")
-    return Assembly(scenario, make_link(scenario, setup), channel, scenario.blocks or whole_pass)
+    return Run(scenario, make_link(scenario, setup), channel, scenario.blocks or whole_pass)
 
 
 def make_link(scenario: Scenario, setup: Setup) -> Link:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from beamlink.files.cells import csv_bytes
 from beamlink.files.output import OutputFile
-from beamlink.link.scoring import Row
+from beamlink.scoring.rows import Row
 
 
 class TraceWriter:

@@ -1,0 +1,1 @@
+"""What the blocks share: their base class, and their messages and tags."""

@@ -1,0 +1,42 @@
+"""What is known of one block once it has met the true channel."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from beamlink.arrays import RealArray
+
+ALIGNED_DB, CLOSE_DB = 3.0, 1.0
+OUTAGE_DB = 0.0
+WORST_DB = 60.0  # a beam on an exact null would otherwise make the mean loss infinite
+
+
+class Row(NamedTuple):
+    """One block of the trace. What cannot be known is NaN."""
+
+    time_s: float
+    state: str
+    pilots: int
+    feedback_bits: int
+    loss_db: float
+    snr_db: float
+    tx_beam: int
+    rx_beam: int
+    tx_angle_deg: float
+    rx_angle_deg: float
+    true_tx_angle_deg: float
+    true_rx_angle_deg: float
+    range_m: float
+    rate_bps_hz: float = math.nan
+    best_rate_bps_hz: float = math.nan
+    """With the best beams, and no overhead."""
+    overhead: float = math.nan
+    outage: float = math.nan
+    """1 or 0, as is `within_1db`."""
+    within_1db: float = math.nan
+
+
+def rate_bps_hz(snr: RealArray, overhead: RealArray | float = 0.0) -> RealArray:
+    """Shannon's rate, over the share of the time that is left for data."""
+    return np.asarray((1 - overhead) * np.log2(1 + snr))
