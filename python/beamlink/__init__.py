@@ -5,7 +5,7 @@ from beamlink.errors import BadInput
 from beamlink.files.shipped import example_path
 from beamlink.link.api import Alignment, Block, align, follow
 from beamlink.link.methods import Link
-from beamlink.protocol import Setup
+from beamlink.protocol import Setup, Timing
 from beamlink.search import Exhaustive, Fixed, MinFeedback, Race, Raf, RafPlus
 from beamlink.tracking import AngleEkf, Ekf, EkfPlus, Hold
 
@@ -27,6 +27,7 @@ __all__ = [
     "Raf",
     "RafPlus",
     "Setup",
+    "Timing",
     "align",
     "example_path",
     "follow",

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from beamlink import ULA, Link, Setup
-from beamlink.link.base_station import BaseStation
 from beamlink.link.feedback_loss import FeedbackLoss
 from beamlink.link.loop import Loop
 from beamlink.search import SEARCHES
@@ -39,7 +38,7 @@ def test_the_base_station_can_be_rebuilt_from_the_counted_bits(one_path):
     assert sum(report.feedback_bits for report in reports) == sum(
         len(request.bits) for request in tap.requests
     )
-    twin = BaseStation(link.setup, link.search, link.tracker)
+    twin = link.frame.base_station_side(link.search, link.tracker)
     assert [beam for request in tap.requests for beam in twin.serve(request).data_beams] == list(held)
 
 
@@ -76,6 +75,6 @@ def test_a_restarted_base_station_is_brought_back(one_path):
     for block in loop.blocks():
         settled.append(block)
         if len(settled) == 30:
-            loop._base_station = BaseStation(link.setup, link.search, link.tracker)
+            loop._base_station = link.frame.base_station_side(link.search, link.tracker)
     assert not on_path(*settled[30])
     assert all(on_path(*block) for block in settled[33:])

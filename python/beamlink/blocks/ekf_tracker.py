@@ -14,7 +14,7 @@ class EkfTracker(GuardedBlock):
     def __init__(self, link: Link) -> None:
         super().__init__("EKF Tracker")
         self._setup = link.setup
-        self._session = TrackingSession(link.setup, link.tracker)
+        self._session = TrackingSession(link)
         self._turn = 0
         self.add_input("track", self.on_track)
         self.add_outputs("plan")

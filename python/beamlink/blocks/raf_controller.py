@@ -11,10 +11,10 @@ from beamlink.blocks.plumbing.playback import Playback
 from beamlink.blocks.plumbing.schedule import write_schedule
 from beamlink.blocks.plumbing.throttle import Throttle
 from beamlink.errors import BadMessage, check_integer
-from beamlink.link.messages import Report, Turn
+from beamlink.link.messages import Reception, Report, Turn
 from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
-from beamlink.link.vehicle import Vehicle
+from beamlink.link.vehicle import VehicleEnd
 
 
 class RafController(GuardedBlock):
@@ -32,9 +32,9 @@ class RafController(GuardedBlock):
             check_integer("blocks", blocks, 1)
         self.set_pace(pace)
         self._setup = link.setup
-        self._vehicle = Vehicle(link.setup, link.search, blocks)
+        self._vehicle = VehicleEnd(link, blocks)
         self._needs = self._vehicle.run()
-        self._own_tracker = TrackingSession(link.setup, link.tracker)
+        self._own_tracker = TrackingSession(link)
         self._awaited: tuple[str, int] | None = None  # the port and the turn that may come next
         self._consultations = 0
         self._reports: Batch[Report] = Batch(link.setup.block_s)
@@ -71,8 +71,8 @@ class RafController(GuardedBlock):
         pilots = messages.read_pilots(message, self._setup)
         if self._on_radio and has(message, "time_s"):
             (self._time_s,) = unpack(message, "time_s")
-            self._vehicle.catch_up(self._time_s)
-        self._advance(pilots)
+            self._vehicle.air.catch_up(self._time_s)
+        self._advance(Reception(pilots))
 
     @guarded
     def on_plan(self, message: Any) -> None:
@@ -99,7 +99,7 @@ class RafController(GuardedBlock):
                 self._take_turn(need)
                 if need.request.last:
                     return
-                answer = []
+                answer = Reception([])
             elif self.is_connected("track"):
                 self._awaited, self._consultations = ("plan", self._consultations), self._consultations + 1
                 self.publish("track", messages.write_news(self._awaited[1], need))

@@ -8,7 +8,6 @@ from beamlink.blocks.plumbing.codec import has, optional, pack, unpack
 from beamlink.blocks.plumbing.messages import read_request
 from beamlink.blocks.plumbing.schedule import write_schedule
 from beamlink.errors import BadMessage
-from beamlink.link.base_station import BaseStation
 from beamlink.link.methods import Link
 
 
@@ -22,7 +21,7 @@ class TxController(GuardedBlock):
     def __init__(self, link: Link, *, remote: bool = False) -> None:
         super().__init__("TX Controller")
         self._link, self._setup, self._remote = link, link.setup, remote
-        self._base_station = BaseStation(link.setup, link.search, link.tracker)
+        self._base_station = link.frame.base_station_side(link.search, link.tracker)
         self._turn = 0
         self._session: int | None = None
         self._held: Batch[int] = Batch(link.setup.block_s)
@@ -36,7 +35,7 @@ class TxController(GuardedBlock):
             return
         request = read_request(message)
         if self._remote and self._is_new_vehicle(request.turn, optional(message, "session")):
-            self._base_station = BaseStation(self._setup, self._link.search, self._link.tracker)
+            self._base_station = self._link.frame.base_station_side(self._link.search, self._link.tracker)
         elif request.turn < self._turn or (request.turn > self._turn and not self._remote):
             raise BadMessage(f"it belongs to turn {request.turn}, and this is turn {self._turn}")
         self._turn = request.turn + 1
@@ -48,14 +47,14 @@ class TxController(GuardedBlock):
         if has(message, "time_s"):
             (time_s,) = unpack(message, "time_s")
             self.publish(
-                "schedule", write_schedule(request, sent.tx_beams, sent.data_beams, time_s, sent.heard)
+                "schedule", write_schedule(request, sent.tx_beams, sent.data_beams, time_s, sent.acks)
             )
         elif request.slots:
             slots = pack({"slots": request.slots})
             self.publish("beams", pack({"beams": sent.tx_beams}, slots))
             blocks = [slot // self._setup.slots_per_block for slot in request.slots]
             times_s = map(self._setup.slot_time_s, request.slots)
-            grant = {"turn": request.turn, "blocks": blocks, "times_s": times_s, "acks": sent.heard}
+            grant = {"turn": request.turn, "blocks": blocks, "times_s": times_s, "acks": sent.acks}
             self.publish("slots", pack(grant, slots))
         if request.last and not self._remote:
             self.end()

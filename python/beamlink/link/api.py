@@ -3,7 +3,8 @@
 import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from beamlink.arrays import Array, ComplexArray, angle_deg
 from beamlink.errors import BadInput, check_integer, check_number
@@ -11,7 +12,8 @@ from beamlink.link.feedback_loss import FeedbackLoss
 from beamlink.link.loop import Loop, Sounder
 from beamlink.link.messages import Report
 from beamlink.link.methods import Link
-from beamlink.protocol import Search, Setup, Tracker
+from beamlink.protocol import Search, Setup, Timing, Tracker
+from beamlink.protocol.timing import profile_of
 from beamlink.search import DEFAULT_SEARCH
 from beamlink.tracking import DEFAULT_TRACKER, Hold
 
@@ -33,6 +35,8 @@ class Alignment:
     confident: bool
     pilots: int
     feedback_bits: int
+    elapsed_s: float = 0.0
+    """From the start until both ends were on these beams."""
 
     @property
     def outage(self) -> bool:
@@ -63,43 +67,36 @@ def align(
     rx: Array,
     *,
     method: str | Search = DEFAULT_SEARCH,
-    snr_db: float = 25.0,
-    target_error: float = 0.01,
-    max_pilots: int | None = None,
-    coherent: bool = True,
+    snr_db: float = Setup.snr_db,
+    target_error: float = Setup.target_error,
+    max_pilots: int | None = Setup.max_pilots,
+    coherent: bool = Setup.coherent,
     noise_power: float = 1.0,
-    slot_s: float = 1e-6,
-    seed: int = 0,
+    slot_s: float = Setup.slot_s,
+    seed: int = Setup.seed,
+    timing: str | Timing = Setup.timing,
 ) -> Alignment:
     """Find the best pair of beams.
 
     `measure(f, w, t)` returns one pilot, wᴴ H f + n, at `t` seconds. `snr_db` is the SNR to expect with both
     narrow beams on the path. `max_pilots` caps the whole search. Set `coherent=False` when phase means
-    nothing from one pilot to the next.
+    nothing from one pilot to the next. `timing` is "ideal", "nr", "11ay", "usrp" or a `Timing`.
     """
+    settings = _settings(locals())
     check_number("slot_s", slot_s, 1e-12, 1)
-    setup = Setup(
-        tx,
-        rx,
-        snr_db=snr_db,
-        target_error=target_error,
-        max_pilots=max_pilots,
-        coherent=coherent,
-        block_s=1000 * slot_s,
-        slot_s=slot_s,
-        seed=seed,
-    )
+    profile = profile_of(timing)
+    block_s = max(Setup.block_s, profile.pilot_s) if profile else 1000 * slot_s
+    setup = Setup(**settings, block_s=block_s)
     loop = Loop(Link(setup, method, Hold()), _sounder(measure, setup, noise_power))
-    blocks = list(loop.blocks(search_only=True))
-    found = loop.vehicle.found
-    assert found is not None
+    found, cost = loop.search(), loop.vehicle.accounts.total()
     return Alignment(
         *_beams(setup, found.tx_beam, found.rx_beam),
         gain=complex(found.gain) * math.sqrt(noise_power),
         confidence=float(found.confidence),
         confident=bool(found.confident),
-        pilots=sum(report.pilots for report, _ in blocks),
-        feedback_bits=sum(report.feedback_bits for report, _ in blocks),
+        pilots=cost.pilots,
+        feedback_bits=cost.feedback_bits,
+        elapsed_s=loop.vehicle.air.elapsed_s,
     )
 
 
@@ -109,20 +106,21 @@ def follow(
     rx: Array,
     *,
     blocks: int | None = None,
-    block_s: float = 1e-3,
-    road_distance_m: float = 10.0,
+    block_s: float = Setup.block_s,
+    road_distance_m: float = Setup.road_distance_m,
     method: str | Search = DEFAULT_SEARCH,
     tracker: str | Tracker = DEFAULT_TRACKER,
-    snr_db: float = 25.0,
-    target_error: float = 0.01,
-    max_pilots: int | None = None,
-    coherent: bool = True,
+    snr_db: float = Setup.snr_db,
+    target_error: float = Setup.target_error,
+    max_pilots: int | None = Setup.max_pilots,
+    coherent: bool = Setup.coherent,
     noise_power: float = 1.0,
-    slot_s: float = 1e-6,
-    frame_blocks: int = 1,
-    feedback_delay_blocks: int = 0,
+    slot_s: float = Setup.slot_s,
+    frame_blocks: int = Setup.frame_blocks,
+    feedback_delay_blocks: int = Setup.feedback_delay_blocks,
     feedback_loss: float = 0.0,
-    seed: int = 0,
+    seed: int = Setup.seed,
+    timing: str | Timing = Setup.timing,
 ) -> Iterator[Block]:
     """Find the beam and keep it, yielding each of `blocks` blocks as it ends; None goes on for ever.
 
@@ -130,22 +128,9 @@ def follow(
     `frame_blocks` at once. `feedback_delay_blocks` and `feedback_loss` simulate a poor feedback path. The
     other arguments are `align`'s.
     """
+    setup = Setup(**_settings(locals()))
     if blocks is not None:
         check_integer("blocks", blocks, 0)
-    setup = Setup(
-        tx,
-        rx,
-        snr_db=snr_db,
-        target_error=target_error,
-        max_pilots=max_pilots,
-        coherent=coherent,
-        block_s=block_s,
-        slot_s=slot_s,
-        road_distance_m=road_distance_m,
-        frame_blocks=frame_blocks,
-        feedback_delay_blocks=feedback_delay_blocks,
-        seed=seed,
-    )
     loop = Loop(
         Link(setup, method, tracker),
         _sounder(measure, setup, noise_power),
@@ -153,6 +138,11 @@ def follow(
         feedback=FeedbackLoss(feedback_loss, seed),
     )
     return (_block(setup, *settled) for settled in loop.blocks())
+
+
+def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those of a call's arguments that are `Setup`'s, which declares and checks them."""
+    return {field.name: arguments[field.name] for field in fields(Setup) if field.name in arguments}
 
 
 def _block(setup: Setup, report: Report, tx_beam: int) -> Block:

@@ -1,66 +1,84 @@
-"""The transmitter's state machine. It knows the clock and the feedback bits, and nothing else."""
+"""The base station's choice of beams, on any frame. It knows the clock and the feedback bits, and no more."""
 
 from collections import deque
+from collections.abc import Sequence
 
 from beamlink.errors import BadMessage
-from beamlink.link.messages import RESET, SEARCH, Request, Transmission
-from beamlink.protocol import Search, SearchTransmitter, Setup, Tracker
+from beamlink.link.messages import RESET, SEARCH
+from beamlink.protocol import Search, SearchTransmitter, Setup, Tracker, TrackerTransmitter
+from beamlink.protocol.tracking import UNDECLARED_PILOTS
 
 
-class BaseStation:
-    """Starts in a search. A message takes effect `feedback_delay_blocks` after it was sent."""
+class BaseStationEnd:
+    """Starts in a search. Blocks are counted as in `tracking_setup`."""
 
-    def __init__(self, setup: Setup, search: Search, tracker: Tracker) -> None:
-        self._setup, self._search, self._tracker = setup, search, tracker
-        self._searching: SearchTransmitter | None = search.transmitter(setup)
-        self._tracking = tracker.transmitter(setup, setup.tx.beam_towards(sum(setup.tx.cos_range) / 2))
-        self._on_the_way: deque[tuple[int, str]] = deque()
-        self._heard = 0
+    def __init__(self, setup: Setup, tracking_setup: Setup, search: Search, tracker: Tracker) -> None:
+        self._setup, self._tracking_setup, self._search, self._tracker = (
+            setup,
+            tracking_setup,
+            search,
+            tracker,
+        )
+        self.searching: SearchTransmitter | None = search.transmitter(setup)
+        self._tracking = tracker.transmitter(
+            tracking_setup, setup.tx.beam_towards(sum(setup.tx.cos_range) / 2)
+        )
+        self._steering: deque[tuple[int, str]] = deque()  # the tracker's messages, until they are due
+        self.acks = 0
+        """Search messages taken."""
         self.undecodable = 0
 
-    def serve(self, request: Request) -> Transmission:
-        if request.bits:
-            self._on_the_way.append((request.block + self._setup.feedback_delay_blocks, request.bits))
-        tx_beams, heard = [], []
-        data_beams: list[int] = []
-        for slot in request.slots:
-            block = slot // self._setup.slots_per_block
-            data_beams += self._settle(request.settle_from + len(data_beams), min(block, request.settle_to))
-            self._receive(block)
-            tx_beams.append(
-                self._searching.next_beam() if self._searching else self._tracking.pilot_beam(block)
-            )
-            heard.append(self._heard)
-        data_beams += self._settle(request.settle_from + len(data_beams), request.settle_to)
-        return Transmission(tx_beams, heard, data_beams)
+    @property
+    def lists_pilots(self) -> bool:
+        return hasattr(self._tracking, "pilot_beams")
 
-    def _settle(self, first: int, end: int) -> list[int]:
-        beams = []
-        for block in range(first, end):
-            self._receive(block)
-            beams.append(self._tracking.data_beam(block))
-        return beams
+    def data_beam(self, block: int) -> int:
+        return self._tracking_in(block).data_beam(block)
 
-    def _receive(self, block: int) -> None:
-        while self._on_the_way and self._on_the_way[0][0] <= block:
+    def pilot_beams(self, block: int) -> Sequence[int]:
+        """The tracker's pilots in `block`."""
+        tracking = self._tracking_in(block)
+        if listed := getattr(tracking, "pilot_beams", None):
+            return list(listed(block))
+        return [tracking.pilot_beam(block) for _ in range(UNDECLARED_PILOTS)]
+
+    def pilot_beam(self, block: int, place: int) -> int:
+        """For a pilot that was asked for. The tracker's list of them starts again when it runs out."""
+        if self.searching:
+            return self.searching.next_beam()
+        listed = self.pilot_beams(block) if self.lists_pilots else ()
+        return listed[place % len(listed)] if listed else self._tracking_in(block).pilot_beam(block)
+
+    def hear(self, bits: str, block: int) -> None:
+        """A search's message acts at once, and a tracker's from `block`."""
+        if bits == RESET:
+            self.searching, self.acks = self._search.transmitter(self._setup), 0
+        elif self.searching is None and not bits.startswith(SEARCH):
+            self._steering.append((block, bits[1:]))
+        else:
             try:
-                self._hear(*self._on_the_way.popleft())
+                self._hear_search(bits)
             except BadMessage:
                 self.undecodable += 1
 
-    def _hear(self, block: int, bits: str) -> None:
-        if bits == RESET:
-            self._searching, self._heard = self._search.transmitter(self._setup), 0
-            return
-        searching = self._searching
+    def _hear_search(self, bits: str) -> None:
+        searching = self.searching
         if searching is None:
-            if not bits.startswith(SEARCH):
-                self._tracking.hear(bits[1:], block)
-                return
             searching, bits = self._search.transmitter(self._setup), bits[1:]
         if bits:
             searching.hear(bits)
-        self._heard += 1
-        self._searching = searching
+        self.acks += 1
+        self.searching = searching
         if searching.found is not None:
-            self._searching, self._tracking = None, self._tracker.transmitter(self._setup, searching.found)
+            self.searching = None
+            self._tracking = self._tracker.transmitter(self._tracking_setup, searching.found)
+            self._steering.clear()
+
+    def _tracking_in(self, block: int) -> TrackerTransmitter:
+        while self._steering and self._steering[0][0] <= block:
+            due, bits = self._steering.popleft()
+            try:
+                self._tracking.hear(bits, due)
+            except BadMessage:
+                self.undecodable += 1
+        return self._tracking

@@ -4,13 +4,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from beamlink.link.base_station import BaseStation
 from beamlink.link.feedback_loss import FeedbackLoss
-from beamlink.link.messages import Report, Turn
+from beamlink.link.messages import Reception, Report, Turn
 from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
-from beamlink.link.vehicle import Vehicle
-from beamlink.protocol import Pilot
+from beamlink.link.vehicle import VehicleEnd
+from beamlink.protocol import Estimate, Pilot
 
 Sounder = Callable[[Sequence[int], Sequence[int], Sequence[float]], Sequence[complex]]
 """Measures pilots, given their transmit beams, receive beams and times. The noise has unit power."""
@@ -25,36 +24,51 @@ class Loop:
         blocks: int | None = None,
         feedback: FeedbackLoss | None = None,
     ) -> None:
-        setup, search, tracker = link.setup, link.search, link.tracker
-        self.vehicle = Vehicle(setup, search, blocks)
-        self._base_station = BaseStation(setup, search, tracker)
-        self._session = TrackingSession(setup, tracker)
-        self._setup, self._sounder, self._feedback = setup, sounder, feedback or FeedbackLoss()
+        self.vehicle = VehicleEnd(link, blocks)
+        self._base_station = link.frame.base_station_side(link.search, link.tracker)
+        self._session = TrackingSession(link)
+        self._frame, self._sounder, self._feedback = link.frame, sounder, feedback or FeedbackLoss()
         self._data_beams: deque[int] = deque()
 
-    def blocks(self, *, search_only: bool = False) -> Iterator[tuple[Report, int]]:
+    def blocks(self) -> Iterator[tuple[Report, int]]:
         """Each block's report as it ends, with the beam that the base station really held."""
-        needs = self.vehicle.search_once() if search_only else self.vehicle.run()
+        needs, reports = self.vehicle.run(), deque[Report]()
         answer: Any = None
         while True:
             try:
                 need = needs.send(answer)
             except StopIteration:
                 return
-            if isinstance(need, Turn):
-                answer = self._take_turn(need)
-                for report in self.vehicle.take_reports():
-                    yield report, self._data_beams.popleft()
-            else:
-                answer = self._session.answer(need)
+            reports += self.vehicle.take_reports()
+            yield from self._pair(reports)
+            answer = self._take_turn(need) if isinstance(need, Turn) else self._session.answer(need)
+            yield from self._pair(reports)
 
-    def _take_turn(self, turn: Turn) -> list[Pilot]:
-        setup, slots = self._setup, turn.request.slots
+    def search(self) -> Estimate:
+        """One search, and no tracking."""
+        turns = self.vehicle.find()
+        answer: Any = None
+        while True:
+            try:
+                turn = turns.send(answer)
+            except StopIteration as stop:
+                found: Estimate = stop.value
+                return found
+            answer = self._take_turn(turn)
+
+    def _pair(self, reports: deque[Report]) -> Iterator[tuple[Report, int]]:
+        while reports and self._data_beams:
+            yield reports.popleft(), self._data_beams.popleft()
+
+    def _take_turn(self, turn: Turn) -> Reception:
         sent = self._base_station.serve(self._feedback.carry(turn.request))
         self._data_beams += sent.data_beams
-        if not slots:
-            return []
-        times = [setup.slot_time_s(slot) for slot in slots]
-        blocks = [slot // setup.slots_per_block for slot in slots]
-        measured = self._sounder(sent.tx_beams, turn.rx_beams, times)
-        return list(map(Pilot, blocks, times, sent.tx_beams, turn.rx_beams, measured, sent.heard))
+        if not sent.slots:
+            return Reception([], sent.acked_occasions)
+        rx_beams = turn.rx_beams
+        if len(sent.slots) < len(rx_beams):
+            rx_beams = list(map(dict(zip(turn.request.slots, rx_beams, strict=True)).__getitem__, sent.slots))
+        times, blocks = list(map(self._frame.slot_time_s, sent.slots)), map(self._frame.block_of, sent.slots)
+        measured = self._sounder(sent.tx_beams, rx_beams, times)
+        pilots = list(map(Pilot, blocks, times, sent.tx_beams, rx_beams, measured, sent.acks))
+        return Reception(pilots, sent.acked_occasions)

@@ -15,8 +15,8 @@ RESET = "1110100010010101100001110011011"
 class Request(NamedTuple):
     """The vehicle's feedback, with the clock.
 
-    Only `bits` is information. The rest says how far time moves on, so that a simulation or a scheduled
-    radio produces no pilot that nobody listens to.
+    Only `bits` is information. The rest keeps a simulation's two ends in step, and spares it the samples of
+    pilots that nobody listens to.
     """
 
     turn: int
@@ -24,12 +24,16 @@ class Request(NamedTuple):
     block: int
     """The block in which `bits` was sent."""
     slots: Sequence[int]
-    """The slots that now carry a pilot."""
+    """The slots that the vehicle listens to."""
     settle_from: int
     settle_to: int
     """The blocks from `settle_from` up to, and without, `settle_to` are over after these slots."""
     last: bool = False
     """The run ends with this request."""
+    occasion: int = 0
+    """On a periodic frame, the message occasion in which `bits` was sent."""
+    until_s: float = 0.0
+    """On a periodic frame, how far the clock now runs."""
 
 
 class Turn(NamedTuple):
@@ -42,10 +46,23 @@ class Turn(NamedTuple):
 class Transmission(NamedTuple):
     """The base station's answer to a request."""
 
+    slots: Sequence[int]
+    """Those of the request's that carry a pilot."""
     tx_beams: Sequence[int]
-    heard: Sequence[int]
+    acks: Sequence[int]
+    """At each pilot, how many search messages the base station has taken."""
+    block: int
     data_beams: Sequence[int]
-    """The beam held for data in each block that the request settles."""
+    """The beam held for data in each block from `block` on."""
+    acked_occasions: Sequence[int] = ()
+    """On a periodic frame, the messages that have now taken effect."""
+
+
+class Reception(NamedTuple):
+    """What reached the vehicle in one turn."""
+
+    pilots: Sequence[Pilot]
+    acked_occasions: Sequence[int] = ()
 
 
 class Handover(NamedTuple):

@@ -9,6 +9,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from beamlink.errors import BadInput, check_choice
+from beamlink.link.frame import Frame
+from beamlink.link.on_demand import OnDemandFrame
+from beamlink.link.periodic import PeriodicFrame
 from beamlink.protocol import Search, Setup, Tracker
 from beamlink.search import DEFAULT_SEARCH, SEARCHES
 from beamlink.tracking import DEFAULT_TRACKER, TRACKERS
@@ -33,6 +36,7 @@ class Link:
         tracker_options: Mapping[str, Any] | None = None,
     ) -> None:
         self.setup = setup
+        self.frame: Frame = PeriodicFrame(setup, setup.profile) if setup.profile else OnDemandFrame(setup)
         self.search: Search = _make("search", SEARCHES, search, search_options or {})
         self.tracker: Tracker = _make("tracker", TRACKERS, tracker, tracker_options or {})
 

@@ -2,11 +2,13 @@
 
 from beamlink.errors import BadMessage
 from beamlink.link.messages import Handover, Observed, SearchAgain
-from beamlink.protocol import Plan, Setup, Tracker, Tracking
+from beamlink.link.methods import Link
+from beamlink.protocol import Plan, Tracking
 
 
 class TrackingSession:
-    def __init__(self, setup: Setup, tracker: Tracker) -> None:
+    def __init__(self, link: Link) -> None:
+        setup, tracker = link.frame.tracking_setup, link.tracker
         self._setup, self._tracker, self._block = setup, tracker, 0
         self._receiver = tracker.receiver(setup)
         self._tracking: Tracking | None = None

@@ -6,6 +6,7 @@ sent the pilots, and a transmitter half that hears nothing but feedback bits.
 
 from beamlink.protocol.search import Estimate, HeatMap, Prior, Search, Searching, SearchTransmitter, Step
 from beamlink.protocol.setup import Pilot, Setup
+from beamlink.protocol.timing import Timing
 from beamlink.protocol.tracking import (
     Plan,
     Pointing,
@@ -29,6 +30,7 @@ __all__ = [
     "Searching",
     "Setup",
     "Step",
+    "Timing",
     "Tracker",
     "TrackerReceiver",
     "TrackerTransmitter",

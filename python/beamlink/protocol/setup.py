@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from beamlink.arrays import Array
 from beamlink.errors import BadInput, check_integer, check_number
+from beamlink.protocol.timing import HEADER_BITS, IDEAL, Timing, profile_of
 
 MIN_SLOTS_PER_BLOCK = 32  # room for a steering message and the block's pilots
 
@@ -36,6 +37,10 @@ class Setup:
     """True when a pilot is the root of a mean power, on an unknown scale and floor, as in recorded sweeps."""
     arrivals: frozenset[int] = frozenset()
     """Blocks at which a new vehicle takes the last one's place."""
+    timing: str | Timing = IDEAL
+    """"ideal", "nr", "11ay", "usrp" or a `Timing`. Only "ideal" uses `slot_s`."""
+    block_pilots: int | None = None
+    """The most pilots that a tracker can have in one block. The link sets it; None is no limit."""
 
     def __post_init__(self) -> None:
         for name, array in (("tx", self.tx), ("rx", self.rx)):
@@ -53,11 +58,27 @@ class Setup:
         check_integer("seed", self.seed, 0)
         if self.averaged and self.tx.cells > 1:
             raise BadInput("averaged powers need a fixed antenna at the transmitter: ULA(1)")
-        if self.slots_per_block < MIN_SLOTS_PER_BLOCK:
+        if self.profile and self.profile.pilot_s > self.block_s:
+            raise BadInput(
+                f"a block of {self.block_s:g} s cannot hold a pilot of {self.profile.pilot_s:g} s; "
+                "lengthen block_s or shorten pilot_s"
+            )
+        if not self.profile and self.slots_per_block < MIN_SLOTS_PER_BLOCK:
             raise BadInput(
                 f"a block of {self.block_s:g} s holds {self.slots_per_block} slots of {self.slot_s:g} s and "
                 f"needs {MIN_SLOTS_PER_BLOCK}; lengthen block_s or shorten slot_s"
             )
+
+    @cached_property
+    def profile(self) -> Timing | None:
+        """The figures of `timing`; None for "ideal"."""
+        return profile_of(self.timing)
+
+    @property
+    def message_bits(self) -> int | None:
+        """The most bits of a method's that go in one message; more take several. None is no limit."""
+        limit = self.profile and self.profile.message_bits
+        return limit - HEADER_BITS if limit else None
 
     @cached_property
     def snr(self) -> float:

@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 from beamlink.protocol.search import Estimate, Prior
 from beamlink.protocol.setup import Pilot, Setup
 
+UNDECLARED_PILOTS = 4  # a block, for a tracker whose transmitter does not list its pilots
+
 
 class Probe(NamedTuple):
     """One pilot to measure."""
@@ -39,6 +41,12 @@ Tracking = Generator[Plan, Sequence[Pilot], Prior | None]
 
 
 class TrackerTransmitter(Protocol):
+    """The base station's half of a tracker.
+
+    It may also have `pilot_beams(block)`, the beams of all that block's pilots in order; a block's k-th probe
+    then meets its k-th pilot. Otherwise each has `pilot_beam`, and a periodic frame sends four a block.
+    """
+
     def pilot_beam(self, block: int) -> int: ...
 
     def data_beam(self, block: int) -> int: ...

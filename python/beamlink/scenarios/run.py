@@ -1,7 +1,9 @@
 """The objects that a scenario describes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from beamlink.arrays import BeamTable
 from beamlink.channels import Channel, SweepChannel, make_channel
@@ -27,10 +29,19 @@ class Run:
     notes: Sequence[str] = ()
     """What the user should know, beside the channel's own notes."""
 
+    def feedback_blocked(self) -> Callable[[int], bool] | None:
+        """Whether the path is too weak for messages in a block, if they go over it."""
+        channel, least_db, block_s = self.channel, self.scenario.feedback.min_snr_db, self.link.setup.block_s
+        if channel is None or least_db is None:
+            return None
+        return lambda block: bool(
+            channel.powers([0], [0], np.array([block * block_s]))[1] < 10 ** (least_db / 10)
+        )
+
     def loop(self) -> Loop:
         """The link without a flowgraph."""
         assert self.channel is not None
-        feedback = FeedbackLoss(self.scenario.feedback.loss, self.scenario.seed)
+        feedback = FeedbackLoss(self.scenario.feedback.loss, self.scenario.seed, self.feedback_blocked())
         return Loop(self.link, Air(self.channel).sound, blocks=self.blocks, feedback=feedback)
 
 
@@ -60,6 +71,7 @@ def make_setup(scenario: Scenario) -> Setup:
         coherent=scenario.radio is None if coherent is None else coherent,
         block_s=scenario.block_s,
         slot_s=scenario.slot_s,
+        timing=scenario.timing,
         road_distance_m=scenario.tracker.road_distance_m,
         frame_blocks=scenario.tracker.frame_blocks,
         feedback_delay_blocks=scenario.feedback.delay_blocks,

@@ -7,6 +7,7 @@ from beamlink.arrays.settings import ArraySettings
 from beamlink.channels import Drive, Effects, Rays, Road
 from beamlink.channels.sweeps import Sweeps
 from beamlink.errors import BadInput, check_integer, check_number
+from beamlink.protocol import Setup, Timing
 from beamlink.radios import Radio
 from beamlink.scoring import OUTAGE_DB
 from beamlink.search import DEFAULT_SEARCH
@@ -18,7 +19,7 @@ VERSION = 1
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings:
     method: str = DEFAULT_SEARCH
-    target_error: float = 0.01
+    target_error: float = Setup.target_error
     max_pilots: int | None = None
     coherent: bool | None = None
     """None is true in a simulation, and false on radios."""
@@ -29,19 +30,23 @@ class SearchSettings:
 @dataclass(frozen=True, kw_only=True)
 class TrackerSettings:
     method: str = DEFAULT_TRACKER
-    road_distance_m: float = 10.0
+    road_distance_m: float = Setup.road_distance_m
     frame_blocks: int = 4
     options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
 class FeedbackSettings:
-    delay_blocks: int = 0
+    delay_blocks: int = Setup.feedback_delay_blocks
     loss: float = 0.0
+    min_snr_db: float | None = None
+    """Messages go over the path, and are lost while its best beams give less. None: they go another way."""
 
     def __post_init__(self) -> None:
         check_integer("delay_blocks", self.delay_blocks, 0, 1000)
         check_number("loss", self.loss, 0, 1)
+        if self.min_snr_db is not None:
+            check_number("min_snr_db", self.min_snr_db, -200, 200)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,14 +55,15 @@ class Scenario:
     seed: int = 1
     blocks: int | None = None
     """None runs the whole pass."""
-    snr_db: float = 25.0
+    snr_db: float = Setup.snr_db
     snr_prior_db: float | None = None
     """What the algorithms are told; None tells them `snr_db`."""
     outage_db: float = OUTAGE_DB
     """A block whose data beams give a lower SNR is in outage."""
     carrier_hz: float = 28e9
-    block_s: float = 1e-3
-    slot_s: float = 1e-6
+    block_s: float = Setup.block_s
+    slot_s: float = Setup.slot_s
+    timing: str | Timing = Setup.timing
     pilot_samples: int = 8
     tx: ArraySettings = field(default_factory=ArraySettings)
     rx: ArraySettings = field(default_factory=ArraySettings)

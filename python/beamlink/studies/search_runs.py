@@ -86,13 +86,12 @@ def whole_searches(
         gains *= strength / np.abs(gains) * [1, 0 if second_path_db is None else 10 ** (second_path_db / 20)]
         channel = StaticChannel(10 ** (snr_db / 20) * gains, paths[0], paths[1], draw, random_phase)
         loop = Loop(link, channel.sound)
-        reports, tx_beams = zip(*loop.blocks(search_only=True), strict=True)
+        found, cost = loop.search(), loop.vehicle.accounts.total()
         best = abs(channel.response(*ARRAY.best_beams(paths[:, 0]).tolist()))
         loss_db = 20 * math.log10(
-            best / max(abs(channel.response(tx_beams[-1], reports[-1].rx_beam)), 1e-3 * best)
+            best / max(abs(channel.response(found.tx_beam, found.rx_beam)), 1e-3 * best)
         )
-        pilots, bits = sum(each.pilots for each in reports), sum(each.feedback_bits for each in reports)
-        rows.append((max(0.0, loss_db), loss_db > 3, pilots, bits, reports[-1].acquisitions))
+        rows.append((max(0.0, loss_db), loss_db > 3, cost.pilots, cost.feedback_bits, found.confident))
     return dict(zip(("loss_db", "wrong", "pilots", "bits", "confident"), np.array(rows).T, strict=True))
 
 

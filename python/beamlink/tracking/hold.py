@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from beamlink.errors import check_integer
+from beamlink.errors import BadMessage, check_integer
 from beamlink.protocol import Estimate, Plan, Pointing, Setup, Tracking
-from beamlink.tracking.steering import SteeredTransmitter
 
 
 @dataclass(frozen=True)
@@ -16,11 +15,31 @@ class Hold:
     def __post_init__(self) -> None:
         check_integer("beacon_blocks", self.beacon_blocks, 1)
 
-    def transmitter(self, setup: Setup, beam: int) -> SteeredTransmitter:
-        return SteeredTransmitter(setup.tx, beam)
+    def transmitter(self, setup: Setup, beam: int) -> "HeldBeam":
+        listens = type(self).receiver is not Hold.receiver  # a user's subclass may bring its own probes
+        return HeldBeam(beam) if listens else SilentBeam(beam)
 
     def receiver(self, setup: Setup) -> "HoldReceiver":
         return HoldReceiver(setup, self.beacon_blocks)
+
+
+@dataclass(frozen=True)
+class HeldBeam:
+    beam: int
+
+    def data_beam(self, block: int) -> int:
+        return self.beam
+
+    def pilot_beam(self, block: int) -> int:
+        return self.beam
+
+    def hear(self, bits: str, block: int) -> None:
+        raise BadMessage("a held beam takes no steering")
+
+
+class SilentBeam(HeldBeam):
+    def pilot_beams(self, block: int) -> list[int]:
+        return []
 
 
 @dataclass(frozen=True)

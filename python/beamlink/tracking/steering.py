@@ -41,6 +41,9 @@ class SteeredTransmitter:
         offset = self._dither[block % len(self._dither)] * self._array.beamwidth
         return self._array.beam_towards(self.cos(block) + offset)
 
+    def pilot_beams(self, block: int) -> list[int]:
+        return [self.pilot_beam(block)]
+
     def course_bits(self, cos: float, rate: float) -> str:
         """The message for `cos` on arrival, changing by `rate` a block."""
         low, high = self._array.cos_range

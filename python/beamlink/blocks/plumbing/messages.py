@@ -51,7 +51,7 @@ def check_turn(message: Any, expected: int) -> None:
 
 
 def write_request(request: Request) -> Any:
-    return pack(dict(zip(REQUEST, request, strict=True)))
+    return pack(dict(zip(REQUEST, request, strict=False)))
 
 
 def read_request(message: Any) -> Request:

@@ -1,0 +1,48 @@
+"""The base station's side of the ideal frame."""
+
+from collections import deque
+
+from beamlink.link.base_station import BaseStationEnd
+from beamlink.link.messages import Request, Transmission
+from beamlink.protocol import Search, Setup, Tracker
+
+
+class OnDemandBaseStation:
+    """A message takes effect `feedback_delay_blocks` after it was sent."""
+
+    def __init__(self, setup: Setup, search: Search, tracker: Tracker) -> None:
+        self._setup, self._end = setup, BaseStationEnd(setup, setup, search, tracker)
+        self._on_the_way: deque[tuple[int, str]] = deque()
+        self._block = self._sent = 0  # the last pilot's block, and the tracker's pilots in it so far
+
+    @property
+    def undecodable(self) -> int:
+        return self._end.undecodable
+
+    def serve(self, request: Request) -> Transmission:
+        if request.bits:
+            self._on_the_way.append((request.block + self._setup.feedback_delay_blocks, request.bits))
+        tx_beams, acks = [], []
+        data_beams: list[int] = []
+        for slot in request.slots:
+            block = slot // self._setup.slots_per_block
+            data_beams += self._settle(request.settle_from + len(data_beams), min(block, request.settle_to))
+            self._receive(block)
+            place = self._sent if block == self._block else 0
+            tx_beams.append(self._end.pilot_beam(block, place))
+            self._block, self._sent = block, 0 if self._end.searching else place + 1
+            acks.append(self._end.acks)
+        data_beams += self._settle(request.settle_from + len(data_beams), request.settle_to)
+        return Transmission(request.slots, tx_beams, acks, request.settle_from, data_beams)
+
+    def _settle(self, first: int, end: int) -> list[int]:
+        beams = []
+        for block in range(first, end):
+            self._receive(block)
+            beams.append(self._end.data_beam(block))
+        return beams
+
+    def _receive(self, block: int) -> None:
+        while self._on_the_way and self._on_the_way[0][0] <= block:
+            due, bits = self._on_the_way.popleft()
+            self._end.hear(bits, due)
