@@ -1,21 +1,25 @@
+import functools
 import json
+import operator
 
 import pytest
 
+from beamlink.bench.timing import require_equal
 from beamlink.errors import RunFailed
-from beamlink.studies.bench.timing import require_equal
 
 pytest.importorskip("gnuradio.gr")
 
-RATIOS = "grid_vs_numpy grid_vs_numba stage_vs_numpy ekf_vs_filterpy study_vs_python flowgraph_vs_empty"
-
 
 @pytest.mark.timeout(300)
-def test_every_peer_gives_our_results_and_has_a_ratio(command):
+def test_every_peer_gives_our_results_and_has_a_ratio(command, root):
     done = command("bench", "--json")
     assert done.returncode == 0, done.stderr
     figures = json.loads(done.stdout)
-    for name in RATIOS.split():
+    released = json.loads((root / "tests/release/fixtures/manifest.json").read_text())["json"]["bench"]
+    for path in released:
+        functools.reduce(operator.getitem, path.split("/"), figures)  # raises if a released key is gone
+    assert {"power_grid_vs_numba", "paper_ekf_vs_filterpy"} <= set(figures["ratios"])
+    for name in figures["ratios"]:
         assert figures["ratios"][name] == figures["seconds"][name]["peer"] / figures["seconds"][name]["ours"]
     assert set(figures["latency_s"]) == {"search", "tracking"}
 

@@ -38,7 +38,7 @@ def test_the_papers_tracker_outlasts_no_pilots_a_little():
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(name, marks=[pytest.mark.soak] * (name == "plus-pass"))
+        pytest.param(name, marks=[pytest.mark.soak] * (name in ("plus-pass", "plus-paper-model")))
         for name in STUDIES
         if name != "data"
     ],
@@ -50,3 +50,9 @@ def test_every_study_writes_its_table_and_plot(name, tmp_path):
     assert any(row["value"] and row["low"] for row in rows)
     assert findings.claims
     assert imread(tmp_path / f"{name}.png").std() > 0.05
+
+
+@pytest.mark.parametrize("search", ["raf", "raf-plus"])
+def test_a_whole_search_is_scored_on_the_beams_that_it_found(search):
+    runs = whole_searches(np.random.default_rng(1), 5, search=search, snr_db=50, on_grid=True)
+    assert (runs["wrong"].sum(), runs["confident"].sum()) == (0, 5)

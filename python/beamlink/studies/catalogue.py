@@ -10,7 +10,14 @@ from beamlink.errors import BadInput, check_choice, check_integer
 from beamlink.files.output import OutputFile, write_file
 from beamlink.link.methods import Link
 from beamlink.protocol import Search, Setup, Tracker
-from beamlink.studies import outside_data, paper_search, paper_tracking, plus_search, plus_tracking
+from beamlink.studies import (
+    outside_data,
+    paper_model,
+    paper_search,
+    paper_tracking,
+    plus_search,
+    plus_tracking,
+)
 from beamlink.studies.findings import Findings
 from beamlink.studies.plots import render
 from beamlink.studies.runner import Runner
@@ -36,6 +43,7 @@ PLUS: dict[str, Study] = {
     "plus-blockage": plus_tracking.blockage,
     "plus-paper-motion": plus_tracking.paper_motion,
     "plus-parked": plus_tracking.parked,
+    "plus-paper-model": paper_model.paper_model,
 }
 STUDIES = PAPER | PLUS | {"data": outside_data.data}
 GROUPS = {"all": [*PAPER], "plus": [*PLUS]}

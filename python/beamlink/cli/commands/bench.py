@@ -11,6 +11,8 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
+from beamlink.cli.gnuradio_setup import is_installed, require_gnuradio
+
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
@@ -23,10 +25,12 @@ def register(commands: Any) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from beamlink.cli.benchmarks import run_benchmarks  # SciPy is slow to import
+    from beamlink.bench.suite import run_benchmarks  # SciPy is slow to import
 
+    if with_gnuradio := is_installed():
+        require_gnuradio()
     with _output_to_stderr(), Console(stderr=True).status("", refresh_per_second=1) as status:
-        figures = run_benchmarks(status.update)
+        figures = run_benchmarks(status.update, with_gnuradio=with_gnuradio)
     if arguments.json:
         print(json.dumps(figures))
     else:

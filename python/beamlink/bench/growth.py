@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from beamlink.arrays import ULA, ComplexArray
+from beamlink.bench import grids
+from beamlink.bench.timing import median_s, timed
 from beamlink.kernel import GridPosterior
 from beamlink.link.api import align
-from beamlink.studies.bench import grids
-from beamlink.studies.bench.timing import median_s, timed
 
 
 def search_s(elements: int) -> float:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from beamlink.arrays import ULA
+from beamlink.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.protocol import Pilot, Setup
 from beamlink.studies import tracking_runs
-from beamlink.studies.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.tracking.ekf import Ekf, PositionFilter
 
 STEPS, SNR_DB = 200, 10

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from beamlink.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.channels.paths import complex_normal
 from beamlink.kernel import Stage, reference, simulate_stage
-from beamlink.studies.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.studies.search_runs import staged_searches
 
 PILOTS, GAIN_POWER = 1000, 0.01

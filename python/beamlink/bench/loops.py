@@ -1,4 +1,4 @@
-"""The default link, and a loop of the same shape whose nine Python blocks do nothing."""
+"""The default link, and a loop of the same shape whose nine blocks have our base class and do nothing."""
 
 import time
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ import pmt
 from gnuradio import gr
 
 from beamlink.blocks.flowgraph import SimulatedLink, run_flowgraph
+from beamlink.blocks.plumbing.gateway import LeanBlock
 from beamlink.scenarios.run import prepare_run
 from beamlink.scenarios.scenario import Scenario
 
@@ -51,11 +52,11 @@ def time_link(scenario: Scenario) -> LinkTimes:
     return times
 
 
-class _Idle(gr.basic_block):
+class _Idle(LeanBlock):
     """Passes on a message or samples, or turns a message into `items` samples, or samples into one."""
 
     def __init__(self, inputs: int = 0, outputs: int = 0, items: int = 0) -> None:
-        gr.basic_block.__init__(self, "idle", [np.complex64] * inputs, [np.complex64] * outputs)
+        super().__init__("idle", [np.complex64] * inputs, [np.complex64] * outputs)
         self._items, self._owed, self._streams = items, 0, inputs + outputs
         self.message_port_register_in(IN)
         self.set_msg_handler(IN, self.on_message)

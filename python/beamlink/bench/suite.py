@@ -8,25 +8,26 @@ from typing import Any
 import numpy as np
 
 from beamlink import kernel
-from beamlink.cli.gnuradio_setup import require_gnuradio
+from beamlink.bench import grids, paper_filter, power_filter, power_grids, stages
+from beamlink.bench.growth import measure_growth
+from beamlink.bench.timing import Comparison, compare, require_equal
 from beamlink.scenarios.scenario import Scenario
-from beamlink.studies.bench import filters, grids, stages
-from beamlink.studies.bench.growth import measure_growth
-from beamlink.studies.bench.timing import Comparison, compare, require_equal
 
 # Each with the package that its peer needs.
 PEERS: dict[str, tuple[Callable[[], Comparison], str]] = {
     "grid_vs_numpy": (grids.against_numpy, "numpy"),
     "grid_vs_numba": (grids.against_numba, "numba"),
-    "power_grid_vs_numpy": (grids.power_only_against_numpy, "numpy"),
+    "power_grid_vs_numpy": (power_grids.against_numpy, "numpy"),
+    "power_grid_vs_numba": (power_grids.against_numba, "numba"),
     "stage_vs_numpy": (stages.pilot_against_numpy, "numpy"),
-    "ekf_vs_filterpy": (filters.against_filterpy, "filterpy"),
+    "ekf_vs_filterpy": (power_filter.against_filterpy, "filterpy"),
+    "paper_ekf_vs_filterpy": (paper_filter.against_filterpy, "filterpy"),
     "study_vs_python": (stages.study_against_python, "numpy"),
 }
 FLOWGRAPH = "flowgraph_vs_empty"
 
 
-def run_benchmarks(announce: Callable[[str], None]) -> dict[str, Any]:
+def run_benchmarks(announce: Callable[[str], None], *, with_gnuradio: bool) -> dict[str, Any]:
     """A benchmark whose peer is not installed has the ratio None, and is named in `skipped`."""
     compared, skipped, figures = {}, {}, dict[str, Any](instruction_set=kernel.instruction_set())
     for name, (benchmark, package) in PEERS.items():
@@ -38,8 +39,7 @@ def run_benchmarks(announce: Callable[[str], None]) -> dict[str, Any]:
     figures["grid_share_of_copy_rate"] = grids.copy_s() / compared["grid_vs_numpy"].ours_s
     announce("growth")
     figures["growth"] = measure_growth()
-    if importlib.util.find_spec("gnuradio"):
-        require_gnuradio()
+    if with_gnuradio:
         announce(FLOWGRAPH)
         compared[FLOWGRAPH] = _flowgraph(figures)
         announce("streams")
@@ -52,7 +52,7 @@ def run_benchmarks(announce: Callable[[str], None]) -> dict[str, Any]:
 
 
 def _flowgraph(figures: dict[str, Any]) -> Comparison:
-    from beamlink.blocks.bench.loops import LinkTimes, time_empty_loop, time_link
+    from beamlink.bench.loops import LinkTimes, time_empty_loop, time_link
 
     scenario, runs = Scenario(), list[LinkTimes]()
 
@@ -69,7 +69,7 @@ def _flowgraph(figures: dict[str, Any]) -> Comparison:
 
 
 def _streams() -> dict[str, dict[str, float]]:
-    from beamlink.blocks.bench.streams import Chain, jobs, run_chain
+    from beamlink.bench.streams import Chain, jobs, run_chain
 
     def sample_s(chain: Chain, samples: int) -> float:
         return run_chain(chain, samples)[0]

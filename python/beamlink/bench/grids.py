@@ -1,16 +1,14 @@
-"""One pilot's update and normalisation of a 128 × 128 posterior."""
+"""One pilot's update and normalisation of a 128 × 128 `GridPosterior`, which no built-in search uses."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import i0e
 
+from beamlink.bench.timing import Comparison, compare, median_s, require_equal, timed
 from beamlink.channels.paths import complex_normal
-from beamlink.kernel import GridPosterior, PowerPosterior
-from beamlink.studies.bench.timing import Comparison, compare, median_s, require_equal, timed
+from beamlink.kernel import GridPosterior
 
 SIZE, PILOTS, GAIN_POWER = 128, 50, np.float32(3)
 BYTES_A_CELL = 52  # 32 read and written to update, 12 to weigh, 8 to scale
@@ -50,23 +48,6 @@ def _with_numpy(pilots: Pilots) -> Any:
     return weight
 
 
-def _fused(real: Any, imag: Any, spread: Any, weight: Any, row: Any, col: Any, y: complex) -> None:
-    col_real, col_imag = col.real.copy(), col.imag.copy()
-    for r in range(SIZE):
-        scaled, row_power = np.conj(row[r]) * y, row[r].real ** 2 + row[r].imag ** 2
-        for c in range(SIZE):
-            real[r, c] += scaled.real * col_real[c] + scaled.imag * col_imag[c]
-            imag[r, c] += scaled.imag * col_real[c] - scaled.real * col_imag[c]
-            spread[r, c] += row_power * (col_real[c] * col_real[c] + col_imag[c] * col_imag[c])
-            weight[r, c] = (real[r, c] * real[r, c] + imag[r, c] * imag[r, c]) / spread[r, c]
-    peak, total = weight.max(), np.float32(0)
-    for r in range(SIZE):
-        for c in range(SIZE):
-            weight[r, c] = math.exp(weight[r, c] - peak) / spread[r, c]
-            total += weight[r, c]
-    weight *= np.float32(1) / total
-
-
 def _with_numba(update: Callable[..., None], pilots: Pilots) -> Any:
     real, imag, spread, weight = np.zeros((4, SIZE, SIZE), np.float32)
     spread += 1 / GAIN_POWER
@@ -75,11 +56,11 @@ def _with_numba(update: Callable[..., None], pilots: Pilots) -> Any:
     return weight
 
 
-def _against(peer: Callable[[Pilots], Any], kernel: Callable[[Pilots], Any] = ours) -> Comparison:
+def _against(peer: Callable[[Pilots], Any]) -> Comparison:
     pilots = draw_pilots()
     single = [(row.astype(np.complex64), col.astype(np.complex64), y) for row, col, y in pilots]
-    require_equal("the grid posterior", kernel(pilots), peer(single), 1e-3)
-    return compare(timed(lambda: kernel(pilots), PILOTS), timed(lambda: peer(single), PILOTS), rounds=11)
+    require_equal("the grid posterior", ours(pilots), peer(single), 1e-3)
+    return compare(timed(lambda: ours(pilots), PILOTS), timed(lambda: peer(single), PILOTS), rounds=21)
 
 
 def against_numpy() -> Comparison:
@@ -87,31 +68,9 @@ def against_numpy() -> Comparison:
 
 
 def against_numba() -> Comparison:
-    import numba
+    from beamlink.bench.numba_peers import update_grid
 
-    return _against(partial(_with_numba, numba.njit(fastmath=True, error_model="numpy")(_fused)))
-
-
-def _power_only(pilots: Pilots) -> Any:
-    grid = PowerPosterior(SIZE, SIZE, [2.0])
-    for row, col, y in pilots:
-        grid.update(np.abs(row), np.abs(col), abs(y))
-        probabilities = grid.joint()
-    return probabilities[0]
-
-
-def _power_only_with_numpy(pilots: Pilots) -> Any:
-    log_weight = np.zeros((SIZE, SIZE), np.float32)
-    for row, col, y in pilots:
-        expected = (2 * np.abs(row))[:, None] * np.abs(col)
-        log_weight += np.log(i0e(2 * abs(y) * expected)) - (abs(y) - expected) ** 2
-        weight = np.exp(log_weight - log_weight.max())
-        weight *= 1 / weight.sum()
-    return weight
-
-
-def power_only_against_numpy() -> Comparison:
-    return _against(_power_only_with_numpy, _power_only)
+    return _against(partial(_with_numba, update_grid))
 
 
 def copy_s() -> float:

@@ -1,1 +1,0 @@
-"""The flowgraphs that `beamlink bench` times."""
