@@ -46,6 +46,10 @@ class Snapshots(NamedTuple):
     arrival: RealArray
     """From the car, towards where the path comes from."""
     notes: list[str]
+    delay_s: RealArray
+    """Each path's delay. All are zero if the file has none."""
+    level_db: float
+    """The gain of the strongest path in the file. `gain` is relative to it."""
 
 
 def read_rays(path: str | os.PathLike[str], rays: Rays, carrier_hz: float) -> Snapshots:
@@ -82,10 +86,13 @@ def read_rays(path: str | os.PathLike[str], rays: Rays, carrier_hz: float) -> Sn
         heading[np.isfinite(heading)] = np.unwrap(heading[np.isfinite(heading)])
         heading = along(heading)
     gain_db, phase = table.numbers("gain_db", rows=real)[real], _radians(table, "phase", real)[real]
+    delay_s = np.zeros(len(phase))
+    if rays.add_carrier_phase or table.find("delay_s"):
+        delay_s = table.numbers("delay_s", rows=real)[real]
     if rays.add_carrier_phase or (
         rays.add_carrier_phase is None and clock == "step" and table.find("delay_s")
     ):
-        phase -= 2 * np.pi * carrier_hz * table.numbers("delay_s", rows=real)[real]
+        phase -= 2 * np.pi * carrier_hz * delay_s
     gain = 10 ** ((gain_db - gain_db.max()) / 20) * np.exp(1j * phase)
     snapshot = np.searchsorted(instants, ticks[real])
     rank = np.arange(len(snapshot)) - np.searchsorted(snapshot, snapshot)
@@ -98,7 +105,10 @@ def read_rays(path: str | os.PathLike[str], rays: Rays, carrier_hz: float) -> Sn
 
     times_s = (instants - instants[0]) * ((rays.step_s or DEFAULT_STEP_S) if clock == "step" else 1)
     departure, arrival = (np.asarray(padded(_direction(table, end, real)), float) for end in ("bs", "ue"))
-    return Snapshots(times_s, position, heading, np.asarray(padded(gain), complex), departure, arrival, notes)
+    gains, delays_s = np.asarray(padded(gain), complex), np.asarray(padded(delay_s), float)
+    return Snapshots(
+        times_s, position, heading, gains, departure, arrival, notes, delays_s, float(gain_db.max())
+    )
 
 
 def _radians(table: Table, stem: str, rows: NDArray[np.bool_]) -> RealArray:
