@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from beamlink.arrays import Array
 from beamlink.errors import BadInput, check_integer, check_number
+from beamlink.protocol.measurement import ComplexSample, Magnitude, MeanPower, MeasurementModel
 from beamlink.protocol.timing import HEADER_BITS, IDEAL, Timing, profile_of
 
 MIN_SLOTS_PER_BLOCK = 32  # room for a steering message and the block's pilots
@@ -73,6 +74,13 @@ class Setup:
     def profile(self) -> Timing | None:
         """The figures of `timing`; None for "ideal"."""
         return profile_of(self.timing)
+
+    @cached_property
+    def measurement(self) -> MeasurementModel:
+        """What a pilot's value means, as `averaged` and `coherent` say."""
+        if self.averaged:
+            return MeanPower()
+        return ComplexSample() if self.coherent else Magnitude()
 
     @property
     def message_bits(self) -> int | None:
