@@ -1,6 +1,6 @@
 """Find and hold a millimetre-wave beam between a roadside base station and a moving vehicle."""
 
-from beamlink.arrays import ULA, BeamTable
+from beamlink.arrays import ULA, UPA, BeamTable
 from beamlink.errors import BadInput
 from beamlink.files.shipped import example_path
 from beamlink.link.api import Alignment, Block, align, follow
@@ -11,6 +11,7 @@ from beamlink.tracking import AngleEkf, Ekf, EkfPlus, Hold
 
 __all__ = [
     "ULA",
+    "UPA",
     "Alignment",
     "AngleEkf",
     "BadInput",

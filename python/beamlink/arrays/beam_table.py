@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from beamlink.arrays.array import ComplexArray, Cosines, RealArray
+from beamlink.arrays.axes import OneAxis
 from beamlink.arrays.ula import ULA
 from beamlink.errors import BadInput, check_integer
 from beamlink.files.beam_columns import BEAM_KEY, MAX_BEAMS, beam_columns
@@ -17,7 +18,7 @@ STEP = 2 / (SAMPLES - 1)
 HALF_POWER_WIDTH = 0.886  # of a uniform array's beam, in beamwidths
 
 
-class BeamTable:
+class BeamTable(OneAxis):
     """Beams with known patterns and no free weights.
 
     `power[angle, beam]` is linear, at `angles_deg` from the array's axis; its peak counts as 0 dB. Each beam
@@ -109,7 +110,7 @@ class BeamTable:
     def pattern(self, beam: int) -> RealArray:
         return np.asarray(self._patterns[beam])
 
-    def manifold(self, cos: ArrayLike) -> ComplexArray:
+    def manifold(self, cos: ArrayLike, v: ArrayLike = 0.0) -> ComplexArray:
         place = (np.clip(np.asarray(cos, float), -1, 1) + 1) / STEP
         below = np.minimum(place.astype(int), SAMPLES - 2)
         share = np.asarray(place - below)[..., None]
@@ -122,7 +123,7 @@ class BeamTable:
         check_integer("beam", beam, 0, self.beam_count - 1)
         return np.asarray(np.arange(self.elements) == beam, complex)
 
-    def response(self, beam: int, cos: float) -> tuple[complex, complex]:
+    def response(self, beam: int, cos: float, v: float = 0.0) -> tuple[complex, complex]:
         step = self.beamwidth / 16  # wide enough to see through a measured pattern's ripple
         below, at, above = np.interp([cos - step, cos, cos + step], self._cos, self._gains[beam]).tolist()
         return complex(at), complex((above - below) / (2 * step))
@@ -130,7 +131,7 @@ class BeamTable:
     def span_beam(self, first: int, width: int) -> int:
         return self.beam_towards(float(self.grid[0]) + (first + width / 2) * self.beamwidth)
 
-    def beam_towards(self, cos: float, width: int = 1) -> int:
+    def beam_towards(self, cos: float, width: int = 1, *, v: float = 0.0) -> int:
         return int(self._nearest[min(max(round((cos + 1) / STEP), 0), SAMPLES - 1)])
 
     def beam_cos(self, beam: int) -> float:

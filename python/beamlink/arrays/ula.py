@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from beamlink.arrays.array import ComplexArray, Cosines, RealArray
+from beamlink.arrays.axes import OneAxis
 from beamlink.arrays.tapers import dirichlet, quantise_phase, wide_taper
 from beamlink.errors import BadInput, check_integer, check_number
 
@@ -17,7 +18,7 @@ STEPS = 16  # steering positions a cell: at most 0.014 dB from the peak
 
 
 @dataclass(frozen=True)
-class ULA:
+class ULA(OneAxis):
     """A uniform linear array; `ULA(1)` is a fixed antenna.
 
     `spacing` is in wavelengths. `sector_deg` limits the directions searched and steered, measured from the
@@ -90,7 +91,7 @@ class ULA:
     def pattern(self, beam: int) -> RealArray:
         return _pattern(self, beam)
 
-    def manifold(self, cos: ArrayLike) -> ComplexArray:
+    def manifold(self, cos: ArrayLike, v: ArrayLike = 0.0) -> ComplexArray:
         """The steering vector (n1, m1)."""
         step = np.exp(-2j * np.pi * self.spacing * np.asarray(cos, float))
         vectors = np.empty((*step.shape, self.elements), complex)
@@ -111,7 +112,7 @@ class ULA:
         """Of the beams whose response has a closed form."""
         return [] if self.phase_bits else list(map(self.beam_cos, range(self.cells * STEPS)))
 
-    def response(self, beam: int, cos: float) -> tuple[complex, complex]:
+    def response(self, beam: int, cos: float, v: float = 0.0) -> tuple[complex, complex]:
         turn = 2 * math.pi * self.spacing
         if beam < len(self._plain_centres):
             phase = turn * (cos - self._plain_centres[beam])
@@ -125,7 +126,7 @@ class ULA:
     def span_beam(self, first: int, width: int) -> int:
         return first + self.cells * STEPS * (width - 1)
 
-    def beam_towards(self, cos: float, width: int = 1) -> int:
+    def beam_towards(self, cos: float, width: int = 1, *, v: float = 0.0) -> int:
         if self.elements == 1:
             return 0
         low, high = self.cos_range
