@@ -20,7 +20,7 @@ def load(tmp_path, text=HEADER + ROWS, tx_axis_deg=None, **settings):
 
 def test_paths_are_projected_scaled_and_carried_with_doppler(tmp_path):
     channel = load(tmp_path, snr_db=20, carrier_hz=30e9)
-    gain, tx_cos, rx_cos, _ = channel.paths(np.array([0.1, 0.1 + 1e-4]))
+    gain, tx_cos, rx_cos, *_ = channel.paths(np.array([0.1, 0.1 + 1e-4]))
     np.testing.assert_allclose(tx_cos[0], [0.25, 0], atol=1e-9)
     np.testing.assert_allclose(rx_cos[0], [-0.5, 0], atol=1e-9)
     np.testing.assert_allclose(gain[0], [10 * np.exp(0.25j * np.pi), 1])
@@ -31,7 +31,7 @@ def test_paths_are_projected_scaled_and_carried_with_doppler(tmp_path):
 def test_the_nist_layout_with_a_step_that_has_no_path(tmp_path):
     header = "step,x_m,y_m,z_m,delay_s,gain_db,phase_rad,bs_az_deg,bs_zen_deg,ue_az_deg,ue_zen_deg\n"
     rows = "".join(f"{step},0,{step},1.5,1e-11,-80,0.5,30,150,-90,30\n" for step in (0, 1, 3))
-    gain, tx_cos, rx_cos, _ = load(tmp_path, header + rows, snr_db=0, carrier_hz=25e9).paths(
+    gain, tx_cos, rx_cos, *_ = load(tmp_path, header + rows, snr_db=0, carrier_hz=25e9).paths(
         np.array([0.1, 0.2])
     )
     np.testing.assert_allclose(gain[:, 0], [np.exp(0.5j - 0.5j * np.pi), 0], atol=1e-9)

@@ -3,7 +3,19 @@
 from beamlink.arrays.array import Array, ComplexArray, RealArray, angle_deg
 from beamlink.arrays.beam_table import BeamTable
 from beamlink.arrays.hierarchy import Span, depth
+from beamlink.arrays.mount import Mount
 from beamlink.arrays.ula import ULA
 from beamlink.arrays.upa import UPA
 
-__all__ = ["ULA", "UPA", "Array", "BeamTable", "ComplexArray", "RealArray", "Span", "angle_deg", "depth"]
+__all__ = [
+    "ULA",
+    "UPA",
+    "Array",
+    "BeamTable",
+    "ComplexArray",
+    "Mount",
+    "RealArray",
+    "Span",
+    "angle_deg",
+    "depth",
+]

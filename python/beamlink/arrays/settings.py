@@ -4,19 +4,24 @@ from dataclasses import dataclass, replace
 
 from beamlink.arrays.array import Array
 from beamlink.arrays.beam_table import BeamTable
+from beamlink.arrays.mount import Mount
 from beamlink.arrays.ula import ULA
+from beamlink.arrays.upa import UPA
 from beamlink.errors import BadInput, check_choice, check_integer
 from beamlink.files.beam_columns import MAX_BEAMS, UNITS
 
 
 @dataclass(frozen=True, kw_only=True)
-class ArraySettings:
-    """A ULA, unless `patterns` names a file or `beams` asks for an evenly spaced table."""
+class ArraySettings(Mount):
+    """A ULA, a panel of `rows` and `columns`, or a table: from the file `patterns`, or of so many `beams`."""
 
     elements: int | None = None
     """64 for a ULA; 16 for the beamwidth of an evenly spaced table."""
+    rows: int | None = None
+    columns: int | None = None
     spacing: float = 0.5
     sector_deg: tuple[float, float] = (0.0, 180.0)
+    elevation_deg: tuple[float, float] = (-90.0, 90.0)
     phase_bits: int | None = None
     phase_only: bool = False
     patterns: str | None = None
@@ -24,18 +29,38 @@ class ArraySettings:
     beams: int | None = None
 
     def __post_init__(self) -> None:
-        self._ula()
+        super().__post_init__()
+        self._uniform()
         check_choice("pattern_power", self.pattern_power, UNITS)
         if self.beams is not None:
             check_integer("beams", self.beams, 2, MAX_BEAMS)
-        ula_only = replace(self._ula(), elements=1) != ULA(1)
+        ula_only = self.rows is not None or replace(self._ula(), elements=1) != ULA(1)
         if (self.patterns and (ula_only or self.beams)) or (self.beams and ula_only):
-            raise BadInput("a table of beams takes patterns or beams, and none of a ULA's settings")
+            raise BadInput(
+                "a table of beams takes patterns or beams, and none of a ULA's or a panel's settings"
+            )
 
     def build(self) -> Array:
         if self.patterns:
             return BeamTable.load(self.patterns, power=self.pattern_power)
-        return BeamTable.evenly_spaced(self.beams, self.elements or 16) if self.beams else self._ula()
+        return BeamTable.evenly_spaced(self.beams, self.elements or 16) if self.beams else self._uniform()
+
+    def _uniform(self) -> Array:
+        if self.rows is None and self.columns is None:
+            if self.elevation_deg != ArraySettings.elevation_deg:
+                raise BadInput("only a panel can limit elevation_deg; give rows and columns")
+            return self._ula()
+        if self.rows is None or self.columns is None or self.elements is not None:
+            raise BadInput("a panel takes both rows and columns, and no elements")
+        shifters = self.phase_bits, self.phase_only
+        return UPA(
+            self.rows,
+            self.columns,
+            self.spacing,
+            self.sector_deg,
+            *shifters,
+            elevation_deg=self.elevation_deg,
+        )
 
     def _ula(self) -> ULA:
         elements = 64 if self.elements is None else self.elements

@@ -66,6 +66,7 @@ class DriveTrajectory:
         elif drive.base_station_deg:
             station[2] = at(passing_m)[2] + drive.base_station_deg[2]
         axis = road if drive.tx_axis_deg is None else math.radians(drive.tx_axis_deg)
+        self.axis_rad = axis
         cos, sin = math.cos(axis), math.sin(axis)
         seen = (points - station) @ np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
         velocity = np.gradient(seen, route.times_s, axis=0)

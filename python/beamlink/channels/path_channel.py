@@ -6,7 +6,8 @@ from beamlink.arrays import Array, ComplexArray, RealArray
 from beamlink.channels.channel import Channel, Factors, Geometry
 from beamlink.channels.controls import Controls
 from beamlink.channels.effects import Effects
-from beamlink.channels.paths import Paths, Propagation, stream
+from beamlink.channels.mounted import MountedPaths
+from beamlink.channels.paths import Paths, stream
 from beamlink.errors import BadInput, check_number
 from beamlink.protocol import Setup
 
@@ -16,21 +17,21 @@ class PathChannel(Channel):
 
     def __init__(
         self,
-        propagation: Propagation,
+        propagation: MountedPaths,
         setup: Setup,
         snr_db: float,
         effects: Effects,
         seed: int,
         speed_mps: float,
+        carrier_hz: float,
     ) -> None:
         check_number("snr_db", snr_db, -60, 150)
         self.propagation, self.effects, self.seed, self.block_s = propagation, effects, seed, setup.block_s
         self._controls, self._speed_mps = Controls(snr_db), speed_mps
         self.tx, self.rx, self.duration_s = setup.tx, setup.rx, propagation.duration_s
-        self._tx_errors, self._rx_errors = (
-            self._element_errors(self.tx, "tx"),
-            self._element_errors(self.rx, "rx"),
-        )
+        self.carrier_hz, self.snr_db = carrier_hz, snr_db
+        self.tx_errors = self._element_errors(self.tx, "tx")
+        self.rx_errors = self._element_errors(self.rx, "rx")
 
     def set_snr_db(self, snr_db: float) -> None:
         check_number("snr_db", snr_db, -60, 150)
@@ -66,13 +67,12 @@ class PathChannel(Channel):
         return paths._replace(gain=gain)
 
     def factors(self, times_s: RealArray) -> Factors:
-        gain, tx_cos, rx_cos, _ = self.paths(times_s)
-        return Factors(
-            gain, self.tx.manifold(tx_cos) * self._tx_errors, self.rx.manifold(rx_cos) * self._rx_errors
-        )
+        paths = self.paths(times_s)
+        tx, rx = self.tx.manifold(paths.tx_cos, paths.tx_v), self.rx.manifold(paths.rx_cos, paths.rx_v)
+        return Factors(paths.gain, tx * self.tx_errors, rx * self.rx_errors)
 
     def geometry(self, times_s: RealArray) -> Geometry:
-        gain, tx_cos, rx_cos, range_m = self.paths(times_s)
+        gain, tx_cos, rx_cos, range_m, *_ = self.paths(times_s)
         strongest = np.arange(len(times_s)), np.abs(gain).argmax(axis=1)
         missing = np.where(gain[strongest] == 0, np.nan, 0)
         return Geometry(tx_cos[strongest] + missing, rx_cos[strongest] + missing, range_m)

@@ -10,22 +10,50 @@ LIGHT_MPS = 299_792_458.0
 CREEPING_MPS = 0.5  # below this, a change of position says more about its error than about the heading
 
 
+class Waves(NamedTuple):
+    """The paths of a scene, as arrays of shape [time, path]. The strongest one's power is 1 on average."""
+
+    gain: ComplexArray
+    departure: RealArray
+    """Unit vectors on a last axis: +x is `Propagation.axis_rad`, and +z is up."""
+    arrival: RealArray
+    """From the car towards where the path comes from: +x is along the car, and +z is up."""
+    delay_s: RealArray
+    range_m: RealArray
+    """From the base station to the car, [time]; NaN where it is not known."""
+
+
 class Paths(NamedTuple):
-    """Arrays of shape [time, path]. The strongest path's power is 1 on average."""
+    """`Waves` as the two arrays see them: a direction is its cosines from an array's two axes."""
 
     gain: ComplexArray
     tx_cos: RealArray
     rx_cos: RealArray
     range_m: RealArray
-    """From the base station to the car, [time]; NaN where it is not known."""
+    delay_s: RealArray
+    """Its turn of the carrier's phase is already in `gain`. It means nothing where the gain is 0."""
+    tx_v: RealArray
+    rx_v: RealArray
 
 
 class Propagation(Protocol):
-    @property
-    def duration_s(self) -> float: ...
+    duration_s: float
+    level_db: float
+    """The absolute gain, between isotropic antennas, of a path whose `gain` is 1."""
+    axis_rad: float
+    """The azimuth of the base station's horizontal axis, unless its mount gives a bearing."""
 
-    def paths(self, times_s: RealArray) -> Paths:
+    def waves(self, times_s: RealArray) -> Waves:
         """A pure function of time, so that the air and the scorer agree whenever each asks."""
+
+
+def seen_from_car(directions: RealArray, heading_rad: RealArray) -> RealArray:
+    """Directions [time, path, 3] in a frame that is turned by each time's heading."""
+    cos, sin = np.cos(heading_rad)[:, None], np.sin(heading_rad)[:, None]
+    turned = directions.copy()
+    turned[..., 0] = directions[..., 0] * cos + directions[..., 1] * sin
+    turned[..., 1] = directions[..., 1] * cos - directions[..., 0] * sin
+    return turned
 
 
 def heading_of(velocity_mps: RealArray) -> RealArray:

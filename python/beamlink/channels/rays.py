@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from beamlink.arrays import RealArray
-from beamlink.channels.paths import LIGHT_MPS, Paths, heading_of
+from beamlink.channels.paths import LIGHT_MPS, Waves, heading_of, seen_from_car
 from beamlink.channels.ray_file import Snapshots
 
 SAME_PATH_RAD, SAME_PATH_DB = 0.35, 6.0  # the most that a path changes from one snapshot to the next
@@ -26,14 +26,16 @@ class RayPaths:
         self.duration_s = float(2 * times_s[-1] - times_s[-2])
         self._edges_s = (times_s[1:] + times_s[:-1]) / 2
         east, north, _ = rays.position_m[-1] - rays.position_m[0]
-        axis = math.atan2(north, east) if tx_axis_deg is None else math.radians(tx_axis_deg)
+        self.axis_rad = math.atan2(north, east) if tx_axis_deg is None else math.radians(tx_axis_deg)
         velocity = np.gradient(rays.position_m, times_s, axis=0)
         self._heading_rad = heading_of(velocity) if rays.heading_rad is None else rays.heading_rad
         strongest = np.abs(rays.gain[:, 0])
-        self._gain = rays.gain / np.sqrt(np.mean(strongest[strongest > 0] ** 2))
+        typical = math.sqrt(np.mean(strongest[strongest > 0] ** 2))
+        self._gain, self.level_db = rays.gain / typical, rays.level_db + 20 * math.log10(typical)
+        self._delay_s = rays.delay_s
         self._doppler_hz = doppler * np.einsum("tpk,tk->tp", rays.arrival, velocity) * carrier_hz / LIGHT_MPS
-        # All that the arrays see of a direction: its part along the base station's axis, and its level parts.
-        self._seen = np.dstack([rays.departure @ [math.cos(axis), math.sin(axis), 0], rays.arrival[..., :2]])
+        departure = seen_from_car(rays.departure, np.full(len(times_s), self.axis_rad))
+        self._seen = np.dstack([departure, rays.arrival])
         self._turning = np.zeros((2, *self._seen.shape))  # a second, before and after each snapshot
         for first in range(0, len(times_s) - 1, CHUNK):
             self._match(rays, np.arange(first, min(first + CHUNK, len(times_s) - 1)))
@@ -56,7 +58,7 @@ class RayPaths:
             self._seen[after] - self._seen[before]
         ) / elapsed_s[:, None]
 
-    def paths(self, times_s: RealArray) -> Paths:
+    def waves(self, times_s: RealArray) -> Waves:
         nearest = np.searchsorted(self._edges_s, times_s)
         elapsed_s = (times_s - self._times_s[nearest])[:, None]
         gain = self._gain[nearest] * np.exp(2j * np.pi * self._doppler_hz[nearest] * elapsed_s)
@@ -64,6 +66,5 @@ class RayPaths:
             self._seen[nearest]
             + self._turning[(elapsed_s[:, 0] > 0).astype(int), nearest] * elapsed_s[..., None]
         )
-        heading = np.interp(times_s, self._times_s, self._heading_rad)[:, None]
-        rx_cos = seen[..., 1] * np.cos(heading) + seen[..., 2] * np.sin(heading)
-        return Paths(gain, seen[..., 0], rx_cos, np.full(len(times_s), np.nan))
+        arrival = seen_from_car(seen[..., 3:], np.interp(times_s, self._times_s, self._heading_rad))
+        return Waves(gain, seen[..., :3], arrival, self._delay_s[nearest], np.full(len(times_s), np.nan))

@@ -24,8 +24,9 @@ class Pose(NamedTuple):
 
 
 class Trajectory(Protocol):
-    @property
-    def duration_s(self) -> float: ...
+    duration_s: float
+    axis_rad: float
+    """The azimuth of the poses' +x."""
 
     def pose(self, times_s: RealArray) -> Pose: ...
 
@@ -33,7 +34,7 @@ class Trajectory(Protocol):
 @dataclass(frozen=True, kw_only=True)
 class Road:
     distance_m: float = 10.0
-    """From the array to the lane: the paper's h."""
+    """From the base station to the lane, over the ground. With level arrays it is the paper's h."""
     length_m: float = 80.0
     start_m: float | None = None
     """Where the car starts along the road; None centres the pass on the base station."""
@@ -74,6 +75,8 @@ class Road:
 
 class RoadTrajectory:
     """One draw of the motion. In a longer run the next car enters as this one leaves."""
+
+    axis_rad = 0.0
 
     def __init__(self, road: Road, block_s: float, seed: int) -> None:
         self._road, self.duration_s = road, road.duration_s

@@ -50,7 +50,12 @@ def prepare_run(scenario: Scenario) -> Run:
     whole_pass = max(1, int(channel.duration_s / setup.block_s + 1e-6))
     if scenario.data_file and (scenario.blocks or 0) > whole_pass:
         raise BadInput(f"blocks is {scenario.blocks}, but {scenario.data_file} lasts {whole_pass}; lower it")
-    return Run(scenario, make_link(scenario, setup), channel, scenario.blocks or whole_pass)
+    notes = []
+    if scenario.budget and scenario.snr_db != Scenario.snr_db:
+        notes.append(
+            "the link budget sets the channel's SNR, and snr_db is only what the algorithms are told"
+        )
+    return Run(scenario, make_link(scenario, setup), channel, scenario.blocks or whole_pass, notes)
 
 
 def make_link(scenario: Scenario, setup: Setup) -> Link:
@@ -94,4 +99,8 @@ def setup_and_channel(scenario: Scenario) -> tuple[Setup, Channel]:
         snr_db=scenario.snr_db,
         carrier_hz=scenario.carrier_hz,
         seed=scenario.seed,
+        budget=scenario.budget,
+        street=scenario.street,
+        tx_mount=scenario.tx,
+        rx_mount=scenario.rx,
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from beamlink.arrays.settings import ArraySettings
-from beamlink.channels import Drive, Effects, Rays, Road
+from beamlink.channels import Drive, Effects, LinkBudget, Rays, Road, Street
 from beamlink.channels.sweeps import Sweeps
 from beamlink.errors import BadInput, check_integer, check_number
 from beamlink.protocol import Setup, Timing
@@ -58,6 +58,8 @@ class Scenario:
     snr_db: float = Setup.snr_db
     snr_prior_db: float | None = None
     """What the algorithms are told; None tells them `snr_db`."""
+    budget: LinkBudget | None = None
+    """Gives the channel its SNR. `snr_db` is then only what the algorithms are told."""
     outage_db: float = OUTAGE_DB
     """A block whose data beams give a lower SNR is in outage."""
     carrier_hz: float = 28e9
@@ -71,6 +73,7 @@ class Scenario:
     tracker: TrackerSettings = TrackerSettings()
     feedback: FeedbackSettings = FeedbackSettings()
     road: Road = field(default_factory=Road)
+    street: Street | None = None
     channel: Effects = field(default_factory=Effects)
     rays: Rays = field(default_factory=Rays)
     drive: Drive = field(default_factory=Drive)
@@ -92,6 +95,8 @@ class Scenario:
         check_integer("pilot_samples", self.pilot_samples, 1, 10**6)
         if sum(section.file is not None for section in (self.rays, self.drive, self.sweeps)) > 1:
             raise BadInput("a run has one channel: give only one of rays, drive and sweeps a file")
+        if self.sweeps.file and (self.budget or self.street):
+            raise BadInput("measured sweeps have their own powers; remove budget and street, or the sweeps")
         if self.radio and self.sweeps.file:
             raise BadInput("measured sweeps cannot be run on radios; remove radio, or the sweeps")
 
