@@ -88,7 +88,7 @@ build() {
         --config-settings build-dir=.venv/build --config-settings cmake.define.BEAMLINK_WERROR=$werror
     .venv/bin/python -c 'import gnuradio.gr' || fail "GNU Radio does not import in .venv"
     # Only a head start: the USRP emulator is built when it is first needed, and a failure is reported then.
-    .venv/bin/python -c 'from beamlink.radios.emulators.standin import build; build()' 2>/dev/null || true
+    .venv/bin/python -c 'from beamlink.radios.usrp.emulator.standin import build; build()' 2>/dev/null || true
 }
 
 up_to_date && exit

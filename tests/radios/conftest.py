@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from beamlink.cli.gnuradio_setup import is_installed
-from beamlink.radios.emulators.bench import Bench, readdressed
+from beamlink.radios.emulators.radios import EmulatedRadios, readdressed
 from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.run import prepare_run
 
@@ -18,20 +18,22 @@ collect_ignore_glob = [] if INSTALLED else ["test_*.py"]
 
 @pytest.fixture
 def emulated(root, emulator_clock):
-    """Starts an example's emulators in this process: (the bench, its radio settings, its --set flags)."""
+    """Starts an example's emulators in this process: (the emulator, its radio settings, its --set flags)."""
     with ExitStack() as stack:
 
         def start(example, *overrides):
             run = prepare_run(load_scenario(root / f"examples/{example}.yml", overrides))
             radio = run.scenario.radio
-            bench = stack.enter_context(closing(Bench(radio, run.scenario.carrier_hz, run.channel)))
+            emulator = stack.enter_context(
+                closing(EmulatedRadios(radio, run.scenario.carrier_hz, run.channel))
+            )
             places = [
                 f"radio.{end}.{key}={place}"
-                for end, keys in bench.addresses.items()
+                for end, keys in emulator.addresses.items()
                 for key, place in keys.items()
             ]
             flags = [root / f"examples/{example}.yml", *(f"--set={each}" for each in (*overrides, *places))]
-            return bench, readdressed(radio, bench.addresses), flags
+            return emulator, readdressed(radio, emulator.addresses), flags
 
         yield start
 

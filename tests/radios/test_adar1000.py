@@ -8,8 +8,8 @@ import pytest
 
 from beamlink.errors import BadInput, RunFailed
 from beamlink.radios import Beam, host_time
-from beamlink.radios.adi_boards import Phaser
-from beamlink.radios.iio_context import check_uri
+from beamlink.radios.adi.boards import Phaser
+from beamlink.radios.adi.iio_context import check_uri
 
 # The CN0566's wiring, element by element.
 CHIP = ["BEAM1"] * 4 + ["BEAM0"] * 4
@@ -19,14 +19,14 @@ STILL = ("radio.rx.find_tone_hz=null", "channel={frequency_offset_hz: 0}", "snr_
 
 @pytest.fixture
 def phaser(emulated):
-    bench, radio, _ = emulated("phaser", *STILL)
-    bench.park(90)
+    emulator, radio, _ = emulated("phaser", *STILL)
+    emulator.park(90)
     with closing(Phaser(radio, radio.rx, 10.525e9)) as driver:
-        yield bench, driver
+        yield emulator, driver
 
 
-def latched(bench):
-    chips = bench.radios["rx"].chips
+def latched(emulator):
+    chips = emulator.radios["rx"].chips
     now = {label: next(chip.weights["INPUT"].runs(host_time.now(), 1, 1))[1] for label, chip in chips.items()}
     return np.array([now[chip][channel] for chip, channel in zip(CHIP, CHANNEL, strict=True)])
 
@@ -36,19 +36,19 @@ def power(samples):
 
 
 def test_each_element_alone_lands_on_its_own_chip_and_channel(phaser):
-    bench, driver = phaser
+    emulator, driver = phaser
     for alone in np.eye(8, dtype=complex):
         driver.apply(Beam(0, alone))
-        np.testing.assert_allclose(latched(bench), alone, atol=1e-9)
+        np.testing.assert_allclose(latched(emulator), alone, atol=1e-9)
 
 
 def test_any_phase_and_gain_is_applied_to_the_nearest_step(phaser):
-    (bench, driver), rng = phaser, np.random.default_rng(1)
+    (emulator, driver), rng = phaser, np.random.default_rng(1)
     for _ in range(10):
         weights = rng.uniform(0.1, 1, 8) * np.exp(1j * rng.uniform(-np.pi, np.pi, 8))
         driver.apply(Beam(0, weights))
-        assert np.abs(np.angle(latched(bench) / weights, deg=True)).max() <= 2.8125 / 2
-        np.testing.assert_allclose(np.abs(latched(bench)), np.abs(weights), atol=0.5 / 127)
+        assert np.abs(np.angle(latched(emulator) / weights, deg=True)).max() <= 2.8125 / 2
+        np.testing.assert_allclose(np.abs(latched(emulator)), np.abs(weights), atol=0.5 / 127)
 
 
 def test_no_stale_buffer_is_credited_to_the_new_beam(phaser):
@@ -68,18 +68,18 @@ def test_no_stale_buffer_is_credited_to_the_new_beam(phaser):
 
 
 def test_a_vanished_board_is_a_clear_error(phaser):
-    bench, driver = phaser
-    bench.close()
+    emulator, driver = phaser
+    emulator.close()
     with pytest.raises(RunFailed, match="check its power, cable and address"):
         driver.apply(Beam(0, np.ones(8, complex)))
 
 
 def test_an_error_does_not_keep_the_buffer_of_a_closed_board(phaser):
     """libiio crashes if the garbage collector later destroys the buffer after its context."""
-    bench, driver = phaser
+    emulator, driver = phaser
     driver.capture(1024)
     buffer = weakref.ref(driver._pluto._buffer)
-    bench.close()
+    emulator.close()
     with pytest.raises(RunFailed) as failure:
         driver.capture(1024)
     driver.close()

@@ -9,7 +9,7 @@ from beamlink.blocks import run_flowgraph
 from beamlink.blocks.radio import RadioLink, Testbed
 from beamlink.cli import checkup
 from beamlink.errors import RunFailed
-from beamlink.radios.emulators import standin
+from beamlink.radios.usrp.emulator import standin
 from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.run import prepare_run
 

@@ -94,17 +94,17 @@ def test_a_transmitting_adar1000_is_steered(run):
 @pytest.mark.parametrize("ending", ["the last block", "SIGINT", "SIGTERM", "a vanished receiver"])
 def test_every_exit_leaves_the_transmitter_off(emulated, launch, ending):
     blocks = "blocks=10" if ending == "the last block" else "blocks=1e6"
-    bench, _, flags = emulated("phaser", *TRANSMITTING_BOARD, blocks)
+    emulator, _, flags = emulated("phaser", *TRANSMITTING_BOARD, blocks)
 
     def on_air():
-        return bench.radios["tx"].emit(host_time.now(), 32, 30e6).any()
+        return emulator.radios["tx"].emit(host_time.now(), 32, 30e6).any()
 
     process = launch("run", *flags)
     wait_until(on_air)
     if ending.startswith("SIG"):
         process.send_signal(getattr(signal, ending))
     elif ending == "a vanished receiver":
-        bench.radios["rx"].servers["sdr_address"].close()
+        emulator.radios["rx"].servers["sdr_address"].close()
     _, errors = process.communicate()
     assert process.returncode == {"the last block": 0, "a vanished receiver": 1}.get(ending, 130), errors
     assert not on_air()
@@ -112,26 +112,26 @@ def test_every_exit_leaves_the_transmitter_off(emulated, launch, ending):
 
 
 def test_nothing_transmits_unless_the_scenario_asks(emulated, command):
-    bench, _, flags = emulated("usrp_gpio", "radio.tx.transmit=false")
+    emulator, _, flags = emulated("usrp_gpio", "radio.tx.transmit=false")
     done = command("run", *flags)
-    assert (done.returncode, bench.radios["tx"].on_air_until_s) == (2, -math.inf)
+    assert (done.returncode, emulator.radios["tx"].on_air_until_s) == (2, -math.inf)
     assert "radio.tx.transmit" in done.stderr
 
 
 @pytest.mark.parametrize("example", ["phaser", "usrp_gpio"])
 def test_an_unreachable_device_is_a_clear_error(emulated, command, example):
-    bench, _, flags = emulated(example)
-    bench.close()
+    emulator, _, flags = emulated(example)
+    emulator.close()
     done = command("run", *flags)
     assert done.returncode == 1
     assert done.stderr.splitlines()[-1].endswith("check its power, cable and address")
 
 
 def test_a_usrp_that_vanishes_is_a_clear_error(emulated, launch):
-    bench, _, flags = emulated("coherent_rx", "blocks=1e6", "radio.timeout_s=1")
+    emulator, _, flags = emulated("coherent_rx", "blocks=1e6", "radio.timeout_s=1")
     process = launch("run", *flags)
-    wait_until(lambda: bench.radios["rx"]._next is not None)
-    bench.close()
+    wait_until(lambda: emulator.radios["rx"]._next is not None)
+    emulator.close()
     assert "has sent no samples" in process.communicate()[1]
     assert process.returncode == 1
 
@@ -149,15 +149,15 @@ def free_port_pair():
 
 def test_two_hosts_come_back_after_either_is_killed(emulated, launch, tmp_path):
     scene = "road={speed_mps: 0, start_m: 6}", f"radio.port={free_port_pair()}", "blocks=1e6"
-    bench, _, flags = emulated("usrp_gpio", *scene)
-    ends = [bench.radios[end].front_end for end in ("tx", "rx")]
-    best = [int(each.argmax()) for each in map(np.abs, bench.scene._channel.factors(np.zeros(1))[1:])]
+    emulator, _, flags = emulated("usrp_gpio", *scene)
+    ends = [emulator.radios[end].front_end for end in ("tx", "rx")]
+    best = [int(each.argmax()) for each in map(np.abs, emulator.scene._channel.factors(np.zeros(1))[1:])]
 
     def await_tracking():
         """Until both front ends have stayed near the best beams for a second of pilots."""
         since_s = host_time.now()
-        while bench.radios["tx"].on_air_until_s < since_s + 1:
-            silent = bench.radios["tx"].on_air_until_s < host_time.now() - 0.5
+        while emulator.radios["tx"].on_air_until_s < since_s + 1:
+            silent = emulator.radios["tx"].on_air_until_s < host_time.now() - 0.5
             if silent or any(abs(end._beam - beam) > 2 for end, beam in zip(ends, best, strict=True)):
                 since_s = host_time.now()
             host_time.sleep(0.02)

@@ -29,10 +29,10 @@ def test_it_jumps_over_a_sleep_but_waits_for_a_thread_that_is_working():
 
 
 def test_a_stalled_host_loses_no_slot(emulated, launch):
-    bench, _, flags = emulated("usrp_gpio", "blocks=10")
+    emulator, _, flags = emulated("usrp_gpio", "blocks=10")
     process, stalls = launch("run", *flags, "--json"), 0
     while process.poll() is None:
-        if bench.radios["tx"].on_air_until_s > 0 and stalls < 5:
+        if emulator.radios["tx"].on_air_until_s > 0 and stalls < 5:
             stalls += 1
             process.send_signal(signal.SIGSTOP)
             time.sleep(0.1)  # three times radio.lead_s

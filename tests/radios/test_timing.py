@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from beamlink.radios import Beam, Gpio
-from beamlink.radios.clock import Pacer, Timing
+from beamlink.radios.clock import DwellTiming, Pacer
 from beamlink.radios.detection import strongest
-from beamlink.radios.ends import Capture, Cue, Fault
-from beamlink.radios.gpio import GpioArray
-from beamlink.radios.meters import TimedMeter
+from beamlink.radios.estimators import TimedEstimator
+from beamlink.radios.interfaces import Capture, Cue, Fault
 from beamlink.radios.stream import SampleStream
-from beamlink.radios.waveforms import SWEEPS, chirp, references
+from beamlink.radios.usrp.gpio import GpioArray
+from beamlink.radios.waveforms import CHIRP_RATES, chirp, references
 
 RATE = 100e3
-TIMING = Timing(RATE, capture_samples=500, dwell_s=0.01, settle_s=0, lead_s=0.03, timeout_s=1)
+TIMING = DwellTiming(RATE, capture_samples=500, dwell_s=0.01, settle_s=0, lead_s=0.03, timeout_s=1)
 
 
 def noise(rng, count, power=1.0):
@@ -33,18 +33,20 @@ def test_a_signal_is_found_at_any_offset_and_the_noise_is_measured(signal):
 
 
 def test_timed_pilots_give_the_clock_offset_and_the_frequency_offset():
-    rng, meter, true_offset_s = np.random.default_rng(2), TimedMeter(TIMING), 7.0013
+    rng, estimator, true_offset_s = np.random.default_rng(2), TimedEstimator(TIMING), 7.0013
     for turn in range(3):
-        believed_s = meter.clock_offset_s(7.0, 7.0 + 0.1 * turn)
+        believed_s = estimator.clock_offset_s(7.0, 7.0 + 0.1 * turn)
         starts_s, captures = 0.1 * turn + 0.01 * np.arange(8), {}
-        for index, sweep in enumerate(SWEEPS):
+        for index, chirp_rate in enumerate(CHIRP_RATES):
             first = round((believed_s - true_offset_s + TIMING.guard_s) * RATE)
-            heard = chirp(sweep, 1000, 1000)[first : first + 500] * np.exp(2j * np.pi * 0.03 * np.arange(500))
+            heard = chirp(chirp_rate, 1000, 1000)[first : first + 500] * np.exp(
+                2j * np.pi * 0.03 * np.arange(500)
+            )
             middle_s = starts_s[index] + true_offset_s + (first + 249.5) / RATE
             captures[index] = Capture(middle_s, heard + noise(rng, 500))
-        values = meter.measure(captures, starts_s, range(8))
+        values = estimator.measure(captures, starts_s, range(8))
     assert believed_s == pytest.approx(true_offset_s, abs=2 / RATE)
-    assert meter.frequency_offset_hz == pytest.approx(0.03 * RATE, abs=50)
+    assert estimator.frequency_offset_hz == pytest.approx(0.03 * RATE, abs=50)
     np.testing.assert_allclose(np.abs(list(values.values())), [500**0.5] * 8, rtol=0.15)
 
 

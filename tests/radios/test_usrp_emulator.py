@@ -2,7 +2,7 @@
 
 import pytest
 
-from beamlink.blocks.radio.usrp import check_arguments
+from beamlink.blocks.radio.usrp.devices import check_arguments
 from beamlink.errors import BadInput
 from beamlink.radios import host_time
 

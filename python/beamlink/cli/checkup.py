@@ -15,7 +15,7 @@ from beamlink.cli import registration
 from beamlink.cli.gnuradio_setup import HOW_TO_GET_IT, is_installed
 from beamlink.errors import RunFailed
 from beamlink.files.shipped import PACKAGE
-from beamlink.radios.emulators import standin
+from beamlink.radios.usrp.emulator import standin
 
 PROBE_S = 60
 GTK = "import gi; gi.require_versions({'Gtk': '3.0', 'PangoCairo': '1.0'}); gi.require_foreign('cairo')"

@@ -11,7 +11,7 @@ from beamlink.cli.gnuradio_setup import require_gnuradio
 from beamlink.cli.interruption import interruption
 from beamlink.errors import BadInput
 from beamlink.radios import Radio
-from beamlink.radios.ends import Fault
+from beamlink.radios.interfaces import Fault
 from beamlink.radios.testbed import Testbed
 from beamlink.scenarios.run import Run
 from beamlink.scenarios.scenario import Scenario
@@ -55,8 +55,8 @@ def build_graph(arguments: argparse.Namespace, run: Run, stack: ExitStack) -> An
 
 def figures(graph: Any, *, emulated: bool) -> dict[str, Any]:
     listener = graph.receiver.listener  # None if the run was stopped before the radio opened
-    noise_power = listener and listener.meter.noise_power
-    if noise_power and not listener.meter.detections:
+    noise_power = listener and listener.estimator.noise_power
+    if noise_power and not listener.estimator.detections:
         print("beamlink: no signal was heard; check the source, its frequency and the gain", file=sys.stderr)
     return {
         "emulated": emulated,
@@ -64,7 +64,7 @@ def figures(graph: Any, *, emulated: bool) -> dict[str, Any]:
             fault.value: listener.health.discarded[fault] if listener else 0 for fault in Fault
         },
         "lost_turns": graph.receiver.lost_turns,
-        "frequency_offset_hz": listener and listener.meter.frequency_offset_hz,
+        "frequency_offset_hz": listener and listener.estimator.frequency_offset_hz,
         "noise_dbfs": 10 * math.log10(noise_power) if noise_power else None,
     }
 

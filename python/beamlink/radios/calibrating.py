@@ -7,8 +7,8 @@ import numpy as np
 
 from beamlink.arrays import ULA, ComplexArray, RealArray, angle_deg
 from beamlink.errors import BadInput, RunFailed
+from beamlink.radios.beam_map import BeamMap
 from beamlink.radios.calibration import Calibration
-from beamlink.radios.steering import Steering
 
 Powers = Callable[[Sequence[ComplexArray]], RealArray]
 """The received power over the noise, for each vector of hardware weights."""
@@ -22,13 +22,13 @@ MAX_MISFIT = 0.35  # of the phase step between neighbours
 
 def calibrate(
     powers: Powers,
-    steering: Steering,
+    beam_map: BeamMap,
     source_deg: float,
     moved: tuple[float, Callable[[float], None]] | None = None,
 ) -> Calibration:
     """`moved` is a second angle, and what puts the source there. Without it the order stays as it is."""
-    array = calibratable(steering)
-    responses, positions = measure_responses(powers, array.elements), steering.calibration.positions
+    array = calibratable(beam_map)
+    responses, positions = measure_responses(powers, array.elements), beam_map.calibration.positions
     step_cycles = array.spacing * math.cos(math.radians(source_deg))
     if moved:
         second_deg, move_source = moved
@@ -41,9 +41,9 @@ def calibrate(
     return Calibration(tuple(gain.tolist()), tuple(phase_deg.tolist()), positions)
 
 
-def calibratable(steering: Steering) -> ULA:
-    array = steering.array
-    if not (isinstance(array, ULA) and array.elements > 1 and steering.abilities.gain_control):
+def calibratable(beam_map: BeamMap) -> ULA:
+    array = beam_map.array
+    if not (isinstance(array, ULA) and array.elements > 1 and beam_map.abilities.gain_control):
         raise BadInput("a calibration needs two or more elements, with free weights and gain control")
     return array
 

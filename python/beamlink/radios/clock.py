@@ -12,7 +12,7 @@ JUMP_S = 1.0  # a reading this far behind is of a clock that has been reset
 
 
 @dataclass(frozen=True)
-class Timing:
+class DwellTiming:
     """A beam is applied at the start of a dwell, and the samples are taken from its middle."""
 
     sample_rate_hz: float

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from beamlink.protocol import Pilot
-from beamlink.radios.ends import Fault
-from beamlink.radios.steering import Steering
+from beamlink.radios.beam_map import BeamMap
+from beamlink.radios.interfaces import Fault
 
 ADVICE = {
     Fault.LATE: "raise radio.lead_s or radio.dwell_s",
@@ -24,13 +24,13 @@ _log = logging.getLogger("beamlink")
 
 
 class Health:
-    def __init__(self, steering: Steering) -> None:
-        self._steering = steering
+    def __init__(self, beam_map: BeamMap) -> None:
+        self._beam_map = beam_map
         self.slots = self._turns = 0
         self.discarded: Counter[Fault] = Counter()
         self._warned: set[Fault] = set()
         # The first powers at the hardware's output, by transmit and receive beam, until they are judged.
-        self._sweeps: defaultdict[int, dict[int, float]] | None = defaultdict(dict)
+        self._powers: defaultdict[int, dict[int, float]] | None = defaultdict(dict)
 
     def note(self, pilots: Sequence[Pilot], faults: Sequence[Fault]) -> None:
         self.slots += len(pilots) + len(faults)
@@ -46,11 +46,11 @@ class Health:
         self._check_flatness(pilots)
 
     def _check_flatness(self, pilots: Sequence[Pilot]) -> None:
-        if self._sweeps is None:
+        if self._powers is None:
             return
         for pilot in pilots:
-            sweep = self._sweeps[pilot.tx_beam]
-            sweep[pilot.rx_beam] = abs(pilot.y * self._steering.beam(pilot.rx_beam).gain) ** 2
+            sweep = self._powers[pilot.tx_beam]
+            sweep[pilot.rx_beam] = abs(pilot.y * self._beam_map.beam(pilot.rx_beam).gain) ** 2
             if max(sweep.values()) < STRONG or not self._should_differ(list(sweep)):
                 continue
             if max(sweep.values()) < FLAT * min(sweep.values()):
@@ -59,10 +59,10 @@ class Health:
                     "array's control lines and its latch",
                     len(sweep),
                 )
-            self._sweeps = None
+            self._powers = None
             return
 
     def _should_differ(self, beams: Sequence[int]) -> bool:
-        array = self._steering.array
-        powers = np.array([array.pattern(beam) * self._steering.beam(beam).gain for beam in beams]) ** 2
+        array = self._beam_map.array
+        powers = np.array([array.pattern(beam) * self._beam_map.beam(beam).gain for beam in beams]) ** 2
         return bool(np.all(powers.max(axis=0) >= UNEVEN * powers.min(axis=0)))

@@ -7,12 +7,12 @@ import numpy as np
 from beamlink.arrays import ComplexArray, RealArray
 from beamlink.errors import RunFailed
 from beamlink.protocol import Pilot, Setup
-from beamlink.radios.clock import RemoteClock, Timing
+from beamlink.radios.beam_map import BeamMap
+from beamlink.radios.clock import DwellTiming, RemoteClock
 from beamlink.radios.driver import Beam
-from beamlink.radios.ends import Capture, Cue, Fault, Receiver
+from beamlink.radios.estimators import FreeRunningEstimator, PilotEstimator, TimedEstimator
 from beamlink.radios.health import ADVICE, Health
-from beamlink.radios.meters import FreeMeter, Meter, TimedMeter
-from beamlink.radios.steering import Steering
+from beamlink.radios.interfaces import Capture, Cue, Fault, Receiver
 from beamlink.radios.turns import Grant, Schedule, spaced
 
 REPEATS, ATTEMPTS = 4, 16  # for one power of a calibration
@@ -22,16 +22,18 @@ class Listener:
     """Link time runs from `start`, on the receiver's clock."""
 
     def __init__(
-        self, receiver: Receiver, steering: Steering, setup: Setup, timing: Timing, signal: str
+        self, receiver: Receiver, beam_map: BeamMap, setup: Setup, timing: DwellTiming, signal: str
     ) -> None:
-        self._receiver, self._steering, self._setup, self._timing = receiver, steering, setup, timing
-        self._free, self._timed = FreeMeter(signal, timing), TimedMeter(timing)
-        self._calibrating = FreeMeter(signal, timing)  # its weights, and so its noise, have another scale
+        self._receiver, self._beam_map, self._setup, self._timing = receiver, beam_map, setup, timing
+        self._free, self._timed = FreeRunningEstimator(signal, timing), TimedEstimator(timing)
+        self._calibrating = FreeRunningEstimator(
+            signal, timing
+        )  # its weights, and so its noise, have another scale
         self._epoch_s = 0.0
         self.base_station = RemoteClock()
         """Its radio's clock, which the owner keeps told."""
-        self.meter: Meter = self._free
-        self.health = Health(steering)
+        self.estimator: PilotEstimator = self._free
+        self.health = Health(beam_map)
 
     def start(self, elapsed_s: float = 0.0) -> None:
         self._epoch_s = self._receiver.now() - elapsed_s
@@ -41,13 +43,13 @@ class Listener:
 
     def hold(self, schedule: Schedule) -> None:
         for beam in schedule.held_beams[-1:]:
-            self._receiver.hold(self._steering.beam(beam))
+            self._receiver.hold(self._beam_map.beam(beam))
 
     def listen(
         self, own: Schedule, other: Schedule, grant: Grant | None, unsent: Callable[[], Collection[int]]
     ) -> list[Pilot]:
         """The pilots that can be trusted. `unsent` waits for the slots that the transmitter missed."""
-        cues = own.cues(self._starts_s(own, grant), self._steering, self._setup.slots_per_block)
+        cues = own.cues(self._starts_s(own, grant), self._beam_map, self._setup.slots_per_block)
         results = self._receiver.listen(cues)
         missed = unsent()
         results = [
@@ -99,12 +101,12 @@ class Listener:
             wanted_s = [self._epoch_s + self._setup.slot_time_s(slot) for slot in own.slots]
             return spaced(wanted_s, self._earliest_s(), self._timing.dwell_s)
         offset_s = self._receiver.now() - self.base_station.now()
-        if grant.sweeps:
+        if grant.chirps:
             offset_s = self._timed.clock_offset_s(offset_s, self._receiver.now())
         return [start_s + offset_s for start_s in grant.starts_s]
 
     def _measure(self, captures: dict[int, Capture], grant: Grant | None) -> dict[int, complex]:
-        if grant is None or not grant.sweeps:
+        if grant is None or not grant.chirps:
             return dict(zip(captures, self._free.measure(list(captures.values())), strict=True))
-        self.meter = self._timed
-        return self._timed.measure(captures, grant.starts_s, grant.sweeps)
+        self.estimator = self._timed
+        return self._timed.measure(captures, grant.starts_s, grant.chirps)

@@ -4,18 +4,20 @@ import math
 from collections.abc import Iterator
 
 from beamlink.protocol import Setup
-from beamlink.radios.clock import Pacer, RemoteClock, Timing
-from beamlink.radios.ends import Transmitter
-from beamlink.radios.steering import Steering
+from beamlink.radios.beam_map import BeamMap
+from beamlink.radios.clock import DwellTiming, Pacer, RemoteClock
+from beamlink.radios.interfaces import Transmitter
 from beamlink.radios.turns import Grant, Schedule, spaced
-from beamlink.radios.waveforms import SWEEPS
+from beamlink.radios.waveforms import CHIRP_RATES
 
 READINGS, READING_S, IDLE_S = 8, 2e-3, 2.0
 
 
 class Sender:
-    def __init__(self, transmitter: Transmitter, steering: Steering, setup: Setup, timing: Timing) -> None:
-        self._transmitter, self._steering, self._setup, self._timing = transmitter, steering, setup, timing
+    def __init__(
+        self, transmitter: Transmitter, beam_map: BeamMap, setup: Setup, timing: DwellTiming
+    ) -> None:
+        self._transmitter, self._beam_map, self._setup, self._timing = transmitter, beam_map, setup, timing
         self._vehicle = RemoteClock(transmitter.now)
         self._turn = self._pilots = 0
         self._free_s = -math.inf
@@ -38,17 +40,17 @@ class Sender:
         wanted_s = [self._setup.slot_time_s(slot) - offset_s for slot in schedule.slots]
         now_s = self._transmitter.now()
         starts_s = spaced(wanted_s, max(now_s + self._timing.lead_s, self._free_s), self._timing.dwell_s)
-        sweeps = [(self._pilots + index) % len(SWEEPS) for index in range(len(starts_s))]
+        chirps = [(self._pilots + index) % len(CHIRP_RATES) for index in range(len(starts_s))]
         self._pilots += len(starts_s)
         self._free_s = starts_s[-1] + self._timing.dwell_s
-        return Grant(starts_s, sweeps if self._transmitter.timed else [], now_s)
+        return Grant(starts_s, chirps if self._transmitter.timed else [], now_s)
 
     def hold(self, schedule: Schedule) -> None:
         for beam in schedule.held_beams[-1:]:
-            self._transmitter.hold(self._steering.beam(beam))
+            self._transmitter.hold(self._beam_map.beam(beam))
 
     def send(self, schedule: Schedule, grant: Grant) -> list[int]:
         """Returns the slots that were late."""
-        cues = schedule.cues(grant.starts_s, self._steering, self._setup.slots_per_block)
-        on_time = self._transmitter.send(cues, grant.sweeps)
+        cues = schedule.cues(grant.starts_s, self._beam_map, self._setup.slots_per_block)
+        on_time = self._transmitter.send(cues, grant.chirps)
         return [slot for slot, punctual in zip(schedule.slots, on_time, strict=True) if not punctual]

@@ -6,13 +6,13 @@ import numpy as np
 
 from beamlink.errors import RunFailed
 from beamlink.radios import host_time
-from beamlink.radios.clock import Pacer, Timing
+from beamlink.radios.clock import DwellTiming, Pacer
 from beamlink.radios.driver import Beam, Driver, ReceivingDriver
-from beamlink.radios.ends import Capture, Cue, Fault, combined
+from beamlink.radios.interfaces import Capture, Cue, Fault, combined
 
 
 class _Stepped:
-    def __init__(self, driver: Driver, timing: Timing, pacer: Pacer) -> None:
+    def __init__(self, driver: Driver, timing: DwellTiming, pacer: Pacer) -> None:
         self._driver, self._timing, self._pacer = driver, timing, pacer
 
     def now(self) -> float:
@@ -30,7 +30,7 @@ class SteppedReceiver(_Stepped):
 
     notice_s = 0.0
 
-    def __init__(self, driver: ReceivingDriver, timing: Timing, pacer: Pacer, *, punctual: bool) -> None:
+    def __init__(self, driver: ReceivingDriver, timing: DwellTiming, pacer: Pacer, *, punctual: bool) -> None:
         super().__init__(driver, timing, pacer)
         self._capture, self._punctual = driver.capture, punctual
 
@@ -62,7 +62,7 @@ class SteppedReceiver(_Stepped):
 class SteppedTransmitter(_Stepped):
     timed = False
 
-    def send(self, cues: Sequence[Cue], sweeps: Sequence[int]) -> list[bool]:
+    def send(self, cues: Sequence[Cue], chirps: Sequence[int]) -> list[bool]:
         on_time = []
         for cue in cues:
             self._wait_until(cue.time_s)

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from beamlink.errors import RunFailed
 from beamlink.radios import host_time
-from beamlink.radios.clock import Pacer, RemoteClock, Timing
-from beamlink.radios.ends import Capture, Fault, combined
+from beamlink.radios.clock import DwellTiming, Pacer, RemoteClock
+from beamlink.radios.interfaces import Capture, Fault, combined
 
 POLL_S = 0.05
 FIRST_READINGS = 8  # the first buffers come late, and would set the clock back
 
 
-class Window:
+class Reservation:
     """The samples that one dwell is to keep."""
 
     def __init__(self, first: int, count: int, channels: int) -> None:
@@ -28,12 +28,12 @@ class Window:
 
 
 class SampleStream:
-    """One thread feeds it, and another asks for windows ahead of time."""
+    """One thread feeds it, and another asks for reservations ahead of time."""
 
-    def __init__(self, channels: int, timing: Timing, pacer: Pacer, name: str) -> None:
+    def __init__(self, channels: int, timing: DwellTiming, pacer: Pacer, name: str) -> None:
         self.channels, self._timing, self._pacer, self._name = channels, timing, pacer, name
         self._clock = RemoteClock()
-        self._windows: deque[Window] = deque()
+        self._reservations: deque[Reservation] = deque()
         self._lock = threading.Lock()
         self._next = 0  # the next sample's time, in samples
         self._flowing = threading.Event()
@@ -44,16 +44,18 @@ class SampleStream:
         with self._lock:
             first = self._next if time_s is None else round(time_s * self._timing.sample_rate_hz)
             self._next = end = first + len(channels[0])
-            for window in self._windows:
-                low, high = max(first, window.first), min(end, window.end)
-                if window.first >= end:
+            for reservation in self._reservations:
+                low, high = max(first, reservation.first), min(end, reservation.end)
+                if reservation.first >= end:
                     break
                 if low < high:
-                    for column, samples in zip(window.samples.T, channels, strict=True):
-                        column[low - window.first : high - window.first] = samples[low - first : high - first]
-                    window.filled += high - low
-            while self._windows and self._windows[0].end <= end:
-                self._windows.popleft().passed.set()
+                    for column, samples in zip(reservation.samples.T, channels, strict=True):
+                        column[low - reservation.first : high - reservation.first] = samples[
+                            low - first : high - first
+                        ]
+                    reservation.filled += high - low
+            while self._reservations and self._reservations[0].end <= end:
+                self._reservations.popleft().passed.set()
         self._clock.observe(end / self._timing.sample_rate_hz)
         self._fed_s = host_time.now()
         if self._clock.readings >= FIRST_READINGS:
@@ -63,25 +65,25 @@ class SampleStream:
         self._await(self._flowing)
         return self._clock.now()
 
-    def reserve(self, dwell_start_s: float) -> Window:
+    def reserve(self, dwell_start_s: float) -> Reservation:
         """The middle of a dwell. Reserve in the order of time."""
         first = round((dwell_start_s + self._timing.guard_s) * self._timing.sample_rate_hz)
-        window = Window(first, self._timing.capture_samples, self.channels)
+        reservation = Reservation(first, self._timing.capture_samples, self.channels)
         with self._lock:
-            window.late = first < self._next
-            if not window.late:
-                self._windows.append(window)
-        return window
+            reservation.late = first < self._next
+            if not reservation.late:
+                self._reservations.append(reservation)
+        return reservation
 
-    def collect(self, window: Window, weights: NDArray[np.complex128]) -> Capture | Fault:
-        if window.late:
+    def collect(self, reservation: Reservation, weights: NDArray[np.complex128]) -> Capture | Fault:
+        if reservation.late:
             return Fault.LATE
-        due_s = window.end / self._timing.sample_rate_hz - self.now()
-        self._await(window.passed, host_time.now() + max(0.0, due_s) + 2 * self._timing.timeout_s)
-        if window.filled != len(window.samples):
+        due_s = reservation.end / self._timing.sample_rate_hz - self.now()
+        self._await(reservation.passed, host_time.now() + max(0.0, due_s) + 2 * self._timing.timeout_s)
+        if reservation.filled != len(reservation.samples):
             return Fault.DAMAGED
-        middle_s = (window.first + window.end - 1) / 2 / self._timing.sample_rate_hz
-        return combined(middle_s, window.samples, weights)
+        middle_s = (reservation.first + reservation.end - 1) / 2 / self._timing.sample_rate_hz
+        return combined(middle_s, reservation.samples, weights)
 
     def _await(self, event: threading.Event, deadline_s: float = np.inf) -> None:
         began_s, timeout_s = host_time.now(), self._timing.timeout_s

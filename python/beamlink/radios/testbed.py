@@ -10,14 +10,14 @@ from beamlink.errors import BadInput, check_number
 from beamlink.link.methods import Link, load_class
 from beamlink.protocol import Setup
 from beamlink.radios import Abilities, Device, Radio
-from beamlink.radios.adar1000 import adar_abilities
-from beamlink.radios.adi_boards import chips_of
-from beamlink.radios.clock import Timing
-from beamlink.radios.emulators.bench import readdressed
-from beamlink.radios.emulators.process import BenchProcess
+from beamlink.radios.adi.adar1000 import adar_abilities
+from beamlink.radios.adi.boards import chips_of
+from beamlink.radios.beam_map import BeamMap
+from beamlink.radios.clock import DwellTiming
+from beamlink.radios.emulators.process import EmulatorProcess
+from beamlink.radios.emulators.radios import readdressed
 from beamlink.radios.emulators.truth import EmulatedTruth
-from beamlink.radios.gpio import gpio_abilities
-from beamlink.radios.steering import Steering
+from beamlink.radios.usrp.gpio import gpio_abilities
 
 HOST_DWELL_S = 0.06  # for two ends to meet when the host, and not a radio's clock, steers one
 TIMED_DEVICES = ("usrp_gpio", "usrp_channels", "streams")
@@ -68,18 +68,18 @@ class Testbed:
                 raise BadInput(f"the {end} device can do less than its array says; use {getattr(able, end)}")
         assert radio.rx is not None
         self.link, self.radio, self.carrier_hz = link, radio, carrier_hz
-        self.rx = Steering(setup.rx, abilities_of(radio.rx, setup.rx), radio.rx, receives=True)
-        self.tx: Steering | None = None
+        self.rx = BeamMap(setup.rx, abilities_of(radio.rx, setup.rx), radio.rx, receives=True)
+        self.tx: BeamMap | None = None
         if radio.tx:
-            self.tx = Steering(setup.tx, abilities_of(radio.tx, setup.tx), radio.tx, receives=False)
+            self.tx = BeamMap(setup.tx, abilities_of(radio.tx, setup.tx), radio.tx, receives=False)
         self.timing = self._timing()
-        self.emulator: BenchProcess | None = None
+        self.emulator: EmulatorProcess | None = None
         self.truth: EmulatedTruth | None = None
         if emulate:
             self.emulate(emulate)
 
     def emulate(self, channel: Channel) -> None:
-        self.emulator = BenchProcess(self.radio, self.carrier_hz, channel)
+        self.emulator = EmulatorProcess(self.radio, self.carrier_hz, channel)
         weakref.finalize(self, self.emulator.close)
         self.radio = readdressed(self.radio, self.emulator.addresses)
         self.truth = EmulatedTruth(channel, self.radio.emulator, self.rx, self.tx)
@@ -88,7 +88,7 @@ class Testbed:
         if self.emulator:
             self.emulator.close()
 
-    def _timing(self) -> Timing:
+    def _timing(self) -> DwellTiming:
         radio = self.radio
         settle_s = max(end.abilities.settle_s for end in (self.rx, self.tx) if end)
         capture_s = radio.capture_samples / radio.sample_rate_hz
@@ -102,7 +102,7 @@ class Testbed:
             )
         if radio.tx and radio.tx.device == "usrp_gpio":
             _check_chirp(dwell_s * radio.sample_rate_hz, radio.capture_samples)
-        return Timing(
+        return DwellTiming(
             radio.sample_rate_hz, radio.capture_samples, dwell_s, settle_s, radio.lead_s, radio.timeout_s
         )
 
@@ -110,6 +110,6 @@ class Testbed:
 def _check_chirp(dwell_samples: float, capture_samples: int) -> None:
     if dwell_samples > MAX_DWELL_SAMPLES:
         raise BadInput(f"a dwell of {dwell_samples:,.0f} samples is too long; lower radio.sample_rate_hz")
-    needed = round((64 * dwell_samples) ** 0.5)  # neighbouring sweeps then differ by 10 bins in a capture
+    needed = round((64 * dwell_samples) ** 0.5)  # neighbouring chirps then differ by 10 bins in a capture
     if capture_samples < needed:
         raise BadInput(f"to tell pilots of this dwell apart, raise radio.capture_samples to {needed} or more")

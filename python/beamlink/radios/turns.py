@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from beamlink.radios.ends import Cue
-from beamlink.radios.steering import Steering
+from beamlink.radios.beam_map import BeamMap
+from beamlink.radios.interfaces import Cue
 
 
 class Schedule(NamedTuple):
@@ -22,7 +22,7 @@ class Schedule(NamedTuple):
     """The base station's; empty at the vehicle."""
     last: bool
 
-    def cues(self, starts_s: Sequence[float], steering: Steering, slots_per_block: int) -> list[Cue]:
+    def cues(self, starts_s: Sequence[float], beam_map: BeamMap, slots_per_block: int) -> list[Cue]:
         """The last pilot of a block gives way to its data beam."""
         places = [slot // slots_per_block - self.block for slot in self.slots]
         cues = []
@@ -31,7 +31,7 @@ class Schedule(NamedTuple):
         ):
             holds = place != following and 0 <= place < len(self.held_beams)
             cues.append(
-                Cue(start_s, steering.beam(beam), steering.beam(self.held_beams[place]) if holds else None)
+                Cue(start_s, beam_map.beam(beam), beam_map.beam(self.held_beams[place]) if holds else None)
             )
         return cues
 
@@ -40,8 +40,8 @@ class Grant(NamedTuple):
     """When the base station's radio will send a schedule's pilots, on its own clock."""
 
     starts_s: Sequence[float]
-    sweeps: Sequence[int]
-    """Each pilot's place in `SWEEPS`; empty for a signal that runs by itself."""
+    chirps: Sequence[int]
+    """Each pilot's place in `CHIRP_RATES`; empty for a signal that runs by itself."""
     sent_s: float
 
 

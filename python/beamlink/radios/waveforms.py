@@ -5,16 +5,16 @@ import numpy as np
 from beamlink.arrays import ComplexArray
 
 # The share of the band that a timed pilot sweeps in its dwell. Taken in turn, they tell neighbours apart.
-SWEEPS = (0.6, -0.6, 0.3, -0.3, 0.45, -0.45, 0.15, -0.15)
+CHIRP_RATES = (0.6, -0.6, 0.3, -0.3, 0.45, -0.45, 0.15, -0.15)
 PERIOD = 32  # samples of a signal that runs by itself
 TONE_OFFSET = 1 / 8  # of the sample rate: a receiver is tuned this far below a tone, to keep it off DC
 AMPLITUDE = 0.5  # of full scale
 
 
-def chirp(sweep: float, period: int, count: int) -> ComplexArray:
-    """The middle `count` samples of a chirp that sweeps `sweep` of the band in `period` samples."""
+def chirp(chirp_rate: float, period: int, count: int) -> ComplexArray:
+    """The middle `count` samples of a chirp that sweeps `chirp_rate` of the band in `period` samples."""
     n = np.arange(count) - (count - 1) / 2
-    return np.asarray(np.exp(1j * np.pi * sweep * n**2 / period))
+    return np.asarray(np.exp(1j * np.pi * chirp_rate * n**2 / period))
 
 
 def one_period(signal: str) -> ComplexArray:

@@ -5,19 +5,19 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-from beamlink.blocks.radio.usrp import EMULATED, UsrpSource, UsrpTransmitter, check_arguments
+from beamlink.blocks.radio.usrp.devices import EMULATED, UsrpSource, UsrpTransmitter, check_arguments
 from beamlink.errors import BadInput
 from beamlink.radios import Beam, Device
-from beamlink.radios.adi_boards import AdarReceiver, AdarTransmitter, Phaser
+from beamlink.radios.adi.boards import AdarReceiver, AdarTransmitter, Phaser
+from beamlink.radios.adi.iio_context import check_uri
 from beamlink.radios.clock import Pacer
 from beamlink.radios.coherent import CoherentReceiver
-from beamlink.radios.emulators import standin
-from beamlink.radios.ends import Receiver, Transmitter
-from beamlink.radios.gpio import GpioArray, GpioReceiver
-from beamlink.radios.iio_context import check_uri
+from beamlink.radios.interfaces import Receiver, Transmitter
 from beamlink.radios.stepped import SteppedReceiver, SteppedTransmitter
 from beamlink.radios.stream import SampleStream
 from beamlink.radios.testbed import Testbed, driver_class
+from beamlink.radios.usrp.emulator import standin
+from beamlink.radios.usrp.gpio import GpioArray, GpioReceiver
 from beamlink.radios.waveforms import tuning_offset_hz
 
 

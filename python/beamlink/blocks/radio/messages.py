@@ -9,7 +9,7 @@ from beamlink.blocks.plumbing.codec import has, pack, unpack, unpack_columns
 from beamlink.blocks.plumbing.messages import check_beams
 from beamlink.errors import BadMessage
 from beamlink.radios.turns import Grant, Schedule
-from beamlink.radios.waveforms import SWEEPS
+from beamlink.radios.waveforms import CHIRP_RATES
 
 GRANT = ("times_s", "sweeps", "sent_s")
 
@@ -32,8 +32,8 @@ def read_grant(message: Any, array: Array) -> tuple[Schedule, Grant | None]:
     if not has(message, "times_s"):
         return schedule, None
     grant = Grant(*unpack(message, *GRANT))
-    unpack_columns(message, "slots", "times_s", *["sweeps"] * bool(grant.sweeps))
+    unpack_columns(message, "slots", "times_s", *["sweeps"] * bool(grant.chirps))
     rising = all(before < after for before, after in pairwise([grant.sent_s - 1, *grant.starts_s, math.inf]))
-    if not rising or max(grant.sweeps, default=0) >= len(SWEEPS):
-        raise BadMessage(f"times_s must rise from sent_s, and sweeps must be below {len(SWEEPS)}")
+    if not rising or max(grant.chirps, default=0) >= len(CHIRP_RATES):
+        raise BadMessage(f"times_s must rise from sent_s, and sweeps must be below {len(CHIRP_RATES)}")
     return schedule, grant

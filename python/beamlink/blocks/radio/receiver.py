@@ -19,6 +19,7 @@ from beamlink.errors import BadMessage
 from beamlink.radios import Beam, host_time
 from beamlink.radios.calibrating import calibrate
 from beamlink.radios.clock import RemoteClock, Stopped
+from beamlink.radios.coherent import CoherentReceiver
 from beamlink.radios.listening import Listener
 from beamlink.radios.stream import SampleStream
 from beamlink.radios.testbed import Testbed
@@ -86,6 +87,11 @@ class RadioReceiver(RadioBlock):
         listener = Listener(receiver, testbed.rx, self._setup, testbed.timing, testbed.radio.signal)
         if self._device.calibrate_deg is not None and not self._started_s:
             testbed.rx.calibration = calibrate(listener.powers, testbed.rx, self._device.calibrate_deg)
+        elif isinstance(receiver, CoherentReceiver) and not (self._device.calibration or self._started_s):
+            _log.warning(
+                "the receiver is not calibrated, so its angles are wrong unless its channels are in phase; "
+                "set calibrate_deg, or give a calibration"
+            )
         receiver.now()  # waits for the first samples
         self._started_s = self._started_s or host_time.now()  # a flowgraph that was locked keeps its time
         listener.start(host_time.now() - self._started_s)

@@ -9,7 +9,7 @@ from beamlink.cli.interruption import interruption
 from beamlink.cli.radio_run import radio_of
 from beamlink.cli.scenario_arguments import add_scenario
 from beamlink.radios import host_time
-from beamlink.radios.emulators.bench import Bench
+from beamlink.radios.emulators.radios import EmulatedRadios
 from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.run import prepare_run
 
@@ -30,12 +30,12 @@ def execute(arguments: argparse.Namespace) -> int:
     assert channel is not None
     with (
         interruption() as interrupted,
-        closing(Bench(radio_of(scenario), scenario.carrier_hz, channel)) as bench,
+        closing(EmulatedRadios(radio_of(scenario), scenario.carrier_hz, channel)) as emulator,
     ):
-        bench.start(host_time.now())
+        emulator.start(host_time.now())
         settings = (
             f"radio.{end}.{key}={place}"
-            for end, keys in bench.addresses.items()
+            for end, keys in emulator.addresses.items()
             for key, place in keys.items()
         )
         print(" ".join(f"--set {setting}" for setting in settings), flush=True)

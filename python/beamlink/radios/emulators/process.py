@@ -1,4 +1,4 @@
-"""A bench in a process of its own. gr-uhd keeps the interpreter's lock while it waits for a device."""
+"""Emulated radios in a process apart. gr-uhd keeps the interpreter's lock while it waits for a device."""
 
 import contextlib
 import os
@@ -9,11 +9,11 @@ from typing import Any
 
 from beamlink.channels import Channel
 from beamlink.errors import RunFailed
-from beamlink.radios.emulators.bench import Addresses, Bench, check_emulable
+from beamlink.radios.emulators.radios import Addresses, EmulatedRadios, check_emulable
 from beamlink.radios.settings import Radio
 
 
-class BenchProcess:
+class EmulatorProcess:
     """It ends with its parent, when the pipe between them closes."""
 
     def __init__(self, radio: Radio, carrier_hz: float, channel: Channel) -> None:
@@ -57,11 +57,11 @@ def _serve() -> None:
         sys.stdout.buffer.flush()
 
     with contextlib.suppress(EOFError, BrokenPipeError):
-        bench = Bench(*pickle.load(sys.stdin.buffer))
-        reply(bench.addresses)
+        emulator = EmulatedRadios(*pickle.load(sys.stdin.buffer))
+        reply(emulator.addresses)
         while True:
             method, argument = pickle.load(sys.stdin.buffer)
-            reply(getattr(bench, method)(argument))
+            reply(getattr(emulator, method)(argument))
 
 
 if __name__ == "__main__":

@@ -7,15 +7,15 @@ import numpy as np
 from beamlink.arrays import RealArray
 from beamlink.channels import Channel
 from beamlink.channels.channel import Geometry
+from beamlink.radios.beam_map import BeamMap
 from beamlink.radios.emulators.scene import Wiring
 from beamlink.radios.settings import Emulation
-from beamlink.radios.steering import Steering
 
 
 class EmulatedTruth:
     """Holds the beams that the hardware is given, through its faults, against a faultless array's best."""
 
-    def __init__(self, channel: Channel, faults: Emulation, rx: Steering, tx: Steering | None) -> None:
+    def __init__(self, channel: Channel, faults: Emulation, rx: BeamMap, tx: BeamMap | None) -> None:
         self._channel, self._wiring, self._rx, self._tx = channel, Wiring(faults, channel.rx.elements), rx, tx
         self._dead_latch = faults.dead_latch
 

@@ -8,11 +8,11 @@ import numpy as np
 from beamlink.arrays import ComplexArray
 from beamlink.errors import RunFailed
 from beamlink.radios import host_time
-from beamlink.radios.adar1000 import Adar1000, Chips, adar_abilities
+from beamlink.radios.adi.adar1000 import Adar1000, Chips, adar_abilities
+from beamlink.radios.adi.iio_context import IioContext
+from beamlink.radios.adi.pluto import PlutoReceiver, PlutoTransmitter
 from beamlink.radios.detection import strongest
 from beamlink.radios.driver import Beam
-from beamlink.radios.iio_context import IioContext
-from beamlink.radios.pluto import PlutoReceiver, PlutoTransmitter
 from beamlink.radios.settings import Device, Radio
 from beamlink.radios.waveforms import one_period, references, tuning_offset_hz
 

@@ -8,19 +8,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from beamlink.radios.clock import Timing
+from beamlink.radios.clock import DwellTiming
 from beamlink.radios.detection import Peak, correlate, strongest
-from beamlink.radios.ends import Capture
-from beamlink.radios.waveforms import SWEEPS, chirp, references, tuning_offset_hz
+from beamlink.radios.interfaces import Capture
+from beamlink.radios.waveforms import CHIRP_RATES, chirp, references, tuning_offset_hz
 
 NOISE_CAPTURES = 256  # in the noise's running mean
-REACH = len(SWEEPS) / 2  # dwells of timing error that the sweeps can tell
+REACH = len(CHIRP_RATES) / 2  # dwells of timing error that the chirps can tell
 LOCK_S = 1.0  # timing is kept for this long without a detection
 DRIFT = 50e-6  # between the two clocks
 WANDER_HZ = 300.0  # of the frequency offset, in a second
 
 
-class Meter:
+class PilotEstimator:
     """Keeps the noise power and the frequency offset."""
 
     def __init__(self) -> None:
@@ -39,10 +39,10 @@ class Meter:
         return complex(value / self.noise_power**0.5)
 
 
-class FreeMeter(Meter):
+class FreeRunningEstimator(PilotEstimator):
     """For a tone or a repeated pilot that runs by itself."""
 
-    def __init__(self, signal: str, timing: Timing) -> None:
+    def __init__(self, signal: str, timing: DwellTiming) -> None:
         super().__init__()
         self._references = references(signal, timing.capture_samples)
         self._rate_hz = timing.sample_rate_hz
@@ -64,17 +64,19 @@ class FreeMeter(Meter):
         return list(map(self._scaled, values))
 
 
-class TimedMeter(Meter):
+class TimedEstimator(PilotEstimator):
     """For pilots that each fill one dwell of the transmitter's clock.
 
-    A chirp that is heard late by d dwells looks like a tone at f − sweep · d. Different sweeps separate the
+    A chirp that is heard late by d dwells looks like a tone at f − rate · d. Different rates separate the
     frequency offset f from d, and a Kalman filter keeps both.
     """
 
-    def __init__(self, timing: Timing) -> None:
+    def __init__(self, timing: DwellTiming) -> None:
         super().__init__()
         self._timing = timing
-        self._references = np.array([chirp(s, timing.dwell_samples, timing.capture_samples) for s in SWEEPS])
+        self._references = np.array(
+            [chirp(s, timing.dwell_samples, timing.capture_samples) for s in CHIRP_RATES]
+        )
         self._state = np.zeros(2)  # f, and the receiver's clock minus the transmitter's in dwells
         self._covariance = np.zeros((2, 2))
         self._heard_s = self._updated_s = -np.inf
@@ -92,7 +94,7 @@ class TimedMeter(Meter):
         return float(self._state[1] * timing.dwell_s)
 
     def measure(
-        self, captures: dict[int, Capture], starts_s: Sequence[float], sweeps: Sequence[int]
+        self, captures: dict[int, Capture], starts_s: Sequence[float], chirps: Sequence[int]
     ) -> dict[int, complex]:
         """Pilot i starts at `starts_s[i]` on the transmitter's clock. Those that were missed are left out."""
         dwell_s, rate_hz = self._timing.dwell_s, self._timing.sample_rate_hz
@@ -100,23 +102,27 @@ class TimedMeter(Meter):
         peaks = {index: strongest(each.samples, self._references) for index, each in captures.items()}
         self._note(list(peaks.values()))
         for index, peak in peaks.items():
-            same = (captures[index].time_s - middles_s[np.array(sweeps) == peak.reference]) / dwell_s
+            same = (captures[index].time_s - middles_s[np.array(chirps) == peak.reference]) / dwell_s
             if peak.detected and len(same):
                 self._update(peak, same[np.abs(same - self._state[1]).argmin()])
                 self._heard_s = captures[index].time_s
         values = {}
         for index, capture in captures.items():
-            peak, sweep = peaks[index], sweeps[index]
+            peak, chirp_rate = peaks[index], chirps[index]
             late = self._state[1] - (capture.time_s - middles_s[index]) / dwell_s
-            if abs(late) * dwell_s > self._timing.tolerance_s or (peak.detected and peak.reference != sweep):
+            if abs(late) * dwell_s > self._timing.tolerance_s or (
+                peak.detected and peak.reference != chirp_rate
+            ):
                 continue
-            weak = correlate(capture.samples, self._references[sweep], self._state[0] - SWEEPS[sweep] * late)
+            weak = correlate(
+                capture.samples, self._references[chirp_rate], self._state[0] - CHIRP_RATES[chirp_rate] * late
+            )
             values[index] = self._scaled(peak.value if peak.detected else weak)
         return values
 
     def _update(self, peak: Peak, apparent: float) -> None:
         """`apparent` is the clock offset at which the capture would be in the middle of its pilot."""
-        slope = np.array([1, -SWEEPS[peak.reference]])
+        slope = np.array([1, -CHIRP_RATES[peak.reference]])
         surprise = peak.frequency - slope @ (self._state - [0, apparent])
         spread = self._covariance @ slope
         gain = spread / (slope @ spread + (0.3 / self._timing.capture_samples) ** 2)

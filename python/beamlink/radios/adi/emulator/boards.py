@@ -3,8 +3,8 @@
 import numpy as np
 
 from beamlink.arrays import ComplexArray, RealArray
-from beamlink.radios.emulators.adi_chips import AdarChip, Adc, Dac, Transceiver
-from beamlink.radios.emulators.iiod import IioDevice, IioServer, Place
+from beamlink.radios.adi.emulator.chips import AdarChip, Adc, Dac, Transceiver
+from beamlink.radios.adi.emulator.iiod import IioDevice, IioServer, Place
 from beamlink.radios.emulators.scene import Scene, digitised
 from beamlink.radios.settings import Device, Emulation
 from beamlink.radios.waveforms import AMPLITUDE

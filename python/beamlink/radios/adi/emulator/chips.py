@@ -7,7 +7,7 @@ import numpy as np
 
 from beamlink.arrays import ComplexArray, RealArray
 from beamlink.radios import host_time
-from beamlink.radios.emulators.iiod import IioDevice, Place
+from beamlink.radios.adi.emulator.iiod import IioDevice, Place
 from beamlink.radios.emulators.scene import Timeline
 
 ATTENUATOR = 10 ** (-23 / 20)

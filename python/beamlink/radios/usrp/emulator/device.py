@@ -10,8 +10,8 @@ from beamlink.arrays import ComplexArray
 from beamlink.radios import host_time
 from beamlink.radios.emulators.scene import Scene, Timeline, digitised
 from beamlink.radios.emulators.server import LOOPBACK, Connection, LineServer
-from beamlink.radios.gpio import SETTLE_S
 from beamlink.radios.settings import Device, Emulation
+from beamlink.radios.usrp.gpio import SETTLE_S
 from beamlink.radios.waveforms import AMPLITUDE
 
 PACKET = 1024  # samples

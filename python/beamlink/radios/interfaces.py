@@ -55,7 +55,7 @@ class Transmitter(End, Protocol):
     timed: bool
     """It sends each dwell's own pilot, and not a signal that runs by itself."""
 
-    def send(self, cues: Sequence[Cue], sweeps: Sequence[int]) -> list[bool]:
+    def send(self, cues: Sequence[Cue], chirps: Sequence[int]) -> list[bool]:
         """Say for each cue whether it was on time."""
 
 

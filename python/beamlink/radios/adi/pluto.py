@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from beamlink.arrays import ComplexArray
-from beamlink.radios.iio_context import IioContext
+from beamlink.radios.adi.iio_context import IioContext
 from beamlink.radios.waveforms import AMPLITUDE, PERIOD
 
 ADC_SCALE, DAC_SCALE = 2**11, 2**15  # 12 bits: at the bottom of a word going in, at the top going out

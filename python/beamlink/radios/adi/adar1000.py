@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from beamlink.errors import RunFailed
+from beamlink.radios.adi.iio_context import IioContext
 from beamlink.radios.driver import Abilities, Beam
-from beamlink.radios.iio_context import IioContext
 
 PHASE_BITS = 7
 PHASE_STEP_DEG = 360 / 2**PHASE_BITS

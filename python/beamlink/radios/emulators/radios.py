@@ -5,11 +5,11 @@ from dataclasses import replace
 from beamlink.channels import Channel
 from beamlink.errors import BadInput
 from beamlink.radios import host_time
-from beamlink.radios.emulators.adi_boards import AdarBoard, PhaserBoard
-from beamlink.radios.emulators.iiod import IioServer
+from beamlink.radios.adi.emulator.boards import AdarBoard, PhaserBoard
+from beamlink.radios.adi.emulator.iiod import IioServer
 from beamlink.radios.emulators.scene import Scene, Wiring
-from beamlink.radios.emulators.usrp import Usrp
 from beamlink.radios.settings import Device, Emulation, Radio
+from beamlink.radios.usrp.emulator.device import Usrp
 
 CLOCKS = {"rx": (12.3, 1 - 5e-6), "tx": (456.7, 1 + 5e-6)}  # a USRP's first reading, and its speed
 
@@ -31,7 +31,7 @@ def readdressed(radio: Radio, addresses: Addresses) -> Radio:
     return replace(radio, **ends)
 
 
-class Bench:
+class EmulatedRadios:
     """Serves on loopback, from threads of this process, until `close`."""
 
     def __init__(self, radio: Radio, carrier_hz: float, channel: Channel) -> None:

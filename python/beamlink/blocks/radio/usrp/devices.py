@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from beamlink.blocks.radio.bursts import LENGTH_TAG, Bursts
 from beamlink.blocks.radio.taps import Tap
+from beamlink.blocks.radio.usrp.bursts import LENGTH_TAG, Bursts
 from beamlink.errors import BadInput, RunFailed
-from beamlink.radios.clock import Pacer, RemoteClock, Timing
+from beamlink.radios.clock import DwellTiming, Pacer, RemoteClock
 from beamlink.radios.driver import Beam
-from beamlink.radios.emulators import standin
-from beamlink.radios.ends import Cue
-from beamlink.radios.gpio import GpioArray
+from beamlink.radios.interfaces import Cue
 from beamlink.radios.settings import Device
 from beamlink.radios.stream import FIRST_READINGS, SampleStream
-from beamlink.radios.waveforms import AMPLITUDE, SWEEPS, chirp
+from beamlink.radios.usrp.emulator import standin
+from beamlink.radios.usrp.gpio import GpioArray
+from beamlink.radios.waveforms import AMPLITUDE, CHIRP_RATES, chirp
 
 EMULATED = re.compile(r"emulator=127\.0\.0\.1:\d{1,5}", re.ASCII)
 TUNE_AHEAD_S = 0.1  # channels that tune at one moment keep their phases, where the hardware allows
@@ -124,11 +124,13 @@ class UsrpTransmitter(_Usrp):
 
     timed = True
 
-    def __init__(self, device: Device, beams: int, timing: Timing, frequency_hz: float, pacer: Pacer) -> None:
+    def __init__(
+        self, device: Device, beams: int, timing: DwellTiming, frequency_hz: float, pacer: Pacer
+    ) -> None:
         super().__init__("usrp_sink", device, 1, timing.sample_rate_hz, frequency_hz)
         self._timing, self._pacer, self._clock = timing, pacer, RemoteClock()
         length = timing.dwell_samples - 2  # so that rounding cannot make one burst run into the next
-        waves = (AMPLITUDE * chirp(sweep, timing.dwell_samples, length) for sweep in SWEEPS)
+        waves = (AMPLITUDE * chirp(chirp_rate, timing.dwell_samples, length) for chirp_rate in CHIRP_RATES)
         self._pilots = [wave.astype(np.complex64) for wave in waves]
         for _ in range(FIRST_READINGS):
             self._read_clock()
@@ -143,10 +145,12 @@ class UsrpTransmitter(_Usrp):
     def hold(self, beam: Beam) -> None:
         self._array.schedule(beam, self.now())
 
-    def send(self, cues: Sequence[Cue], sweeps: Sequence[int]) -> list[bool]:
+    def send(self, cues: Sequence[Cue], chirps: Sequence[int]) -> list[bool]:
         self._read_clock()  # now, while no timed command holds the answer back
         times_s = (cue.time_s + 1 / self._timing.sample_rate_hz for cue in cues)
-        starts = self._bursts.add(list(zip(times_s, (self._pilots[sweep] for sweep in sweeps), strict=True)))
+        starts = self._bursts.add(
+            list(zip(times_s, (self._pilots[chirp_rate] for chirp_rate in chirps), strict=True))
+        )
         return [
             self._array.dwell(cue, self._timing.dwell_s) and self._is_taken(start, cue.time_s)
             for cue, start in zip(cues, starts, strict=True)

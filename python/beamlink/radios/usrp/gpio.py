@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from beamlink.errors import BadInput
-from beamlink.radios.clock import Pacer, Timing
+from beamlink.radios.clock import DwellTiming, Pacer
 from beamlink.radios.driver import Abilities, Beam
-from beamlink.radios.ends import Capture, Cue, Fault
+from beamlink.radios.interfaces import Capture, Cue, Fault
 from beamlink.radios.settings import Gpio
 from beamlink.radios.stream import SampleStream
 
@@ -83,7 +83,7 @@ class GpioArray:
 
 
 class GpioReceiver:
-    def __init__(self, array: GpioArray, stream: SampleStream, timing: Timing) -> None:
+    def __init__(self, array: GpioArray, stream: SampleStream, timing: DwellTiming) -> None:
         self._array, self._stream, self._timing = array, stream, timing
         self.notice_s = timing.lead_s
 
@@ -94,9 +94,9 @@ class GpioReceiver:
         self._array.schedule(beam, self.now())
 
     def listen(self, cues: Sequence[Cue]) -> list[Capture | Fault]:
-        windows = [self._stream.reserve(cue.time_s) for cue in cues]
+        reservations = [self._stream.reserve(cue.time_s) for cue in cues]
         on_time = [self._array.dwell(cue, self._timing.dwell_s) for cue in cues]
         return [
-            self._stream.collect(window, np.ones(1, complex)) if punctual else Fault.LATE
-            for window, punctual in zip(windows, on_time, strict=True)
+            self._stream.collect(reservation, np.ones(1, complex)) if punctual else Fault.LATE
+            for reservation, punctual in zip(reservations, on_time, strict=True)
         ]

@@ -9,7 +9,7 @@ from beamlink.radios.driver import Abilities, Beam
 from beamlink.radios.settings import Device
 
 
-class Steering:
+class BeamMap:
     """`calibration` may be replaced, by one made at the start of a run."""
 
     def __init__(self, array: Array, abilities: Abilities, device: Device, *, receives: bool) -> None:

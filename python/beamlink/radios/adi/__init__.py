@@ -1,0 +1,1 @@
+"""Analog Devices' ADAR1000 boards and the Pluto, through libiio."""

@@ -1,0 +1,1 @@
+"""The boards and their Plutos as IIOD servers, for the real libiio."""

@@ -1,0 +1,1 @@
+"""A USRP that takes the place of UHD under the real gr-uhd."""
