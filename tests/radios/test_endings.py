@@ -3,7 +3,9 @@
 import time
 from contextlib import closing
 
+import numpy as np
 import pytest
+from gnuradio import gr
 
 from beamlink.blocks import run_flowgraph
 from beamlink.blocks.radio import RadioLink, Testbed
@@ -59,3 +61,24 @@ def test_a_missing_compiler_is_named(monkeypatch):
     monkeypatch.setenv("CXX", "absent-c++")
     with pytest.raises(RunFailed, match="absent-c"):
         standin.build()
+
+
+class Silent(gr.sync_block):
+    def __init__(self):
+        super().__init__("silent", None, [np.complex64] * 4)
+
+    def work(self, input_items, output_items):
+        time.sleep(0.01)
+        return 0
+
+
+def test_a_silent_source_ends_the_flowgraph_and_no_calibration_is_warned_of(root, caplog):
+    settings = "radio.rx={device: streams, calibrate_deg: null}", "radio.timeout_s=0.2"
+    run = prepare_run(load_scenario(root / "examples/coherent_rx.yml", settings))
+    graph, source = RadioLink(Testbed(run.link, run.scenario.radio, 5.8e9), blocks=5), Silent()
+    for channel in range(4):
+        graph.connect((source, channel), (graph.receiver, channel))
+    with pytest.raises(RunFailed):
+        run_flowgraph(graph)
+    assert "the source has sent no samples" in caplog.text
+    assert "not calibrated" in caplog.text
