@@ -1,5 +1,5 @@
 add_library(beamlink_kernel STATIC
-  checks.cpp grid_posterior.cpp kalman.cpp posterior.cpp power_posterior.cpp simulate.cpp stage.cpp
+  best_beams.cpp checks.cpp grid_posterior.cpp kalman.cpp posterior.cpp power_posterior.cpp simulate.cpp stage.cpp
   simd/dispatch.cpp)
 add_library(beamlink::kernel ALIAS beamlink_kernel)
 set_target_properties(beamlink_kernel PROPERTIES EXPORT_NAME kernel)

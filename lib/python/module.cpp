@@ -6,6 +6,7 @@
 #include "beamlink/simulate.hpp"
 #include "checks.hpp"
 #include "python/arguments.hpp"
+#include "python/best_beams.hpp"
 #include "python/observe.hpp"
 
 namespace beamlink::python {
@@ -239,6 +240,7 @@ PYBIND11_MODULE(_native, module) {
     using namespace beamlink;
     python::bind_posterior(module);
     python::bind_stage(module);
+    python::bind_best_beams(module);
     python::bind_kalman(module);
     python::bind_grid_posterior(module);
     python::bind_power_posterior(module);

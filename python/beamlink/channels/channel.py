@@ -7,30 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from beamlink.arrays import Array, ComplexArray, RealArray
+from beamlink.channels.best_beams import best_powers, weights_of
 from beamlink.channels.effects import Effects
-
-STARTS = 3  # strongest paths from which the best pair of beams is sought
-
-
-class Factors(NamedTuple):
-    """H = Σ gain · rx txᴴ over the paths (n8), for each time. Shapes are [time, path(, element)]."""
-
-    gain: ComplexArray
-    tx: ComplexArray
-    rx: ComplexArray
-
-    def arriving(self, f: ComplexArray) -> ComplexArray:
-        """H f, for one row of `f` a time."""
-        excited = self.gain * np.einsum("tpe,te->tp", self.tx, f.conj()).conj()
-        return np.asarray(np.einsum("tp,tpe->te", excited, self.rx))
-
-    def reverse(self) -> "Factors":
-        """Hᴴ."""
-        return Factors(self.gain.conj(), self.rx, self.tx)
-
-    def between(self, f: ComplexArray, w: ComplexArray) -> ComplexArray:
-        """wᴴ H f (n7)."""
-        return np.asarray(np.einsum("te,te->t", w.conj(), self.arriving(f)))
+from beamlink.channels.paths import Factors as Factors
 
 
 class Geometry(NamedTuple):
@@ -62,26 +41,18 @@ class Channel(ABC):
     @abstractmethod
     def geometry(self, times_s: RealArray) -> Geometry: ...
 
+    def upward_cosines(self, times_s: RealArray) -> tuple[RealArray, RealArray]:
+        """The strongest path's cosines from the two arrays' upward axes. NaN where they are not known."""
+        unknown = np.full(len(times_s), np.nan)
+        return unknown, unknown
+
     def sound(self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray) -> ComplexArray:
-        return self.factors(times_s).between(_weights(self.tx, tx_beams), _weights(self.rx, rx_beams))
+        return self.factors(times_s).between(weights_of(self.tx, tx_beams), weights_of(self.rx, rx_beams))
 
     def powers(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
     ) -> tuple[RealArray, RealArray]:
         """The SNR of the given beams, and of the best pair that the arrays can steer."""
         factors = self.factors(times_s)
-        chosen = np.abs(factors.between(_weights(self.tx, tx_beams), _weights(self.rx, rx_beams))) ** 2
-        best = chosen
-        multipath = factors.gain.shape[1] > 1
-        for path in np.argsort(-np.abs(factors.gain), axis=1)[:, :STARTS].T:
-            # From one path's direction, let each end in turn choose its best beam given the other's.
-            f = _weights(self.tx, self.tx.best_beams(factors.tx[np.arange(len(path)), path]).tolist())
-            w = _weights(self.rx, self.rx.best_beams(factors.arriving(f)).tolist())
-            if multipath:
-                f = _weights(self.tx, self.tx.best_beams(factors.reverse().arriving(w)).tolist())
-            best = np.maximum(best, np.abs(factors.between(f, w)) ** 2)
-        return chosen, best
-
-
-def _weights(array: Array, beams: Sequence[int]) -> ComplexArray:
-    return np.array([array.weights(beam) for beam in beams])
+        chosen = np.abs(factors.between(weights_of(self.tx, tx_beams), weights_of(self.rx, rx_beams))) ** 2
+        return chosen, np.maximum(chosen, best_powers(factors, self.tx, self.rx))

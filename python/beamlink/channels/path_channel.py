@@ -1,8 +1,11 @@
 """A channel made of plane waves, seen through two imperfect arrays."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from beamlink.arrays import Array, ComplexArray, RealArray
+from beamlink.channels.best_beams import best_ideal_powers, is_ideal, weights_of
 from beamlink.channels.channel import Channel, Factors, Geometry
 from beamlink.channels.controls import Controls
 from beamlink.channels.effects import Effects
@@ -30,6 +33,7 @@ class PathChannel(Channel):
         self._controls, self._speed_mps = Controls(snr_db), speed_mps
         self.tx, self.rx, self.duration_s = setup.tx, setup.rx, propagation.duration_s
         self.carrier_hz, self.snr_db = carrier_hz, snr_db
+        self._faultless = not (effects.element_gain_db or effects.element_phase_deg)
         self.tx_errors = self._element_errors(self.tx, "tx")
         self.rx_errors = self._element_errors(self.rx, "rx")
 
@@ -67,12 +71,27 @@ class PathChannel(Channel):
         return paths._replace(gain=gain)
 
     def factors(self, times_s: RealArray) -> Factors:
-        paths = self.paths(times_s)
+        return self._through_arrays(self.paths(times_s))
+
+    def _through_arrays(self, paths: Paths) -> Factors:
         tx, rx = self.tx.manifold(paths.tx_cos, paths.tx_v), self.rx.manifold(paths.rx_cos, paths.rx_v)
+        if self._faultless:
+            return Factors(paths.gain, tx, rx)
         return Factors(paths.gain, tx * self.tx_errors, rx * self.rx_errors)
 
+    def powers(
+        self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
+    ) -> tuple[RealArray, RealArray]:
+        if not (self._faultless and is_ideal(self.tx) and is_ideal(self.rx)):
+            return super().powers(tx_beams, rx_beams, times_s)
+        paths, beams = self.paths(times_s), (weights_of(self.tx, tx_beams), weights_of(self.rx, rx_beams))
+        chosen = np.abs(self._through_arrays(paths).between(*beams)) ** 2
+        return chosen, np.maximum(chosen, best_ideal_powers(paths, self.tx, self.rx))
+
     def geometry(self, times_s: RealArray) -> Geometry:
-        gain, tx_cos, rx_cos, range_m, *_ = self.paths(times_s)
-        strongest = np.arange(len(times_s)), np.abs(gain).argmax(axis=1)
-        missing = np.where(gain[strongest] == 0, np.nan, 0)
-        return Geometry(tx_cos[strongest] + missing, rx_cos[strongest] + missing, range_m)
+        paths = self.paths(times_s)
+        return Geometry(paths.of_strongest(paths.tx_cos), paths.of_strongest(paths.rx_cos), paths.range_m)
+
+    def upward_cosines(self, times_s: RealArray) -> tuple[RealArray, RealArray]:
+        paths = self.paths(times_s)
+        return paths.of_strongest(paths.tx_v), paths.of_strongest(paths.rx_v)

@@ -35,6 +35,32 @@ class Paths(NamedTuple):
     tx_v: RealArray
     rx_v: RealArray
 
+    def of_strongest(self, values: RealArray) -> RealArray:
+        """For each time, the strongest path's value; NaN where there is no path."""
+        strongest = np.arange(len(values)), np.abs(self.gain).argmax(axis=1)
+        return np.where(self.gain[strongest] == 0, np.nan, values[strongest])
+
+
+class Factors(NamedTuple):
+    """H = Σ gain · rx txᴴ over the paths (n8), for each time. Shapes are [time, path(, element)]."""
+
+    gain: ComplexArray
+    tx: ComplexArray
+    rx: ComplexArray
+
+    def arriving(self, f: ComplexArray) -> ComplexArray:
+        """H f, for one row of `f` a time."""
+        excited = self.gain * np.einsum("tpe,te->tp", self.tx, f.conj()).conj()
+        return np.asarray(np.einsum("tp,tpe->te", excited, self.rx))
+
+    def reverse(self) -> "Factors":
+        """Hᴴ."""
+        return Factors(self.gain.conj(), self.rx, self.tx)
+
+    def between(self, f: ComplexArray, w: ComplexArray) -> ComplexArray:
+        """wᴴ H f (n7)."""
+        return np.asarray(np.einsum("te,te->t", w.conj(), self.arriving(f)))
+
 
 class Propagation(Protocol):
     duration_s: float

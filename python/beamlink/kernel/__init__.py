@@ -1,6 +1,7 @@
 """The compiled kernel: posteriors, one stage of the paper's search, and the Kalman filter's algebra."""
 
 from beamlink.kernel._native import (
+    BestBeams,
     GridPosterior,
     Kalman,
     Posterior,
@@ -13,6 +14,7 @@ from beamlink.kernel._native import (
 )
 
 __all__ = [
+    "BestBeams",
     "GridPosterior",
     "Kalman",
     "Posterior",

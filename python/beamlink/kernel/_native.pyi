@@ -1,6 +1,8 @@
 # y is in units of sqrt(N0). A bad value or shape raises ValueError and leaves the object unchanged.
 # docs/kernel.md has the formulas and limits.
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -119,3 +121,10 @@ class PowerPosterior:
 def instruction_set() -> str: ...
 def instruction_sets() -> list[str]: ...
 def select_instruction_set(name: str) -> None: ...
+
+class BestBeams:
+    """The best narrow beams of ideal uniform arrays, whose axes steer in sixteenths of a cell."""
+
+    def __init__(self, elements: Sequence[int], positions: Sequence[int]) -> None: ...
+    def powers(self, gains: ArrayLike, places: ArrayLike) -> NDArray[np.float64]:
+        """`gains` [time, path] are as seen from the arrays' centres; `places` [time, path, axis] in steps."""
