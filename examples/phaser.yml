@@ -17,6 +17,7 @@ radio:
     device: phaser
     address: null      # the Raspberry Pi, as ip:HOST
     sdr_address: null  # the Pluto, as ip:HOST or ip:HOST:PORT
+    kernel_buffers: 1  # the fewest stale buffers to discard after each beam
     find_tone_hz: [10.0e9, 10.7e9]
 
 # For the emulator: somebody carries the source past, 3 m away.

@@ -42,6 +42,8 @@ parameters:
   default: "{'BEAM0': (1, 2, 3, 4)}"
   hide: ${ 'part' if kind == 'adar1000' else 'all' }
 - {id: kernel_buffers, label: Kernel buffers, dtype: int, default: '4', hide: "${ 'part' if kind in ('phaser', 'adar1000') else 'all' }"}
+- {id: pa_bias_on_v, label: PA gate when on (V; 0 = unstated), dtype: real, default: '0', hide: "${ 'none' if kind == 'adar1000' and transmit else 'all' }"}
+- {id: pa_bias_off_v, label: PA gate when off (V), dtype: real, default: '-4.8', hide: "${ 'part' if kind == 'adar1000' else 'all' }"}
 - id: wiring
   label: Beam index
   category: GPIO
@@ -112,7 +114,7 @@ templates:
     % if kind == 'phaser':
         find_tone_hz=tuple(${find_tone_hz}) or None,
     % elif kind == 'adar1000':
-        chips=${chips},
+        chips=${chips}, pa_bias_on_v=${pa_bias_on_v} or None, pa_bias_off_v=${pa_bias_off_v},
     % elif 'usrp' in kind:
         antenna=${antenna} or None, subdevices=${subdevices} or None,
     % endif
@@ -135,6 +137,7 @@ documentation: |-
   IF: what the SDR is tuned to behind a converter. With 0 it is the carrier, or 2.2 GHz on a Phaser.
   Seek the source in: two frequencies, between which a Phaser sweeps its LO at the start.
   Element map: each ADAR1000's label, with the element, from 1, on each of its four channels.
+  PA gate: the bias of an ADAR1000 board's power amplifiers. The board transmits only if it is stated.
   Pins: the bits of the beam's index, least significant first.
   Calibrate at start: the angle, from the array's axis, at which the source then stands.
   Streams: the Radio Receiver gets an input for each element, as from a KrakenSDR.

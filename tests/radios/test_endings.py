@@ -18,7 +18,11 @@ from beamlink.scenarios.run import prepare_run
 BOARD = "radio.tx={device: adar1000, transmit: true, frequency_hz: 3e9, chips: {TX: [2, 1, 4, 3]}}"
 
 
-@pytest.mark.parametrize("transmitter", [(), ("tx.elements=4", BOARD)], ids=["free source", "transmitter"])
+@pytest.mark.parametrize(
+    "transmitter",
+    [(), ("tx.elements=4", BOARD, "radio.tx.pa_bias_on_v=-2")],
+    ids=["free source", "transmitter"],
+)
 def test_every_block_is_scored_though_the_base_station_is_slow_at_the_end(emulated, root, transmitter):
     settings = "blocks=5", "radio.rx.find_tone_hz=null", *transmitter
     _, radio, _ = emulated("phaser", *settings)

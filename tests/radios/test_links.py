@@ -18,6 +18,7 @@ pytestmark = pytest.mark.usefixtures("emulator_clock")
 TRANSMITTING_BOARD = (
     "tx.elements=4",
     "radio.tx={device: adar1000, transmit: true, frequency_hz: 3e9, chips: {TX: [2, 1, 4, 3]}}",
+    "radio.tx.pa_bias_on_v=-2",
     "radio.rx.find_tone_hz=null",
     "channel.frequency_offset_hz=5e4",
 )

@@ -9,6 +9,7 @@ DEVICES = ("phaser", "adar1000", "usrp_gpio", "usrp_channels", "streams")
 RECEIVE_ONLY = ("phaser", "usrp_channels", "streams")
 SIGNALS = ("tone", "pilot")
 CHIP_CHANNELS = 4
+LOWEST_BIAS_V, HIGHEST_BIAS_V = -4.8, -0.2  # the end of the ADAR1000's DACs; a gate at 0 V is fully on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +54,8 @@ class Device:
     """The Pluto behind an ADAR1000 board."""
     frequency_hz: float | None = None
     """What the SDR is tuned to. None is the carrier, or a Phaser's usual IF."""
-    gain_db: float = 0.0
+    gain_db: float | None = 0.0
+    """None is the middle of a USRP's range, and a modest gain on a Pluto."""
     transmit: bool = False
     settle_s: float | None = None
     mirror: bool = False
@@ -69,17 +71,25 @@ class Device:
     find_tone_hz: tuple[float, float] | None = None
     options: dict[str, Any] = field(default_factory=dict)
     """For the constructor of a driver of your own."""
+    pa_bias_on_v: float | None = None
+    """The gate voltage of an ADAR1000 board's power amplifiers. It transmits only if this is stated."""
+    pa_bias_off_v: float = LOWEST_BIAS_V
+    """The gate voltage that pinches them off."""
 
     def __post_init__(self) -> None:
         if not self.is_custom:
             check_choice("device", self.device, DEVICES)
         if self.frequency_hz is not None:
             check_number("frequency_hz", self.frequency_hz, 1e6, 1e11)
-        check_number("gain_db", self.gain_db, -90, 100)
+        if self.gain_db is not None:
+            check_number("gain_db", self.gain_db, -90, 100)
         if self.settle_s is not None:
             check_number("settle_s", self.settle_s, 0, 10)
         if self.calibrate_deg is not None:
             check_number("calibrate_deg (from the array's axis)", self.calibrate_deg, 0, 180, strict=True)
+        check_number("pa_bias_off_v", self.pa_bias_off_v, LOWEST_BIAS_V, HIGHEST_BIAS_V)
+        if self.pa_bias_on_v is not None:
+            check_number("pa_bias_on_v", self.pa_bias_on_v, self.pa_bias_off_v, HIGHEST_BIAS_V)
         check_integer("kernel_buffers", self.kernel_buffers, 1, 64)
         if self.mirror and self.calibration:
             raise BadInput("a calibration file holds the elements' order already; remove mirror")
@@ -92,6 +102,7 @@ class Device:
             ("gpio", self.gpio != Gpio(), ["usrp_gpio"]),
             ("chips", self.chips, ["adar1000", "phaser"]),
             ("sdr_address", self.sdr_address, ["adar1000", "phaser"]),
+            ("pa_bias_on_v", self.pa_bias_on_v, ["adar1000"]),
             ("find_tone_hz", self.find_tone_hz, ["phaser"]),
             ("antenna or subdevices", self.antenna or self.subdevices, ["usrp_gpio", "usrp_channels"]),
             ("options", self.options and not self.is_custom, ["a driver of your own"]),

@@ -8,6 +8,7 @@ from typing import Any
 from beamlink.blocks.radio.usrp.devices import EMULATED, UsrpSource, UsrpTransmitter, check_arguments
 from beamlink.errors import BadInput
 from beamlink.radios import Beam, Device
+from beamlink.radios.adi.adar1000 import check_bias
 from beamlink.radios.adi.boards import AdarReceiver, AdarTransmitter, Phaser
 from beamlink.radios.adi.iio_context import check_uri
 from beamlink.radios.clock import Pacer
@@ -31,6 +32,8 @@ def checked_device(testbed: Testbed, end: str) -> Device:
             "nothing transmits unasked: if you may use this frequency, set radio.tx.transmit to true"
         )
     if device.device in ("phaser", "adar1000"):
+        if end == "tx":
+            check_bias(device)
         check_uri(f"radio.{end}.address", device.address)
         check_uri(f"radio.{end}.sdr_address", device.sdr_address)
     elif device.device in ("usrp_gpio", "usrp_channels"):

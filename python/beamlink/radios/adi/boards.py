@@ -10,7 +10,7 @@ from beamlink.errors import RunFailed
 from beamlink.radios import host_time
 from beamlink.radios.adi.adar1000 import Adar1000, Chips, adar_abilities
 from beamlink.radios.adi.iio_context import IioContext
-from beamlink.radios.adi.pluto import PlutoReceiver, PlutoTransmitter
+from beamlink.radios.adi.pluto import USUAL_RX_GAIN_DB, USUAL_TX_GAIN_DB, PlutoReceiver, PlutoTransmitter
 from beamlink.radios.detection import strongest
 from beamlink.radios.driver import Beam
 from beamlink.radios.settings import Device, Radio
@@ -23,7 +23,6 @@ PHASER_PINS = {"vctrl_1": 1, "vctrl_2": 1, "div_mr": 0, "div_s0": 0, "div_s1": 0
 PHASER_PINS |= {"rx_load": 0, "tr": 0, "tx_sw": 0}
 PLL_DIVIDER = 4  # the ADF4159 sees a quarter of the VCO's frequency
 PLL_LOCK_S = 2e-3
-LDO_TRIM = (0x400, 0x55)  # a register, and the value for 1.8 V
 TONE_STEP = 0.4  # of the sample rate, from one tuning to the next
 
 _log = logging.getLogger("beamlink")
@@ -47,10 +46,9 @@ class AdarReceiver:
     def __init__(self, radio: Radio, device: Device, carrier_hz: float) -> None:
         self.abilities = adar_abilities(chips_of(device), transmits=False, settle_s=device.settle_s)
         self._board, sdr = _contexts(radio, device)
-        self._pluto = PlutoReceiver(
-            sdr, radio.sample_rate_hz, device.gain_db, self.channels, device.kernel_buffers
-        )
-        self._array = Adar1000(self._board, chips_of(device), transmits=False)
+        gain_db = USUAL_RX_GAIN_DB if device.gain_db is None else device.gain_db
+        self._pluto = PlutoReceiver(sdr, radio.sample_rate_hz, gain_db, self.channels, device.kernel_buffers)
+        self._array = Adar1000(self._board, chips_of(device), device, transmits=False)
         self._offset_hz = tuning_offset_hz(radio.signal, radio.sample_rate_hz)
         try:
             self._set_up(radio, device, carrier_hz)
@@ -85,10 +83,7 @@ class Phaser(AdarReceiver):
             raise RunFailed(f"{board.uri} has no GPIO line {min(missing)}; load the Phaser's overlay")
         for name, level in PHASER_PINS.items():
             board.write(pins[name], raw=level)
-        for chip in self._array.chips:
-            board.write(chip, reset=1)
-            with board.reporting("trim the regulator"):
-                chip.reg_write(*LDO_TRIM)
+        for chip in self._array.chips:  # never reset: that undoes the kernel's trim of the regulators
             board.write(chip, lna_bias_out_enable=0)  # the board's amplifiers bias themselves
         self._array.switch_on()
         self._pluto.tune(self._if_hz)
@@ -132,10 +127,14 @@ class AdarTransmitter:
         self.abilities = adar_abilities(device.chips, transmits=True, settle_s=device.settle_s)
         board, sdr = _contexts(radio, device)
         self._pluto = PlutoTransmitter(sdr, radio.sample_rate_hz)
-        self._array = Adar1000(board, device.chips, transmits=True)
+        self._array = Adar1000(board, device.chips, device, transmits=True)
+        gain_db = USUAL_TX_GAIN_DB if device.gain_db is None else device.gain_db
+        if gain_db == 0:
+            _log.warning("radio.tx.gain_db is 0, which is a Pluto's full power; start lower, or with null")
         try:
+            self._pluto.tune(device.frequency_hz or carrier_hz)
             self._array.switch_on()
-            self._pluto.repeat(one_period(radio.signal), device.frequency_hz or carrier_hz, device.gain_db)
+            self._pluto.repeat(one_period(radio.signal), gain_db)
         except BaseException:
             with contextlib.suppress(RunFailed):
                 self.close()

@@ -31,6 +31,8 @@ class IioContext:
             self.library: Any = importlib.import_module("iio")
         except (ImportError, OSError, AttributeError) as error:
             raise RunFailed(f"libiio does not load ({error}); install python3-libiio") from error
+        if not hasattr(self.library.Buffer, "refill"):
+            raise RunFailed("this libiio has the buffers of version 1; install libiio 0.23 to 0.26")
         with self.reporting("connect"):
             self._context = self.library.Context(uri)
             # libiio's limit is on the host's clock; 0 is none.
@@ -46,6 +48,13 @@ class IioContext:
                     return device
         present = ", ".join(device.label or device.name or device.id for device in self._devices)
         raise RunFailed(f"{self.uri} has no device {name!r}, only {present}; check the address and the name")
+
+    def has_device(self, name: str) -> bool:
+        return any(name in (device.label, device.name) for device in self._devices)
+
+    def read(self, owner: Any, name: str) -> str:
+        with self.reporting(f"read {name}"):
+            return str(owner.attrs[name].value).strip()
 
     def channel(self, device: Any, name: str, *, output: bool) -> Any:
         channel = device.find_channel(name, output)

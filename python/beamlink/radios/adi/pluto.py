@@ -1,25 +1,48 @@
 """An ADALM-Pluto, or another AD936x, through libiio."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
 
 from beamlink.arrays import ComplexArray
+from beamlink.errors import BadInput, RunFailed
 from beamlink.radios.adi.iio_context import IioContext
 from beamlink.radios.waveforms import AMPLITUDE, PERIOD
 
 ADC_SCALE, DAC_SCALE = 2**11, 2**15  # 12 bits: at the bottom of a word going in, at the top going out
 QUIET_DB = -89
 CYCLE_SAMPLES = 32 * PERIOD
+RATES_HZ = 25e6 / 12, 61.44e6  # without a decimating filter
+USUAL_RX_GAIN_DB, USUAL_TX_GAIN_DB = 30.0, -20.0  # where the scenario leaves the gain to the driver
+TDD_ENGINE = "iio-axi-tdd-0"
 
 
 class _Pluto:
     def __init__(self, context: IioContext, sample_rate_hz: float) -> None:
+        if not RATES_HZ[0] <= sample_rate_hz <= RATES_HZ[1]:
+            raise BadInput("a Pluto samples at 2.084e6 to 61.44e6 Hz; set radio.sample_rate_hz, as to 30e6")
         self._context = context
         self._phy = context.device("ad9361-phy")
         self._buffer: Any = None
+        self._powered_down = context.read(self._channel("altvoltage1", output=True), "powerdown")
         self.silence()
+        # Another script may have left its filter on, or the samples waiting for a trigger.
         context.write(self._channel("voltage0", output=False), sampling_frequency=round(sample_rate_hz))
+        context.write(self._channel("out", output=False), voltage_filter_fir_en=0)
+        if context.has_device(TDD_ENGINE):
+            context.write(context.device(TDD_ENGINE), enable=0)
+
+    def _tune(self, oscillator: str, frequency_hz: float) -> None:
+        channel = self._channel(oscillator, output=True)
+        if "frequency_available" in channel.attrs:
+            low_hz, _, high_hz = map(float, self._context.read(channel, "frequency_available")[1:-1].split())
+            if not low_hz <= frequency_hz <= high_hz:
+                raise BadInput(
+                    f"this Pluto tunes from {low_hz / 1e9:g} to {high_hz / 1e9:g} GHz, not to "
+                    f"{frequency_hz / 1e9:g}; set the device's frequency_hz to the converter's IF"
+                )
+        self._context.write(channel, frequency=round(frequency_hz))
 
     def silence(self) -> None:
         for name in ("voltage0", "voltage1"):
@@ -53,7 +76,7 @@ class PlutoReceiver(_Pluto):
             self._adc.set_kernel_buffers_count(buffers)
 
     def tune(self, frequency_hz: float) -> None:
-        self._context.write(self._channel("altvoltage0", output=True), frequency=round(frequency_hz))
+        self._tune("altvoltage0", frequency_hz)
 
     def capture(self, count: int) -> ComplexArray:
         """[sample, channel], from a buffer that was filled after every one that was waiting."""
@@ -67,11 +90,17 @@ class PlutoReceiver(_Pluto):
         return np.asarray((words / ADC_SCALE).view(complex).reshape(-1, self._channels))
 
     def close(self) -> None:
+        """The transmitter's oscillator is left as it was found, behind the full attenuation."""
         self._buffer, self._count = None, 0
+        with contextlib.suppress(RunFailed):  # it may be gone
+            self._context.write(self._channel("altvoltage1", output=True), powerdown=self._powered_down)
 
 
 class PlutoTransmitter(_Pluto):
-    def repeat(self, period: ComplexArray, frequency_hz: float, gain_db: float) -> None:
+    def tune(self, frequency_hz: float) -> None:
+        self._tune("altvoltage1", frequency_hz)
+
+    def repeat(self, period: ComplexArray, gain_db: float) -> None:
         """Send `period` over and over, until `close`."""
         dac = self._context.device("cf-ad9361-dds-core-lpc")
         self._enable(dac, 1, output=True)
@@ -80,8 +109,7 @@ class PlutoTransmitter(_Pluto):
             self._buffer = self._context.library.Buffer(dac, CYCLE_SAMPLES, True)
             self._buffer.write(bytearray(samples.view(float).round().astype("<i2").tobytes()))
             self._buffer.push()
-        oscillator = self._channel("altvoltage1", output=True)
-        self._context.write(oscillator, powerdown=0, frequency=round(frequency_hz))
+        self._context.write(self._channel("altvoltage1", output=True), powerdown=0)
         self._context.write(self._channel("voltage0", output=True), hardwaregain=f"{gain_db:g}")
 
     def close(self) -> None:

@@ -14,21 +14,24 @@ PHASER_TRACES = [("BEAM1", 2), ("BEAM1", 3), ("BEAM1", 0), ("BEAM1", 1)]
 PHASER_TRACES += [("BEAM0", 2), ("BEAM0", 3), ("BEAM0", 0), ("BEAM0", 1)]
 PHASER_LINES = "DIV_MR DIV_S0 DIV_S1 DIV_S2 RX_LOAD TR TX_SW VCTRL_1 VCTRL_2 BURST"
 PLUTO_NOISE = 0.3  # in amplitude, beside one element's
+OLD_FILTER = 0.01  # in amplitude: what another script's narrow filter lets through
 
 
 class AdarBoard:
     """Receives through the chips' inputs, and is a scene's source through their outputs."""
+
+    band_hz = 325e6, 3.8e9  # of a Pluto as it is shipped
 
     def __init__(self, scene: Scene, device: Device, carrier_hz: float, faults: Emulation) -> None:
         self._scene, self._nominal_hz = scene, device.frequency_hz or carrier_hz
         self._traces = self._lay_out(device)
         labels = device.chips or sorted({label for label, _ in self._traces})
         self.chips = {label: AdarChip(label, faults.dead_latch) for label in labels}
-        self.phy, self.dac = Transceiver(), Dac()
+        self.phy, self.dac = Transceiver(self.band_hz), Dac()
         self.adc = Adc(self.phy, self._sample)
         self.servers = {
             "address": IioServer([*self.chips.values(), *self._other_devices()]),
-            "sdr_address": IioServer([self.phy, self.adc, self.dac]),
+            "sdr_address": IioServer([self.phy, self.adc, self.adc.tdd, self.dac]),
         }
 
     def _lay_out(self, device: Device) -> list[tuple[str, int]]:
@@ -66,11 +69,14 @@ class AdarBoard:
 
     def _sample(self, start_s: float, count: int) -> RealArray:
         heard = self._at_the_pluto(start_s, count, self.phy.number("OUTPUT", "altvoltage0", "frequency"))
+        heard = heard * OLD_FILTER ** self.phy.number("INPUT", "out", "voltage_filter_fir_en")
         gains_db = np.array([self.phy.number("INPUT", f"voltage{n}", "hardwaregain") for n in range(2)])
         return digitised((heard + PLUTO_NOISE * self._scene.noise(count, 2)) * 10 ** (gains_db / 20), 0.0)
 
 
 class PhaserBoard(AdarBoard):
+    band_hz = 70e6, 6e9  # its Pluto is set up as an AD9361, for the second channel
+
     def __init__(self, scene: Scene, device: Device, carrier_hz: float, faults: Emulation) -> None:
         self._carrier_hz = carrier_hz
         self._pll = {"frequency": "3000000000", "powerdown": "1", "ramp_mode": "continuous_triangular"}
