@@ -25,7 +25,11 @@ if(NOT pybind11_FOUND)
 endif()
 
 Python_add_library(_native MODULE WITH_SOABI
-  lib/python/arguments.cpp lib/python/best_beams.cpp lib/python/module.cpp lib/python/observe.cpp)
+  lib/python/arguments.cpp
+  lib/python/best_beams.cpp
+  lib/python/module.cpp
+  lib/python/observe.cpp
+  lib/python/samples.cpp)
 target_include_directories(_native PRIVATE lib)
 target_link_libraries(_native PRIVATE beamlink::kernel pybind11::headers)
 

@@ -8,6 +8,7 @@
 #include "python/arguments.hpp"
 #include "python/best_beams.hpp"
 #include "python/observe.hpp"
+#include "python/samples.hpp"
 
 namespace beamlink::python {
 namespace {
@@ -241,6 +242,7 @@ PYBIND11_MODULE(_native, module) {
     python::bind_posterior(module);
     python::bind_stage(module);
     python::bind_best_beams(module);
+    python::bind_samples(module);
     python::bind_kalman(module);
     python::bind_grid_posterior(module);
     python::bind_power_posterior(module);

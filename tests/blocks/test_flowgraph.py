@@ -105,11 +105,11 @@ def test_malformed_messages_on_every_port_change_nothing(small_link):
         ("beamformer", "apply"),
         ("channel", "process"),
         ("combiner", "apply"),
-        ("correlator", "_close"),
+        ("correlator", "_take_slot"),
         ("raf_controller", "_take_turn"),
         ("tracker", "publish"),
         ("tx_controller", "publish"),
-        ("scorer", "_join"),
+        ("scorer", "take"),
     ],
 )
 def test_an_exception_in_any_block_ends_an_endless_graph(small_link, block, part):

@@ -12,7 +12,8 @@ from beamlink.blocks.beamformer import Beamformer
 from beamlink.blocks.combiner import Combiner
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.plumbing.codec import pack
-from beamlink.blocks.plumbing.slots import SLOT, pilot_waveform
+from beamlink.blocks.plumbing.slots import SLOT, TAG_KEYS
+from beamlink.pilots import ZadoffChu
 
 SIZE, BUFFER_BYTES = gr.sizeof_gr_complex, 2**21  # every buffer, on both sides
 SLOT_SAMPLES, TURN_SLOTS, ANGLE_DEG = 1024, 16, 60.0
@@ -21,7 +22,7 @@ Chain = Callable[[], list[Any]]
 
 def jobs(elements: int) -> dict[str, tuple[Chain, Chain]]:
     """Ours and the stock one, by name."""
-    array, matched = ULA(elements), pilot_waveform(SLOT_SAMPLES).conj()[::-1]
+    array, matched = ULA(elements), ZadoffChu(SLOT_SAMPLES).samples().conj()[::-1]
     weights = array.manifold(np.cos(np.radians(ANGLE_DEG)))
 
     def spread() -> list[Any]:
@@ -54,9 +55,9 @@ def run_chain(make: Chain, samples: int, keep: bool = False) -> tuple[float, Any
     chain, graph, tags = make(), gr.top_block(), []
     width = chain[0].input_signature().sizeof_stream_item(0) // SIZE
     for slot in range(TURN_SLOTS if isinstance(chain[-1], PilotCorrelator) else 0):
-        labels = {"slot": slot, "remaining": TURN_SLOTS - 1 - slot, "time_s": 0.0}
+        labels = {"slot": slot, "remaining": TURN_SLOTS - 1 - slot, "time_s": float(slot)}
         tags.append(gr.tag_t())
-        tags[-1].offset, tags[-1].key = slot * SLOT_SAMPLES, SLOT
+        tags[-1].offset, tags[-1].key = slot * SLOT_SAMPLES, TAG_KEYS[SLOT]
         tags[-1].value = pack(labels | dict.fromkeys(("turn", "block", "ack", "tx_beam", "rx_beam"), 0))
     length = TURN_SLOTS * SLOT_SAMPLES if tags else 64
     data = np.exp(1j * np.arange(length * width) ** 2.0).tolist()

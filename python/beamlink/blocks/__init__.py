@@ -3,11 +3,14 @@
 from beamlink.blocks.base_station import BaseStation
 from beamlink.blocks.beamformer import Beamformer
 from beamlink.blocks.combiner import Combiner
+from beamlink.blocks.deframer import Deframer
 from beamlink.blocks.ekf_tracker import EkfTracker
 from beamlink.blocks.feedback_channel import FeedbackChannel
 from beamlink.blocks.flowgraph import ReplayedLink, SimulatedLink, run_flowgraph
+from beamlink.blocks.framer import Framer
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
+from beamlink.blocks.plumbing.codec import read_message
 from beamlink.blocks.raf_controller import RafController
 from beamlink.blocks.recorder import Recorder
 from beamlink.blocks.replay_source import ReplaySource
@@ -20,8 +23,10 @@ __all__ = [
     "BaseStation",
     "Beamformer",
     "Combiner",
+    "Deframer",
     "EkfTracker",
     "FeedbackChannel",
+    "Framer",
     "PilotCorrelator",
     "PilotSource",
     "RafController",
@@ -33,5 +38,6 @@ __all__ = [
     "TxController",
     "V2IChannel",
     "Vehicle",
+    "read_message",
     "run_flowgraph",
 ]

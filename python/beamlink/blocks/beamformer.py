@@ -1,19 +1,33 @@
 """The beamformer."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from beamlink.arrays import Array, ComplexArray
-from beamlink.blocks.plumbing.steered import Samples, SteeredBlock
+from beamlink.blocks.plumbing.base import enlarge_buffer
+from beamlink.blocks.plumbing.steered import SteeredBlock, element_ports
+from beamlink.kernel.samples import spread
 
 
 class Beamformer(SteeredBlock):
-    """One stream to a vector of element signals: s = f x (n4)."""
+    """One stream to the elements' signals, s = f x (n4): as a vector, or with `streams` as a stream each."""
 
-    tag_key = "tx_beam"
+    end_name = "tx"
 
-    def __init__(self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False) -> None:
-        ports = np.complex64, (np.complex64, (array.elements,))
+    def __init__(
+        self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False, streams: bool = False
+    ) -> None:
+        ports: Any = [np.complex64], element_ports(array, streams)
         super().__init__("ULA Beamformer", ports, array, angle_deg, scheduled)
+        self._streams = streams
+        if not streams:
+            enlarge_buffer(self, array.elements)
 
-    def apply(self, weights: ComplexArray, samples: Samples, out: Samples) -> None:
-        np.multiply(samples[:, None], weights.astype(np.complex64), out=out)
+    def apply(self, weights: ComplexArray, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
+        if self._streams:
+            for weight, out in zip(weights.astype(np.complex64), outputs, strict=True):
+                np.multiply(inputs[0], weight, out=out)
+        else:
+            spread(inputs[0], weights, outputs[0])

@@ -1,22 +1,30 @@
 """The combiner."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from beamlink.arrays import Array, ComplexArray
-from beamlink.blocks.plumbing.steered import Samples, SteeredBlock
+from beamlink.blocks.plumbing.steered import SteeredBlock, element_ports
+from beamlink.kernel.samples import combine
+from beamlink.pilots.receive_chain import loopback
 
 
 class Combiner(SteeredBlock):
-    """A vector of element signals to one stream: y = wᴴ r (n7)."""
+    """The elements' signals to one stream, y = wᴴ r (n7): from a vector, or with `streams` a stream each."""
 
-    tag_key = "rx_beam"
+    end_name = "rx"
 
-    def __init__(self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False) -> None:
-        ports = (np.complex64, (array.elements,)), np.complex64
+    def __init__(
+        self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False, streams: bool = False
+    ) -> None:
+        ports: Any = element_ports(array, streams), [np.complex64]
         super().__init__("ULA Combiner", ports, array, angle_deg, scheduled)
+        self._streams = streams
 
-    def apply(self, weights: ComplexArray, samples: Samples, out: Samples) -> None:
-        # Unlike BLAS, einsum rounds each sample the same way whatever the buffer's length. It is vectorised
-        # only for real numbers, and the two parts of conj(w)·r are the real dot products of r with w and jw.
-        parts = np.array([weights, 1j * weights], np.complex64).view(np.float32)
-        np.einsum("se,pe->sp", samples.view(np.float32), parts, out=out.view(np.float32).reshape(-1, 2))
+    def apply(self, weights: ComplexArray, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
+        vectors = np.column_stack(inputs) if self._streams else inputs[0]
+        combine(vectors, weights, outputs[0])
+        if self._in_loopback is not None:
+            loopback(outputs[0], self._in_loopback)

@@ -4,6 +4,8 @@ from typing import Any
 
 from beamlink.blocks.plumbing import messages
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.codec import has, unpack
+from beamlink.errors import BadMessage
 from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
 
@@ -16,12 +18,18 @@ class EkfTracker(GuardedBlock):
         self._setup = link.setup
         self._session = TrackingSession(link)
         self._turn = 0
+        self._plan: Any = None
         self.add_input("track", self.on_track)
         self.add_outputs("plan")
 
     @guarded
     def on_track(self, message: Any) -> None:
-        messages.check_turn(message, self._turn)
+        (turn,) = unpack(message, "turn")
+        if turn != self._turn:
+            if not (turn == self._turn - 1 and has(message, "attempt")):
+                raise BadMessage(f"it belongs to turn {turn}, and this is turn {self._turn}")
+            self.publish("plan", self._plan)  # the controller asks again
+            return
         answer = self._session.answer(messages.read_news(message, self._setup))
-        self.publish("plan", messages.write_answer(self._turn, answer))
-        self._turn += 1
+        self._plan, self._turn = messages.write_answer(turn, answer), turn + 1
+        self.publish("plan", self._plan)

@@ -1,5 +1,6 @@
 """The feedback channel."""
 
+from collections.abc import Callable
 from typing import Any
 
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
@@ -10,11 +11,17 @@ from beamlink.link.feedback_loss import FeedbackLoss
 
 
 class FeedbackChannel(GuardedBlock):
-    """Loses each message's bits with probability `loss`. The delay is the set-up's, which both ends know."""
+    """Loses each message's bits with probability `loss`, and in every block that is `blocked`.
 
-    def __init__(self, loss: float = 0.0, seed: int = 1) -> None:
+    The delay is the set-up's, which both ends know.
+    """
+
+    def __init__(
+        self, loss: float = 0.0, seed: int = 1, *, blocked: Callable[[int], bool] | None = None
+    ) -> None:
         super().__init__("Feedback Channel")
-        self._path = FeedbackLoss(loss, seed)
+        self._path = FeedbackLoss(loss, seed, blocked)
+        self._fates: dict[tuple[int, int, str], str] = {}  # a request that is repeated fares as it did
         self.add_input("in", self.on_feedback)
         self.add_outputs("out")
 
@@ -24,6 +31,9 @@ class FeedbackChannel(GuardedBlock):
 
     @guarded
     def on_feedback(self, message: Any) -> None:
-        if not has(message, "playback"):
-            message = pack({"bits": self._path.carry(read_request(message)).bits}, message)
+        if not has(message, "playback") and (request := read_request(message)).bits:
+            key = request.turn, request.block, request.bits
+            if key not in self._fates:
+                self._fates = {key: self._path.carry(request).bits}
+            message = pack({"bits": self._fates[key]}, message)
         self.publish("out", message)

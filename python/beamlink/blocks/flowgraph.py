@@ -3,13 +3,16 @@
 import os
 import threading
 from collections.abc import Callable
+from typing import Any
 
 from gnuradio import gr
 
 from beamlink.blocks.beamformer import Beamformer
 from beamlink.blocks.combiner import Combiner
+from beamlink.blocks.deframer import Deframer
 from beamlink.blocks.ekf_tracker import EkfTracker
 from beamlink.blocks.feedback_channel import FeedbackChannel
+from beamlink.blocks.framer import add_payload
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
 from beamlink.blocks.plumbing.base import GuardedBlock, describe
@@ -20,9 +23,11 @@ from beamlink.blocks.scorer import Scorer
 from beamlink.blocks.tx_controller import TxController
 from beamlink.blocks.v2i_channel import V2IChannel
 from beamlink.channels import Channel
+from beamlink.channels.wideband import WidebandChannel
 from beamlink.errors import BadInput, RunFailed
 from beamlink.files.recording import Recording
 from beamlink.link.methods import Link
+from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.scoring import Truth
 
 POLL_S = 0.05
@@ -59,9 +64,17 @@ class LinkGraph(VehicleGraph):
     """The control loop, to which a subclass adds a front end that turns granted slots into tagged samples."""
 
     def __init__(
-        self, link: Link, truth: Truth | None, blocks: int | None, pilot_samples: int, feedback_loss: float
+        self,
+        link: Link,
+        truth: Truth | None,
+        blocks: int | None,
+        pilot_samples: int,
+        feedback_loss: float,
+        feedback_blocked: Callable[[int], bool] | None = None,
     ) -> None:
-        lossy = FeedbackChannel(feedback_loss, link.setup.seed) if feedback_loss else None
+        lossy = None
+        if feedback_loss or feedback_blocked:
+            lossy = FeedbackChannel(feedback_loss, link.setup.seed, blocked=feedback_blocked)
         super().__init__(link, truth, blocks, lossy)
         self.add_base_station(link)
         self.correlator = PilotCorrelator(pilot_samples)
@@ -88,10 +101,12 @@ class SimulatedLink(LinkGraph):
         channel: Channel,
         *,
         blocks: int | None,
-        pilot_samples: int = 8,
+        pilot_samples: int = PILOT_SAMPLES,
         feedback_loss: float = 0.0,
+        feedback_blocked: Callable[[int], bool] | None = None,
     ) -> None:
-        super().__init__(link, channel, blocks, pilot_samples, feedback_loss)
+        super().__init__(link, channel, blocks, pilot_samples, feedback_loss, feedback_blocked)
+        self._setup, self._model = link.setup, channel
         self.source = PilotSource(pilot_samples)
         self.beamformer = Beamformer(link.setup.tx, scheduled=True)
         self.channel = V2IChannel(channel)
@@ -101,6 +116,31 @@ class SimulatedLink(LinkGraph):
         self.msg_connect(self.raf_controller, "beams", self.combiner, "steer")
         self.msg_connect(self.tx_controller, "beams", self.beamformer, "steer")
         self.msg_connect(self.tx_controller, "slots", self.source, "slots")
+
+    def carry(self, source: gr.basic_block, sink: gr.basic_block, *, sample_rate_hz: float) -> None:
+        """Send the complex samples of `source` over the data beams to `sink`, in the time between pilots."""
+        _check_stream("source", source, "output")
+        _check_stream("sink", sink, "input")
+        if self.source.payload:
+            raise BadInput("this link carries a payload already; combine the streams before it")
+        WidebandChannel(self._model)  # refuses a channel that cannot carry one
+        self.queue, self.deframer = add_payload(self.source, self._setup, sample_rate_hz), Deframer()
+        self.payload_source, self.payload_sink, self.raf_controller.payload = source, sink, True
+        self.connect(source, self.queue)
+        self.connect(self.combiner, self.deframer, sink)
+
+
+def _check_stream(name: str, block: Any, side: str) -> None:
+    if not hasattr(block, "to_basic_block"):
+        raise BadInput(f"the payload's {name} must be a GNU Radio block, not {block!r}")
+    signature = getattr(block.to_basic_block(), f"{side}_signature")()
+    size = signature.sizeof_stream_item(0) if signature.max_streams() else 0
+    if size != gr.sizeof_gr_complex:
+        found = f"items of {size} bytes" if size else "no stream"
+        raise BadInput(
+            f"the payload's {name} has {found} as its {side}, and needs an item size of "
+            f"{gr.sizeof_gr_complex} bytes: one complex sample"
+        )
 
 
 class ReplayedLink(LinkGraph):

@@ -1,15 +1,26 @@
 """The pilot correlator."""
 
+from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from beamlink.blocks.plumbing.base import GuardedBlock
-from beamlink.blocks.plumbing.codec import optional, pack, unpack
+from beamlink.blocks.plumbing.base import GuardedBlock, running
+from beamlink.blocks.plumbing.codec import has, optional, pack, unpack
 from beamlink.blocks.plumbing.messages import write_pilots
-from beamlink.blocks.plumbing.slots import pilot_waveform, slot_runs
-from beamlink.errors import BadMessage, check_number
+from beamlink.blocks.plumbing.slots import CLOSE, LOOPBACK, SLOT, stream_tags
+from beamlink.errors import BadMessage, RunFailed, check_number
+from beamlink.pilots import Correlator, Samples, ZadoffChu
+from beamlink.pilots.receive_chain import (
+    IMPULSE_AT,
+    LOOPBACK_SAMPLES,
+    MAX_DELAY,
+    PLAIN,
+    ReceiveChain,
+    measure_chain,
+)
+from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.protocol import Pilot
 
 MAX_AMPLITUDE = 1e9  # of a pilot over the noise; NaN fails this test too
@@ -19,66 +30,129 @@ TAG = ("turn", "remaining", "block", "time_s", "tx_beam", "rx_beam", "ack")
 class PilotCorrelator(GuardedBlock):
     """Turns each tagged slot into one measurement, and publishes a turn's together on `pilots`.
 
-    A slot that is cut short or is not finite is left out, and counted in `damaged`.
+    The delay, filtering, gain and noise of any blocks after the link's combiner are measured before the first
+    pilot. A slot that is cut short or is not finite is left out, and counted in `damaged`.
     """
 
-    def __init__(self, pilot_samples: int = 8, noise_power: float = 1.0) -> None:
+    def __init__(self, pilot_samples: int = PILOT_SAMPLES, noise_power: float = 1.0) -> None:
         super().__init__("Pilot Correlator", inputs=[np.complex64])
-        self._pilot = pilot_waveform(pilot_samples)
+        self._pilot = ZadoffChu(pilot_samples).samples()
+        self._use(PLAIN)
         self.set_noise_power(noise_power)
-        self._samples = np.zeros(pilot_samples, np.complex64)
-        self._filled = 0
-        self._slot: list[Any] | None = None
+        self._kept: Samples = np.zeros(IMPULSE_AT, np.complex64)  # the samples up to `samples`
+        self._tags: deque[tuple[int, str, Any]] = deque()  # each with its place in the stream
         self._turn: int | None = None
         self._pilots: list[Pilot] = []
-        self._playback: Any = None
-        self.damaged = 0
+        self._unguarded = False  # this turn's pilots were sent before the chain was known
+        self.samples = self.slots = self.damaged = 0
         self.add_outputs("pilots")
 
     def set_noise_power(self, noise_power: float) -> None:
-        """The power of one sample's noise."""
+        """The power of one sample's noise. At 1 it is measured, where the link's combiner allows that."""
         check_number("noise_power", noise_power, 0, strict=True)
-        self._scale = noise_power**-0.5
+        self._noise_power = noise_power
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
-        samples = input_items[0]
-        for start, stop, tag in slot_runs(self, len(samples)):
-            if tag is not None:
-                self._open(tag)
-            if self._slot is not None:
-                part = samples[start:stop][: len(self._samples) - self._filled]
-                self._samples[self._filled : self._filled + len(part)] = part
-                self._filled += len(part)
-                if self._filled == len(self._samples):
-                    self._close(complex(np.vdot(self._pilot, self._samples)) * self._scale)
-        self.gateway.consume(0, len(samples))
+        fresh = input_items[0]
+        for place, kind, tag in stream_tags(self, len(fresh)):
+            if kind:
+                self._tags.append((self.samples + place, kind, tag.value))
+                self.slots += 1
+        self._kept, self.samples = np.concatenate([self._kept, fresh]), self.samples + len(fresh)
+        while self._tags and self._take(*self._tags[0]):
+            self._tags.popleft()
+        needed_from = (self._tags[0][0] if self._tags else self.samples) - IMPULSE_AT
+        self._kept = self._kept[needed_from - self.samples :]
+        self.gateway.consume(0, len(fresh))
         return 0
 
-    def _open(self, tag: Any) -> None:
-        self._close(None)
+    def _use(self, chain: ReceiveChain) -> None:
+        self.chain, self._correlator = chain, Correlator(np.convolve(self._pilot, chain.taps))
+        self._chain_noise = chain.noise_power(self._correlator.reference)
+
+    def _take(self, place: int, kind: str, tag: Any) -> bool:
+        """False until all of the tag's samples have come."""
+        start = len(self._kept) - (self.samples - place)
+        length = {SLOT: len(self._pilot), LOOPBACK: LOOPBACK_SAMPLES}.get(kind, 0)
+        cut_short = len(self._tags) > 1 and self._tags[1][0] - place < length
+        heard = length + self.chain.delay + self.chain.guard_samples if kind == SLOT else length
+        if not (cut_short or self._unguarded) and start + heard > len(self._kept):
+            return False
         try:
-            self._slot, self._filled = unpack(tag, *TAG), 0
-            self._playback = None if self._slot[1] else optional(tag, "playback")
+            if kind == LOOPBACK:
+                return cut_short or self._take_loopback(tag, self._kept[start : start + length])
+            if kind == CLOSE:
+                self._close(tag)
+            elif kind == SLOT and not self._unguarded:
+                self._take_slot(tag, None if cut_short else start + self.chain.delay)
         except BadMessage as error:
             self.drop(error)
-            return
-        if self._slot[0] != self._turn:
-            self._publish()  # the turn before lost its last slot
-            self._turn = self._slot[0]
+        return True
 
-    def _close(self, y: complex | None) -> None:
-        if self._slot is None:
-            return
-        (_, remaining, block, time_s, tx_beam, rx_beam, ack), self._slot = self._slot, None
+    def _take_loopback(self, tag: Any, heard: Samples) -> bool:
+        if len(heard) < LOOPBACK_SAMPLES:
+            return False
+        if has(tag, "rx_beam"):  # the link's combiner has put the impulse in
+            chain = measure_chain(heard)
+            if chain is None:
+                raise RunFailed(
+                    "the combiner's samples do not reach the Pilot Correlator with their tags; the blocks "
+                    f"between them may delay by up to {MAX_DELAY} samples, and must not silence them"
+                )
+            self._use(chain)
+            self._unguarded = bool(chain.guard_samples or chain.tail_samples)
+            if self._unguarded:
+                spacing = {"guard_samples": chain.guard_samples, "padding_samples": chain.tail_samples}
+                self.publish("pilots", pack(spacing, write_pilots(unpack(tag, "turn")[0], [])))
+        return True
+
+    def _take_slot(self, tag: Any, start: int | None) -> None:
+        turn, remaining, block, time_s, tx_beam, rx_beam, ack = unpack(tag, *TAG)
+        self._open(turn)
+        if self._pilots and time_s <= self._pilots[-1].time_s:  # the turn is being sent again
+            self._pilots = [pilot for pilot in self._pilots if pilot.time_s < time_s]
+        noise_power = self._chain_noise if self._noise_power == 1 else self._noise_power
+        y = None if start is None else self._correlator.measure(self._kept, [start])[0] / noise_power**0.5
         if y is not None and abs(y) < MAX_AMPLITUDE:
             self._pilots.append(Pilot(block, time_s, tx_beam, rx_beam, y, ack))
         else:
             self.damaged += 1
         if remaining == 0:
-            self._publish()
+            playback = optional(tag, "playback")
+            self._publish({} if playback is None else {"playback": playback})
 
-    def _publish(self) -> None:
+    def _close(self, tag: Any) -> None:
+        turn, acked = unpack(tag, "turn", "acked_occasions")
+        if not self._unguarded:
+            self._open(turn)
+            self._publish({"acked_occasions": acked})
+        self._unguarded = False
+
+    def _open(self, turn: int) -> None:
+        if turn != self._turn:
+            self._publish({})  # the turn before lost its last slot
+            self._turn = turn
+
+    def _publish(self, more: dict[str, Any]) -> None:
         if self._turn is not None:
-            message = write_pilots(self._turn, self._pilots)
-            self.publish("pilots", pack({"playback": self._playback}, message) if self._playback else message)
+            self.publish("pilots", pack(more, write_pilots(self._turn, self._pilots)))
         self._turn, self._pilots = None, []
+
+
+def why_no_pilots(silent_s: float) -> str:
+    """The cause, as far as the running correlators show it."""
+    correlators = running(PilotCorrelator)
+    if any(each.samples and not each.slots for each in correlators):
+        return (
+            "the Pilot Correlator gets samples but no slot tags; a block before it drops them, "
+            "as ZeroMQ's do unless Pass Tags is set at both ends"
+        )
+    if any(not each.samples for each in correlators):
+        return (
+            f"no samples have reached the Pilot Correlator in {silent_s:.0f} s: its source is silent. "
+            "Check the stream from the pilot source, and that feedback reaches the base station"
+        )
+    return (
+        f"no pilots have come for {silent_s:.0f} s; check the stream into the Pilot Correlator and the "
+        "messages round the loop, or raise the controller's timeout_s"
+    )

@@ -1,76 +1,83 @@
-"""The pilot source, and what it shares with other sources of granted slots."""
+"""The pilot source."""
 
 from collections import deque
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from beamlink.blocks.plumbing.base import WORK_DONE, GuardedBlock, guarded
-from beamlink.blocks.plumbing.codec import pack, unpack, unpack_columns
-from beamlink.blocks.plumbing.slots import MAX_BACKLOG, SLOT, pilot_waveform
-from beamlink.errors import BadMessage
+from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.codec import has, optional, pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.run_source import RunSource, Tagged
+from beamlink.blocks.plumbing.slots import CLOSE, LOOPBACK, MAX_BACKLOG, SLOT
+from beamlink.errors import BadInput, BadMessage
+from beamlink.pilots import ZadoffChu
+from beamlink.pilots.receive_chain import LOOPBACK_SAMPLES
+from beamlink.pilots.waveform import PILOT_SAMPLES
 
 REMEMBERED_TURNS = 16  # an older repeat gets no beam, and the beamformer drops it
+MAX_SILENCE = 1 << 20  # samples of guard or of padding
 
 
-class SlotSource(GuardedBlock):
-    """Sends samples for each slot granted on `slots`, and nothing otherwise.
+class Payload(Protocol):
+    @property
+    def queue(self) -> GuardedBlock: ...
 
-    A free-running source would be thousands of slots ahead by the time that feedback arrived.
-    """
+    def runs(self, stream: Any) -> Iterable[Callable[[], Tagged | None]]:
+        """The data of the blocks that a grant settles."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name, outputs=[np.complex64])
-        self._waiting: deque[tuple[Any, NDArray[np.complex64]]] = deque()
+
+class PilotSource(RunSource):
+    """One tagged pilot for each slot granted on `slots`, and the silence that the vehicle asks for."""
+
+    def __init__(self, pilot_samples: int = PILOT_SAMPLES) -> None:
+        super().__init__("Pilot Source")
+        self._pilot = ZadoffChu(pilot_samples).samples()
         self._granted: deque[object] = deque(maxlen=REMEMBERED_TURNS)
-        self._sent = 0  # samples of the first waiting slot
+        self.payload: Payload | None = None
         self.add_input("slots", self.on_slots)
-
-    def grant(self, tag: Any) -> None:
-        """Answer one slot's tag with `send`, now or later."""
-        raise NotImplementedError
-
-    def send(self, tag: Any, samples: NDArray[np.complex64]) -> None:
-        self._waiting.append((tag, samples))
 
     @guarded
     def on_slots(self, message: Any) -> None:
         slots = list(zip(*unpack_columns(message, "slots", "blocks", "times_s", "acks"), strict=True))
         (turn,) = unpack(message, "turn")
-        common, grant = pack({"turn": turn}), (turn, slots[:1])
-        if grant in self._granted:
-            raise BadMessage(f"turn {turn} has been sent already")
-        self._granted.append(grant)
-        if len(self._waiting) > MAX_BACKLOG:
-            raise BadMessage(f"over {MAX_BACKLOG} slots are already waiting")
+        stream, acked = optional(message, "stream"), optional(message, "acked_occasions")
+        needs = "attempt", "loopback", "guard_samples", "padding_samples"
+        attempt, loopback, guard, padding = (0, False, 0, 0) if stream is None else unpack(stream, *needs)
+        if not self._accepts((turn, slots[:1]), attempt, max(guard, padding)):
+            return
+        if loopback:
+            self.waiting.append(Tagged(LOOPBACK, pack({"turn": turn}), _silence(LOOPBACK_SAMPLES)))
+        closes = stream is not None or acked is not None
+        pilot = np.concatenate([self._pilot, _silence(guard)]) if guard else self._pilot
         for sent, (slot, block, time_s, ack) in enumerate(slots, 1):
-            tag = {"slot": slot, "block": block, "time_s": time_s, "ack": ack, "remaining": len(slots) - sent}
-            self.grant(pack(tag, common))
+            labels = {"turn": turn, "slot": slot, "block": block, "time_s": time_s, "ack": ack}
+            self.waiting.append(Tagged(SLOT, pack(labels | {"remaining": len(slots) - sent + closes}), pilot))
+        if stream is not None and has(stream, "overheads"):
+            if self.payload is None:
+                raise BadInput("the vehicle expects a payload; give the base station its payload port too")
+            self.waiting += self.payload.runs(stream)
+        if closes:
+            closing = pack({"turn": turn, "acked_occasions": acked or ()})
+            self.waiting.append(Tagged(CLOSE, closing, _silence(1 + padding)))
 
-    def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
-        if not self._waiting:
-            return WORK_DONE if self.gateway.finished() else 0
-        out, written, first = output_items[0], 0, self.gateway.nitems_written(0)
-        while self._waiting and written < len(out):
-            tag, samples = self._waiting[0]
-            if self._sent == 0:
-                self.gateway.add_item_tag(0, first + written, SLOT, tag)
-            part = samples[self._sent : self._sent + len(out) - written]
-            out[written : written + len(part)] = part
-            written, self._sent = written + len(part), (self._sent + len(part)) % len(samples)
-            if self._sent == 0:
-                self._waiting.popleft()
-        return written
+    def stop(self) -> bool:
+        if self.payload and (self.ended or self.gateway.finished()):
+            self.payload.queue.end()  # and with it the user's source
+        return super().stop()
+
+    def _accepts(self, grant: object, attempt: int, silence: int) -> bool:
+        if silence > MAX_SILENCE:
+            raise BadMessage(f"it asks for over {MAX_SILENCE} samples of silence")
+        if grant in self._granted:
+            if not attempt:
+                raise BadMessage("that turn has been sent already")
+            return not self.waiting  # otherwise it is still on its way
+        self._granted.append(grant)
+        if len(self.waiting) > MAX_BACKLOG:
+            raise BadMessage(f"over {MAX_BACKLOG} slots are already waiting")
+        return True
 
 
-class PilotSource(SlotSource):
-    """One tagged pilot for each granted slot."""
-
-    def __init__(self, pilot_samples: int = 8) -> None:
-        super().__init__("Pilot Source")
-        self._pilot = pilot_waveform(pilot_samples)
-
-    def grant(self, tag: Any) -> None:
-        self.send(tag, self._pilot)
+def _silence(count: int) -> Any:
+    return np.zeros(count, np.complex64)

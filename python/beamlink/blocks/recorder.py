@@ -9,7 +9,7 @@ import numpy as np
 from beamlink.blocks.plumbing.base import guarded
 from beamlink.blocks.plumbing.codec import optional, unpack
 from beamlink.blocks.plumbing.joined_blocks import JoiningBlock
-from beamlink.blocks.plumbing.slots import slot_runs
+from beamlink.blocks.plumbing.slots import SLOT, runs
 from beamlink.errors import BadMessage, check_integer
 from beamlink.files.recording import DataBeams, RecordingWriter, Slot
 from beamlink.link.messages import Report
@@ -39,7 +39,7 @@ class Recorder(JoiningBlock):
         self._length, self._keep_open = pilot_samples, keep_open
         self._tag: list[Any] | None = None
         self._parts: list[Any] = []
-        self._written = 0
+        self._written, self._last_slot, self._last_turn = 0, -1, -1
         self.add_input("feedback", self.on_feedback)
 
     def take(self, blocks: Sequence[tuple[Report, int]]) -> None:
@@ -50,22 +50,25 @@ class Recorder(JoiningBlock):
     @guarded
     def on_feedback(self, message: Any) -> None:
         if bits := optional(message, "bits"):
-            self.writer.add_rows("feedback", [{"block": unpack(message, "block")[0], "bits": bits}])
+            turn, block = unpack(message, "turn", "block")
+            if turn != self._last_turn:
+                self.writer.add_rows("feedback", [{"block": block, "bits": bits}])
+            self._last_turn = turn
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
         samples, whole, slots = input_items[0], [], []
-        for start, stop, tag in slot_runs(self, len(samples)):
-            if tag is not None:
-                self._open(tag)
+        for start, stop, kind, tag in runs(self, len(samples)):
+            if kind:
+                self._open(tag if kind == SLOT else None)
             if self._tag is None:
                 continue
-            self._parts.append(samples[start:stop].copy())
+            self._parts.append(samples[start:stop][: self._length].copy())
             if sum(map(len, self._parts)) >= self._length:
                 slot, block, time_s, tx_beam, rx_beam = self._tag
                 label = f"tx {tx_beam}, rx {rx_beam}"
                 slots.append(Slot(self._written, self._length, slot, block, time_s, tx_beam, rx_beam, label))
                 whole.append(np.concatenate(self._parts)[: self._length])
-                self._written, self._tag = self._written + self._length, None
+                self._written, self._tag, self._last_slot = self._written + self._length, None, slot
         if slots:
             self.writer.add(np.concatenate(whole), slots)
         self.gateway.consume(0, len(samples))
@@ -74,7 +77,8 @@ class Recorder(JoiningBlock):
     def _open(self, tag: Any) -> None:
         self._tag, self._parts = None, []
         try:
-            self._tag = unpack(tag, "slot", "block", "time_s", "tx_beam", "rx_beam")
+            if tag is not None and unpack(tag, "slot")[0] > self._last_slot:  # a repeat is kept once
+                self._tag = unpack(tag, "slot", "block", "time_s", "tx_beam", "rx_beam")
         except BadMessage as error:
             self.drop(error)
 

@@ -4,16 +4,17 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from beamlink.blocks.pilot_source import SlotSource
 from beamlink.blocks.plumbing.base import guarded
 from beamlink.blocks.plumbing.codec import pack
 from beamlink.blocks.plumbing.playback import write_playback
+from beamlink.blocks.plumbing.run_source import RunSource, Tagged
+from beamlink.blocks.plumbing.slots import SLOT
 from beamlink.files.recording import Recording, Slot, read_recording
 
 TURN_SLOTS = 256
 
 
-class ReplaySource(SlotSource):
+class ReplaySource(RunSource):
     """Stands in for the pilot source, the arrays and the channel, once the first `slots` message has come.
 
     It sends the recorded slots whatever is asked for, with tags that make the controllers follow them.
@@ -23,6 +24,7 @@ class ReplaySource(SlotSource):
         super().__init__("Replay Source")
         self.recording = recording if isinstance(recording, Recording) else read_recording(recording)
         self._turns: Iterator[None] | None = None
+        self.add_input("slots", self.on_slots)
         for port in ("tx_beams", "rx_beams"):
             self.add_input(port, self.on_beams)
 
@@ -34,7 +36,7 @@ class ReplaySource(SlotSource):
         self._turns = self._turns or self._queue_turns()
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
-        if self._turns and not self._waiting and not self.gateway.finished():
+        if self._turns and not self.waiting and not self.gateway.finished():
             next(self._turns, None)
         return super().process(input_items, output_items)
 
@@ -52,4 +54,5 @@ class ReplaySource(SlotSource):
 
     def _queue(self, slot: Slot, labels: dict[str, Any]) -> None:
         recorded = {name: getattr(slot, name) for name in ("slot", "block", "time_s", "tx_beam", "rx_beam")}
-        self.send(pack(recorded | labels), self.recording.samples[slot.start : slot.start + slot.samples])
+        samples = self.recording.samples[slot.start : slot.start + slot.samples]
+        self.waiting.append(Tagged(SLOT, pack(recorded | labels), samples))

@@ -52,6 +52,15 @@ class Scorer(JoiningBlock):
         if self.is_connected("scores"):
             self.publish("scores", messages.write_scores(rows))
 
+    def start(self) -> bool:
+        self._resume()
+        return super().start()
+
+    @guarded
+    def _resume(self) -> None:
+        if self._trace:
+            self._trace.resume()
+
     def stop(self) -> bool:
         self._finish()
         if self._trace:

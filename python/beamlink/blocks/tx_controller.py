@@ -1,21 +1,29 @@
 """The TX controller: the base station's state machine as a block."""
 
+import math
 from typing import Any
 
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
 from beamlink.blocks.plumbing.batch import Batch
+from beamlink.blocks.plumbing.beam_changes import BeamChanges
 from beamlink.blocks.plumbing.codec import has, optional, pack, unpack
 from beamlink.blocks.plumbing.messages import read_request
 from beamlink.blocks.plumbing.schedule import write_schedule
 from beamlink.errors import BadMessage
+from beamlink.link.messages import Request, Transmission
 from beamlink.link.methods import Link
+
+MAX_BACKLOG = 4096  # blocks by which the payload may lag the clock
+MAX_LOST_TURNS = 64  # in a row, of a vehicle in the same flowgraph
+MAX_STEP_S = 1e4  # of the clock in one request
 
 
 class TxController(GuardedBlock):
     """Decodes `feedback`, then steers the beamformer (`beams`) and grants the pilot source its `slots`.
 
-    A radio takes `schedule` in place of both. A `remote` vehicle's turns may be lost, another vehicle
-    may take its place, and its last turn does not end the block.
+    `held` has each block's data beam, and `beam` each change of it. A radio takes `schedule` in place of
+    `beams` and `slots`. A `remote` vehicle's turns may be lost, another vehicle may take its place, and its
+    last turn does not end the block.
     """
 
     def __init__(self, link: Link, *, remote: bool = False) -> None:
@@ -23,43 +31,80 @@ class TxController(GuardedBlock):
         self._link, self._setup, self._remote = link, link.setup, remote
         self._base_station = link.frame.base_station_side(link.search, link.tracker)
         self._turn = 0
+        self._until_s = 0.0
         self._session: int | None = None
+        self._sent = Transmission((), (), (), 0, ())  # in the last turn
         self._held: Batch[int] = Batch(link.setup.block_s)
+        self._unsent: dict[int, int] = {}  # by block, the data beams that no payload has used yet
+        self._changes = BeamChanges(link.setup.tx, link.setup.block_s)
         self.add_input("feedback", self.on_feedback)
-        self.add_outputs("beams", "slots", "held", "schedule")
+        self.add_outputs("beams", "slots", "held", "schedule", "beam")
 
     @guarded
     def on_feedback(self, message: Any) -> None:
         if has(message, "playback"):
             self._play_back(*unpack(message, "playback"))
             return
-        request = read_request(message)
+        request, stream = read_request(message, bool(self._setup.profile)), optional(message, "stream")
         if self._remote and self._is_new_vehicle(request.turn, optional(message, "session")):
             self._base_station = self._link.frame.base_station_side(self._link.search, self._link.tracker)
-        elif request.turn < self._turn or (request.turn > self._turn and not self._remote):
+        elif request.turn < self._turn and stream is not None and optional(stream, "attempt"):
+            if request.turn == self._turn - 1 and not request.last:  # the vehicle asks again
+                self._grant(request, stream)
+            return
+        elif not 0 <= request.turn - self._turn <= (math.inf if self._remote else MAX_LOST_TURNS):
             raise BadMessage(f"it belongs to turn {request.turn}, and this is turn {self._turn}")
-        self._turn = request.turn + 1
+        if request.until_s > self._until_s + MAX_STEP_S:
+            raise BadMessage(f"until_s is over {MAX_STEP_S:g} s ahead of the clock")
+        self._turn, self._until_s = request.turn + 1, request.until_s
         undecodable = self._base_station.undecodable
-        sent = self._base_station.serve(request)
-        # Before the schedule, since a radio ends the flowgraph when it has the last one.
-        if held := self._held.add(sent.data_beams, request.last or self._remote):
-            self.publish("held", pack({"block": request.settle_to - len(held), "tx_beams": held}))
-        if has(message, "time_s"):
-            (time_s,) = unpack(message, "time_s")
+        self._sent = sent = self._base_station.serve(request)
+        self._hold(sent, request.last or self._remote)  # first, since a radio ends with its last schedule
+        if (time_s := optional(message, "time_s")) is not None:
             self.publish(
                 "schedule", write_schedule(request, sent.tx_beams, sent.data_beams, time_s, sent.acks)
             )
-        elif request.slots:
-            slots = pack({"slots": request.slots})
-            self.publish("beams", pack({"beams": sent.tx_beams}, slots))
-            blocks = [slot // self._setup.slots_per_block for slot in request.slots]
-            times_s = map(self._setup.slot_time_s, request.slots)
-            grant = {"turn": request.turn, "blocks": blocks, "times_s": times_s, "acks": sent.acks}
-            self.publish("slots", pack(grant, slots))
+        elif not request.last and (request.slots or stream is not None or self._setup.profile):
+            self._grant(request, stream)
         if request.last and not self._remote:
             self.end()
         if self._base_station.undecodable > undecodable:
             raise BadMessage("its feedback bits mean nothing in the base station's state")
+
+    def _hold(self, sent: Transmission, at_once: bool) -> None:
+        if self.is_connected("beam"):
+            for change in self._changes.messages(sent.block, sent.data_beams):
+                self.publish("beam", change)
+        if held := self._held.add(sent.data_beams, at_once):
+            end = sent.block + len(sent.data_beams)
+            self.publish("held", pack({"block": end - len(held), "tx_beams": held}))
+        self._unsent.update(enumerate(sent.data_beams, sent.block))
+        if len(self._unsent) > 2 * (kept := MAX_BACKLOG + len(sent.data_beams)):
+            self._unsent = dict(list(self._unsent.items())[-kept:])
+
+    def _grant(self, request: Request, stream: Any) -> None:
+        sent, frame = self._sent, self._link.frame
+        if sent.slots:
+            self.publish("beams", pack({"slots": sent.slots, "beams": sent.tx_beams}))
+        grant = {
+            "turn": request.turn,
+            "slots": sent.slots,
+            "blocks": map(frame.block_of, sent.slots),
+            "times_s": map(frame.slot_time_s, sent.slots),
+            "acks": sent.acks,
+        }
+        if self._setup.profile:
+            grant["acked_occasions"] = sent.acked_occasions
+        if stream is not None:
+            grant["stream"] = self._with_data_beams(stream) if has(stream, "overheads") else stream
+        self.publish("slots", pack(grant))
+
+    def _with_data_beams(self, stream: Any) -> Any:
+        first, overheads = unpack(stream, "block", "overheads")
+        blocks = range(first, first + len(overheads))
+        if not all(block in self._unsent for block in blocks):
+            raise BadMessage(f"payload is asked for from block {first}, which the clock is not at")
+        return pack({"tx_beams": [self._unsent[block] for block in blocks]}, stream)
 
     def _is_new_vehicle(self, turn: int, session: int | None) -> bool:
         """A vehicle on radios numbers its run. One that does not has restarted if its turns begin again."""
@@ -68,6 +113,6 @@ class TxController(GuardedBlock):
 
     def _play_back(self, recorded: Any) -> None:
         block, beams, last = unpack(recorded, "block", "tx_beams", "last")
-        self.publish("held", pack({"block": block, "tx_beams": beams}))
+        self._hold(Transmission((), (), (), block, beams), at_once=True)
         if last:
             self.end()

@@ -1,5 +1,6 @@
 """A channel with what is drawn afresh for each pilot: the oscillators' phase and the noise."""
 
+import hashlib
 import math
 from collections.abc import Sequence
 
@@ -10,17 +11,26 @@ from beamlink.channels.channel import Channel, Factors
 from beamlink.channels.paths import complex_normal, stream
 
 LOOK_AHEAD, AHEAD_VALUES = 32, 2**16  # blocks, and the most complex numbers that they may take
+REMEMBERED = 1 << 13  # slots whose phase noise is kept, in case they are sent again
 
 
 class Air:
-    """Ask for each slot once, in order. The noise has unit power at each element."""
+    """The noise has unit power at each element. A slot sent again meets the same channel and noise."""
 
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._noise, self._jitter = stream(channel.seed, "noise"), stream(channel.seed, "phase noise")
+        self._noise_state = self._noise.bit_generator.state
         self._time_s = self._phase = 0.0
+        self._phases: dict[float, float] = {}
         self._known: dict[float, Factors] = {}
         self._look_ahead = 0
+
+    def start_noise(self, name: object) -> None:
+        """The noise that follows depends only on the seed and on `name`."""
+        digest = hashlib.blake2b(repr((self._channel.seed, name)).encode(), digest_size=16).digest()
+        self._noise_state["state"]["state"] = int.from_bytes(digest, "little")
+        self._noise.bit_generator.state = self._noise_state
 
     def sound(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: Sequence[float]
@@ -59,8 +69,16 @@ class Air:
         effects = self._channel.effects
         phase = 2 * np.pi * effects.frequency_offset_hz * times_s
         if effects.phase_noise_deg:
-            for index, time_s in enumerate(times_s.tolist()):
-                spread = math.radians(effects.phase_noise_deg) * math.sqrt(abs(time_s - self._time_s) / 1e-3)
-                self._time_s, self._phase = time_s, self._phase + spread * self._jitter.standard_normal()
-                phase[index] += self._phase
+            phase += [self._phase_noise(time_s) for time_s in times_s.tolist()]
         return np.asarray(np.exp(1j * phase))
+
+    def _phase_noise(self, time_s: float) -> float:
+        if time_s not in self._phases:
+            spread = math.radians(self._channel.effects.phase_noise_deg) * math.sqrt(
+                abs(time_s - self._time_s) / 1e-3
+            )
+            self._time_s, self._phase = time_s, self._phase + spread * self._jitter.standard_normal()
+            if len(self._phases) > 2 * REMEMBERED:
+                self._phases = dict(list(self._phases.items())[-REMEMBERED:])
+            self._phases[time_s] = self._phase
+        return self._phases[time_s]

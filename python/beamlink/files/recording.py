@@ -109,6 +109,9 @@ class RecordingWriter:
     def add(self, samples: NDArray[np.complex64], slots: Sequence[Slot]) -> None:
         """Append `samples`, and annotate `slots`, which end within what has now been written."""
         with self._reporting():
+            if self._samples and not self._files:  # it was finished, and the flowgraph has been started again
+                self._files = [os.open(path, os.O_WRONLY) for path in self._paths]
+                os.ftruncate(self._files[1], self._meta_end)
             first = not self._files
             names = [each.with_name(f".{each.name}.{os.getpid()}.part") for each in self._paths]
             if first:
@@ -136,24 +139,27 @@ class RecordingWriter:
         """`blocks` is the length of a run that reached its end."""
         if self._files and blocks is not None:
             self._header["global"]["beamlink:blocks"] = blocks
-        if self._files:
+        if self._samples:
             with self._reporting():
                 self._write_tables()
         for old in filter(None, self._kept.values()):
             old.unlink(missing_ok=True)
         self._kept = {}
-        self.discard()
+        self._close()
 
     def discard(self) -> None:
         """Undo everything. Does nothing after `finish`."""
-        for descriptor in self._files:
-            os.close(descriptor)
+        self._close()
         for path, old in self._kept.items():
             with contextlib.suppress(OSError):
                 old.replace(path) if old else path.unlink()
         for table in self._tables.values():
             table.close()
-        self._files, self._kept, self._tables = [], {}, {}
+        self._kept, self._tables = {}, {}
+
+    def _close(self) -> None:
+        while self._files:
+            os.close(self._files.pop())
 
     def _write_tables(self) -> None:
         """The metadata is written anew beside itself, so that it stays valid meanwhile."""

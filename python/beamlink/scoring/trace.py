@@ -9,7 +9,7 @@ from beamlink.scoring.rows import Row
 
 class TraceWriter:
     def __init__(self, output: OutputFile) -> None:
-        self.output = output
+        self.output, self._finished = output, False
         output.write(csv_bytes([Row._fields], ""))
 
     def add(self, rows: Sequence[Row]) -> None:
@@ -17,3 +17,11 @@ class TraceWriter:
 
     def finish(self) -> None:
         self.output.finish()
+        self._finished = True
+
+    def resume(self) -> None:
+        """Go on after `finish`, as a flowgraph does that was locked or stopped."""
+        if self._finished:
+            path, self._finished = self.output.path, False
+            self.output = OutputFile(path)
+            self.output.write(path.read_bytes() if path.is_file() else b"")

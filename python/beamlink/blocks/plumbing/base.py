@@ -13,14 +13,17 @@ from typing import Any, TypeVar
 import pmt
 
 from beamlink.blocks.plumbing.gateway import LeanBlock
+from beamlink.blocks.plumbing.upstream import DONE, SYSTEM, end_upstream
 from beamlink.errors import BadMessage
 
 WORK_DONE = -1
+VECTOR_BUFFER_BYTES = 1 << 21
 LOGGED_IN_FULL = 8  # after this many dropped messages, only every power of two is logged
 
 _log = logging.getLogger("beamlink")
 _running: "weakref.WeakSet[GuardedBlock]" = weakref.WeakSet()
 _running_lock = threading.Lock()  # each block starts, stops and fails in its own thread
+Block = TypeVar("Block", bound="GuardedBlock")
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -48,6 +51,7 @@ class GuardedBlock(LeanBlock):
         self.dropped = 0
         self.failure: Exception | None = None
         self.ended = False
+        self._is_sink = bool(inputs) and not outputs
         self._outputs: dict[str, Any] = {}
 
     def add_input(self, port: str, handler: Callable[[Any], None]) -> None:
@@ -94,7 +98,9 @@ class GuardedBlock(LeanBlock):
     def end(self) -> None:
         """Finish. The scheduler passes the news to everything downstream, and so round the loop."""
         self.ended = True
-        self.gateway._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+        if self._is_sink:
+            end_upstream(self.gateway)
+        self.gateway._post(SYSTEM, DONE)
 
     def drop(self, error: BadMessage) -> None:
         self.dropped += 1
@@ -107,18 +113,29 @@ class GuardedBlock(LeanBlock):
             _log.error("%s failed: %s", self.title, describe(error))
             _log.debug("where it failed", exc_info=error)
         self.end()
-        with _running_lock:
-            running = list(_running)
-        for block in running:  # a block outside the loop has to end it from upstream
-            if (
-                self.gateway.symbol_name() in block._subscribers()
-                or self.gateway.alias() in block._subscribers()
-            ):
+        self.end_publishers()  # a block outside the loop has to end it from upstream
+
+    def end_publishers(self) -> None:
+        """End those of our blocks that send this one messages."""
+        names = {self.gateway.symbol_name(), self.gateway.alias()}
+        for block in running(GuardedBlock):
+            if names.intersection(block._subscribers()):
                 block.end()
 
     def _subscribers(self) -> list[str]:
         lists = [self.gateway.message_subscribers(port) for port in self._outputs.values()]
         return [str(pmt.car(pmt.nth(index, ends))) for ends in lists for index in range(pmt.length(ends))]
+
+
+def enlarge_buffer(block: GuardedBlock, elements: int) -> None:
+    """GNU Radio's own buffer holds so few vectors that a payload's time would go on calls."""
+    block.set_min_output_buffer(max(64, VECTOR_BUFFER_BYTES // (8 * elements)))
+
+
+def running(kind: type[Block]) -> list[Block]:
+    """The blocks of this kind that are running in this process."""
+    with _running_lock:
+        return [block for block in _running if isinstance(block, kind)]
 
 
 def describe(error: Exception) -> str:

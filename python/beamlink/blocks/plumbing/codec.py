@@ -48,6 +48,14 @@ def unpack_columns(message: Any, *keys: str) -> list[Any]:
     return columns
 
 
+def read_message(message: Any) -> dict[str, Any]:
+    """Any of our messages or tags as a dictionary of Python's own values. Other keys are left out."""
+    values = {key: _decode(key, value) for key in KEYS if (value := _find(message, key)) is not None}
+    return {
+        key: read_message(value) if key in ("stream", "playback") else value for key, value in values.items()
+    }
+
+
 def _decode(key: str, value: Any) -> Any:
     if value is None:
         raise BadMessage(f"the key {key!r} is missing")

@@ -14,6 +14,7 @@ from beamlink.link.messages import Report
 from beamlink.protocol import Setup
 
 MAX_BACKLOG = 1 << 21  # blocks that one end may be ahead of the other
+MAX_MISSED = 4096  # blocks whose message was lost, and that are taken to be like the next
 
 
 class JoiningBlock(GuardedBlock):
@@ -50,11 +51,18 @@ class JoiningBlock(GuardedBlock):
                 handler(self.gateway.delete_head_nowait(port))
 
     def _join(self, queue: deque[Any], first_block: int, items: Sequence[Any]) -> None:
-        if first_block != self._joined + len(queue):
+        missed = first_block - self._joined - len(queue)
+        if not (items and 0 <= missed <= MAX_MISSED):
             raise BadMessage(f"it starts at block {first_block}, and {self._joined + len(queue)} is next")
         if len(queue) > MAX_BACKLOG:
             raise BadMessage("its other input is silent; connect both reports and held")
+        queue += [items[0]] * missed if queue is self._held else _stand_ins(items[0], missed)
         queue += items
         ready = min(len(self._reports), len(self._held))
         self._joined += ready
         self.take([(self._reports.popleft(), self._held.popleft()) for _ in range(ready)])
+
+
+def _stand_ins(following: Report, count: int) -> list[Report]:
+    free = following._replace(pilots=0, feedback_bits=0, searches=0, acquisitions=0)
+    return [free._replace(block=block) for block in range(following.block - count, following.block)]

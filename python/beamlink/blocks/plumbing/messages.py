@@ -16,6 +16,7 @@ from beamlink.scoring import Row
 
 MAX_SETTLED = 10**6  # blocks in one request
 REQUEST = ("turn", "bits", "block", "slots", "settle_from", "settle_to", "last")
+CLOCK = ("occasion", "until_s")  # of a request on a periodic frame
 PILOTS = ("blocks", "times_s", "tx_beams", "rx_beams", "y", "acks")
 ESTIMATE = ("bits", "tx_beam", "rx_beam", "gain", "confidence", "confident")
 PROBES = ("probe_blocks", "probe_beams")
@@ -44,18 +45,15 @@ def check_beams(array: Array, beams: Iterable[int]) -> None:
         raise BadMessage(f"a beam index is over this array's last, {array.beam_count - 1}")
 
 
-def check_turn(message: Any, expected: int) -> None:
-    (turn,) = unpack(message, "turn")
-    if turn != expected:
-        raise BadMessage(f"it belongs to turn {turn}, and this is turn {expected}")
-
-
 def write_request(request: Request) -> Any:
-    return pack(dict(zip(REQUEST, request, strict=False)))
+    keys = REQUEST + CLOCK if request.until_s else REQUEST
+    return pack(dict(zip(keys, request, strict=False)))
 
 
-def read_request(message: Any) -> Request:
-    request = Request(*unpack(message, *REQUEST))
+def read_request(message: Any, periodic: bool = False) -> Request:
+    request = Request(
+        *unpack(message, *(REQUEST + CLOCK if periodic and has(message, "until_s") else REQUEST))
+    )
     if not 0 <= request.settle_to - request.settle_from <= MAX_SETTLED:
         raise BadMessage(f"settle_to must be from 0 to {MAX_SETTLED} blocks after settle_from")
     return request

@@ -83,7 +83,13 @@ COMPLEXES = Kind(
     _vector("iufc", pmt.is_c64vector, pmt.c64vector_elements),
     lambda numbers: all(abs(number) < LARGEST for number in numbers),
 )
-MESSAGE = Kind("a dictionary", lambda value: value, lambda value: value, lambda value: value, pmt.is_dict)
+MESSAGE = Kind(
+    "a dictionary",
+    lambda value: value,
+    lambda value: value,
+    lambda value: value,
+    lambda value: pmt.is_pair(value) or pmt.is_null(value),
+)
 WORDS = Kind(
     "a vector of symbols",
     list,

@@ -1,39 +1,52 @@
-"""Pilot slots in a stream: the waveform, and the tag on each slot's first sample."""
+"""The tags that cut a link's stream into runs. Each is on its run's first sample."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pmt
-from numpy.typing import NDArray
 
-from beamlink.errors import check_integer
-
-SLOT = pmt.intern("slot")
+SLOT = "slot"  # a pilot, and any guard after it
+DATA = "beamlink_data"  # one block's payload
+LOOPBACK = "beamlink_loopback"  # the signal that measures the receive chain
+CLOSE = "beamlink_close"  # the end of a turn, with the base station's acknowledgements; silence follows
+TAG_KEYS = {name: pmt.intern(name) for name in (SLOT, DATA, LOOPBACK, CLOSE)}
 MAX_BACKLOG = 1 << 16  # slots that a block keeps waiting before it refuses more
 
 
-def pilot_waveform(samples: int) -> NDArray[np.complex64]:
-    """A Zadoff-Chu sequence of unit energy, so that a correlated pilot has one sample's noise power."""
-    check_integer("pilot_samples", samples, 1, 10**6)
-    n = np.arange(samples)
-    return np.asarray(np.exp(-1j * np.pi * n * (n + samples % 2) / samples) / np.sqrt(samples), np.complex64)
+class Run(NamedTuple):
+    start: int
+    stop: int
+    kind: str
+    """Empty for samples that continue the run before."""
+    tag: Any = None
 
 
-def stream_tags(block: Any, count: int) -> list[tuple[int, Any]]:
-    """The tags on the next `count` input items, in order, each with its place among them."""
-    first = block.gateway.nitems_read(0)
-    tags = block.gateway.get_tags_in_range(0, first, first + count)
-    return sorted(((tag.offset - first, tag) for tag in tags), key=lambda placed: placed[0])
+def stream_tags(block: Any, count: int) -> list[tuple[int, str, Any]]:
+    """The tags on the next `count` input items, in order, each after its place and its kind if it is ours.
+
+    Blocks that split a vector and join it again repeat a tag for each element. Ours are given once.
+    """
+    first, placed, seen = block.gateway.nitems_read(0), [], set[int]()
+    for tag in block.gateway.get_tags_in_range(0, first, first + count):
+        place, kind = tag.offset - first, _kind(tag.key)
+        if not (kind and place in seen):
+            placed.append((place, kind, tag))
+            seen.update([place] if kind else ())
+    return sorted(placed, key=lambda each: each[0])
 
 
-def slot_runs(block: Any, count: int) -> Iterator[tuple[int, int, Any]]:
-    """The next `count` input items as (start, stop, slot tag's value); None continues the slot before."""
-    start, value = 0, None
-    for place, tag in stream_tags(block, count):
-        if pmt.eq(tag.key, SLOT):
+def runs(block: Any, count: int) -> Iterator[Run]:
+    """The next `count` input items, cut at our tags."""
+    start, kind, value = 0, "", None
+    for place, next_kind, tag in stream_tags(block, count):
+        if next_kind:
             if place > start:
-                yield start, place, value
-            start, value = place, tag.value
+                yield Run(start, place, kind, value)
+            start, kind, value = place, next_kind, tag.value
     if count > start:
-        yield start, count, value
+        yield Run(start, count, kind, value)
+
+
+def _kind(key: Any) -> str:
+    name = pmt.symbol_to_string(key) if pmt.is_symbol(key) else ""
+    return name if name in TAG_KEYS else ""

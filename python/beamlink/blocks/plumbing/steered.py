@@ -1,22 +1,24 @@
 """What the beamformer and the combiner share. They differ only in which way the samples go."""
 
 import math
+import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
 from gnuradio import gr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from beamlink.arrays import Array, ComplexArray, angle_deg
+from beamlink.arrays.phase_centre import rotated
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
-from beamlink.blocks.plumbing.codec import has, pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.codec import has, optional, pack, unpack, unpack_columns
 from beamlink.blocks.plumbing.messages import check_beams
-from beamlink.blocks.plumbing.slots import MAX_BACKLOG, SLOT, stream_tags
+from beamlink.blocks.plumbing.slots import DATA, LOOPBACK, MAX_BACKLOG, SLOT, stream_tags
 from beamlink.errors import BadInput, BadMessage, check_integer, check_number
 
-Samples = NDArray[np.complex64]
+WAIT_S = 0.001  # between looks for a beam that has not come
 
 
 class Applied(NamedTuple):
@@ -25,21 +27,34 @@ class Applied(NamedTuple):
     """The beam's index, or that of the nearest narrow beam."""
 
 
+def element_ports(array: Array, streams: bool) -> list[Any]:
+    """One vector with a sample for each element, or a stream for each."""
+    return [np.complex64] * array.elements if streams else [(np.complex64, (array.elements,))]
+
+
 class SteeredBlock(GuardedBlock):
     """Steered by a setter or by a message on `steer`, and adds the beam applied to each slot's tag.
 
-    When `scheduled`, a tagged slot waits until a message has given a beam for its number.
+    When `scheduled`, a tagged slot waits until a message has given a beam for its number, and a framer's
+    data has the beam that its tag names.
     """
 
-    tag_key: str
+    end_name: str
+    """"tx" or "rx", as in the tags' keys."""
 
     def __init__(
-        self, name: str, ports: tuple[Any, Any], array: Array, angle: float | None, scheduled: bool
+        self,
+        name: str,
+        ports: tuple[list[Any], list[Any]],
+        array: Array,
+        angle: float | None,
+        scheduled: bool,
     ) -> None:
-        super().__init__(name, [ports[0]], [ports[1]])
+        super().__init__(name, *ports)
         self._array, self._scheduled = array, scheduled
         self._schedule: dict[int, int] = {}
-        self._last_slot = -1
+        self._last_slot = self._newest_slot = -1
+        self._in_loopback: int | None = None  # the samples of it that have passed
         self.set_angle_deg(angle_deg(sum(array.cos_range) / 2) if angle is None else angle)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.add_input("steer", self.on_steer)
@@ -69,66 +84,101 @@ class SteeredBlock(GuardedBlock):
     def on_steer(self, message: Any) -> None:
         if isinstance(message, pmt.pmt_base) and pmt.is_pair(message) and pmt.is_symbol(pmt.car(message)):
             message = pmt.list1(message)  # the (key . value) that GNU Radio's own controls send
-        if has(message, "slots"):
-            slots, beams = unpack_columns(message, "slots", "beams")
-            check_beams(self._array, beams)
-            self._schedule.update(zip(slots, beams, strict=True))
-            for stale in list(self._schedule)[: -max(MAX_BACKLOG, len(slots))]:
-                del self._schedule[stale]
-            return
+        try:
+            self._add_to_schedule(message) if has(message, "slots") else self._steer(message)
+        except BadInput as error:
+            raise BadMessage(str(error)) from error
+
+    def _add_to_schedule(self, message: Any) -> None:
+        slots, beams = unpack_columns(message, "slots", "beams")
+        check_beams(self._array, beams)
+        self._schedule.update(zip(slots, beams, strict=True))
+        self._newest_slot = max(slots, default=self._newest_slot)
+        if len(self._schedule) > 2 * (kept := max(MAX_BACKLOG // 2, len(slots))):
+            self._schedule = dict(list(self._schedule.items())[-kept:])
+
+    def _steer(self, message: Any) -> None:
         setters: dict[str, Any] = {
             "angle_deg": self.set_angle_deg,
             "beam": self.set_beam,
             "weights": self.set_weights,
         }
         given = [key for key in setters if has(message, key)]
-        if len(given) != 1:
-            raise BadMessage("it needs exactly one of angle_deg, beam and weights")
-        try:
+        if len(given) == len(setters) and has(message, "time_s"):
+            self._follow(*unpack(message, "beam", "weights"))
+        elif len(given) == 1:
             setters[given[0]](*unpack(message, given[0]))
-        except BadInput as error:
-            raise BadMessage(str(error)) from error
+        elif not given and (held := optional(message, f"{self.end_name}_beams")):
+            self.set_beam(held[-1])  # the base station's `held`, or the vehicle's `reports`
+        else:
+            raise BadMessage("it needs exactly one of angle_deg, beam and weights, or a controller's message")
+
+    def _follow(self, beam: int, weights: list[complex]) -> None:
+        """A controller's `beam` message. Its common phase is applied to the samples, and so exactly."""
+        self.set_weights(weights)
+        if beam < self._array.beam_count:
+            overlap = np.vdot(self._array.weights(beam), weights)
+            if abs(abs(overlap) - 1) < 1e-6:
+                self._applied = Applied(np.array(weights), beam)
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
-        samples, out = input_items[0], output_items[0]
-        count, start, first = min(len(samples), len(out)), 0, self.gateway.nitems_written(0)
-        applied, passed = self._applied, []
-        for place, tag in stream_tags(self, count):
+        count = min(len(each) for each in (*input_items, *output_items))
+        start, first, passed = 0, self.gateway.nitems_written(0), []
+        for place, kind, tag in stream_tags(self, count):
             value = tag.value
-            if pmt.eq(tag.key, SLOT) and (slot := self._slot_number(value)) is not None:
-                if self._scheduled and slot not in self._schedule:
-                    if self._is_stray(slot):
-                        continue
+            if kind:
+                self._apply_to(input_items, output_items, start, place)
+                start, self._in_loopback = place, None
+                try:
+                    value = self._start_run(kind, value)
+                except BadMessage as error:
+                    self.drop(error)
+                    continue
+                if value is None:
                     count = place
                     break
-                if slot in self._schedule:
-                    self.apply(applied.weights, samples[start:place], out[start:place])
-                    beam, start, self._last_slot = self._schedule.pop(slot), place, slot
-                    applied = self._applied = Applied(self._array.weights(beam), beam)
-                value = pack({self.tag_key: applied.beam}, value)
             passed.append((place, tag, value))
-        self.apply(applied.weights, samples[start:count], out[start:count])
+        self._apply_to(input_items, output_items, start, count)
         for place, tag, value in passed:
-            if place < count:
-                self.gateway.add_item_tag(0, first + place, tag.key, value, tag.srcid)
-        self.gateway.consume(0, count)
+            for port in range(len(output_items) if place < count else 0):
+                self.gateway.add_item_tag(port, first + place, tag.key, value, tag.srcid)
+        self.gateway.consume_each(count)
+        if not count and not self.gateway.nmsgs(pmt.intern("steer")):
+            time.sleep(WAIT_S)
         return count
 
-    def _is_stray(self, slot: int) -> bool:
-        """Slots rise, and each turn's beams come together: so no beam is still to come for this one."""
-        if self.gateway.nmsgs(pmt.intern("steer")):
-            return False
-        stray = slot <= self._last_slot or any(waiting > self._last_slot for waiting in self._schedule)
-        if stray:
-            self.drop(BadMessage(f"slot {slot} was given no beam"))
-        return stray
+    def _start_run(self, kind: str, tag: Any) -> Any:
+        """Take the run's beam, and return the tag to pass on; None while a slot waits for its beam."""
+        key = f"{self.end_name}_beam"
+        if kind == SLOT:
+            (slot,) = unpack(tag, "slot")
+            if (beam := self._schedule.get(slot)) is not None:
+                self._applied, self._last_slot = Applied(self._array.weights(beam), beam), slot
+            elif self._scheduled:
+                return self._wait_for(slot)
+        elif kind == DATA and self._scheduled:
+            beam, phase_rad = unpack(tag, key, f"{self.end_name}_phase_rad")
+            check_beams(self._array, [beam])
+            self._applied = Applied(rotated(self._array, beam, phase_rad), beam)
+            return tag
+        elif kind == LOOPBACK:
+            self._in_loopback = 0
+        else:
+            return tag
+        return pack({key: self._applied.beam}, tag)
 
-    def _slot_number(self, tag_value: Any) -> int | None:
-        try:
-            return int(unpack(tag_value, "slot")[0])
-        except BadMessage as error:
-            self.drop(error)
-            return None
+    def _wait_for(self, slot: int) -> None:
+        """Slots rise, and a turn's beams come together. So if a later turn's are here, it has none."""
+        stray = slot <= self._last_slot or self._newest_slot > self._last_slot
+        if stray and not self.gateway.nmsgs(pmt.intern("steer")):
+            raise BadMessage(f"slot {slot} was given no beam")
 
-    def apply(self, weights: ComplexArray, samples: Samples, out: Samples) -> None:
+    def _apply_to(self, inputs: Sequence[Any], outputs: Sequence[Any], start: int, stop: int) -> None:
+        if stop > start:
+            parts = ([each[start:stop] for each in ports] for ports in (inputs, outputs))
+            self.apply(self._applied.weights, *parts)
+            if self._in_loopback is not None:
+                self._in_loopback += stop - start
+
+    def apply(self, weights: ComplexArray, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
         raise NotImplementedError

@@ -19,7 +19,7 @@ def feed(block: Any, inputs: Sequence[Any], stream: SampleStream) -> None:
     count = min(map(len, inputs))
     times_s = {
         place: pmt.to_uint64(pmt.tuple_ref(tag.value, 0)) + pmt.to_double(pmt.tuple_ref(tag.value, 1))
-        for place, tag in stream_tags(block, count)
+        for place, _, tag in stream_tags(block, count)
         if pmt.eq(tag.key, RX_TIME)
     }
     for start, stop in pairwise(sorted({0, count, *times_s})):

@@ -104,7 +104,12 @@ def _graph(run: Run, recording: Recording | None) -> Any:
     assert channel is not None
     samples = scenario.pilot_samples
     return SimulatedLink(
-        link, channel, blocks=blocks, pilot_samples=samples, feedback_loss=scenario.feedback.loss
+        link,
+        channel,
+        blocks=blocks,
+        pilot_samples=samples,
+        feedback_loss=scenario.feedback.loss,
+        feedback_blocked=run.feedback_blocked(),
     )
 
 

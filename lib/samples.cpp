@@ -1,0 +1,135 @@
+#include "beamlink/samples.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <stdexcept>
+
+namespace beamlink {
+namespace {
+
+constexpr double pi = 3.14159265358979323846;
+constexpr Index width = 2 * interpolator_reach;
+constexpr Index phases = 2048;           // delays between one sample and the next
+constexpr double negligible_tap = 3e-5;  // of the largest
+constexpr double longest_delay = 1e9;    // samples
+
+/// A sinc under a Blackman window, for each fractional delay. Tap k is at the delay k - reach + 1.
+const std::vector<std::array<float, width>>& interpolators() {
+    static const auto table = [] {
+        std::vector<std::array<float, width>> rows(phases);
+        for (Index phase = 0; phase < phases; ++phase) {
+            for (Index k = 0; k < width; ++k) {
+                const double x = pi * (double(k - interpolator_reach + 1) - double(phase) / phases);
+                const double window =
+                    0.42 + 0.5 * std::cos(x / interpolator_reach) + 0.08 * std::cos(2 * x / interpolator_reach);
+                rows[phase][k] = float(x == 0 ? 1 : window * std::sin(x) / x);
+            }
+        }
+        return rows;
+    }();
+    return table;
+}
+
+struct Taps {
+    Index delay;  ///< of the first
+    std::vector<Complex> values;
+};
+
+Taps aperture_taps(const Aperture& aperture, double common_delay) {
+    const auto steps = [&](double delay) {
+        if (!(std::abs(delay + common_delay) < longest_delay)) throw std::invalid_argument("a delay is out of range");
+        return Index(std::llround((delay + common_delay) * phases));
+    };
+    const auto whole = [](Index step) { return Index(std::floor(double(step) / phases)); };
+    const auto [least, most] = std::minmax_element(aperture.delays.begin(), aperture.delays.end());
+    const Index first = whole(steps(*least));
+    Taps taps{first - interpolator_reach + 1, std::vector<Complex>(whole(steps(*most)) - first + width)};
+    for (std::size_t element = 0; element < aperture.shares.size(); ++element) {
+        const Index step = steps(aperture.delays[element]), offset = whole(step);
+        const auto& row = interpolators()[step - offset * phases];
+        for (Index k = 0; k < width; ++k) taps.values[offset - first + k] += aperture.shares[element] * double(row[k]);
+    }
+    return taps;
+}
+
+Taps through_both_beams(const Path& path) {
+    const Taps tx = aperture_taps(path.tx, path.delay), rx = aperture_taps(path.rx, 0);
+    Taps taps{tx.delay + rx.delay, std::vector<Complex>(tx.values.size() + rx.values.size() - 1)};
+    for (std::size_t i = 0; i < tx.values.size(); ++i) {
+        for (std::size_t j = 0; j < rx.values.size(); ++j) taps.values[i + j] += tx.values[i] * rx.values[j];
+    }
+    return taps;
+}
+
+std::vector<float> interleaved(const std::vector<Complex>& weights, Complex factor) {
+    std::vector<float> parts(2 * weights.size());
+    for (std::size_t element = 0; element < weights.size(); ++element) {
+        parts[2 * element] = float((weights[element] * factor).real());
+        parts[2 * element + 1] = float((weights[element] * factor).imag());
+    }
+    return parts;
+}
+
+float dot(const float* left, const float* right, Index count) {
+    using Four = float __attribute__((vector_size(16)));
+    Four sums[2] = {};
+    Index k = 0;
+    for (; k + 8 <= count; k += 8) {
+        Four a[2], b[2];
+        std::memcpy(a, left + k, sizeof a);
+        std::memcpy(b, right + k, sizeof b);
+        sums[0] += a[0] * b[0];
+        sums[1] += a[1] * b[1];
+    }
+    const Four both = sums[0] + sums[1];
+    float sum = (both[0] + both[1]) + (both[2] + both[3]);
+    for (; k < count; ++k) sum += left[k] * right[k];
+    return sum;
+}
+
+}  // namespace
+
+void spread(const Sample* samples, Index count, const std::vector<Complex>& weights, Sample* vectors) {
+    // On interleaved parts, s * w is Re(s) * w + Im(s) * (j w).
+    const Index parts = 2 * Index(weights.size());
+    const std::vector<float> plain = interleaved(weights, 1), turned = interleaved(weights, {0, 1});
+    for (Index n = 0; n < count; ++n) {
+        const float real = samples[n].real(), imag = samples[n].imag();
+        float* const out = reinterpret_cast<float*>(vectors) + n * parts;
+        for (Index k = 0; k < parts; ++k) out[k] = real * plain[k] + imag * turned[k];
+    }
+}
+
+void combine(const Sample* vectors, Index count, const std::vector<Complex>& weights, Sample* samples) {
+    // The two parts of conj(w) * r are the real dot products of r with w and with j w.
+    const Index parts = 2 * Index(weights.size());
+    const std::vector<float> plain = interleaved(weights, 1), turned = interleaved(weights, {0, 1});
+    for (Index n = 0; n < count; ++n) {
+        const float* const in = reinterpret_cast<const float*>(vectors) + n * parts;
+        samples[n] = {dot(in, plain.data(), parts), dot(in, turned.data(), parts)};
+    }
+}
+
+void add_path(const Path& path, const Sample* input, Index length, Index first, Index count, Sample* out) {
+    if (path.tx.shares.empty() || path.rx.shares.empty()) throw std::invalid_argument("an aperture has no elements");
+    const Taps taps = through_both_beams(path);
+    double largest = 0;
+    for (const Complex tap : taps.values) largest = std::max(largest, std::norm(tap));
+    std::vector<Sample> filtered(count);
+    for (Index k = 0; k < Index(taps.values.size()); ++k) {
+        if (std::norm(taps.values[k]) <= negligible_tap * negligible_tap * largest) continue;
+        const float real = float(taps.values[k].real()), imag = float(taps.values[k].imag());
+        const Index shift = first - taps.delay - k;
+        for (Index n = std::max<Index>(0, -shift); n < std::min(count, length - shift); ++n) {
+            const Sample x = input[n + shift];
+            filtered[n] += Sample(real * x.real() - imag * x.imag(), real * x.imag() + imag * x.real());
+        }
+    }
+    const Complex step = std::polar(1.0, 2 * pi * path.doppler);
+    Complex gain = path.gain;
+    for (Index n = 0; n < count; ++n, gain *= step) out[n] += Sample(gain * Complex(filtered[n]));
+}
+
+}  // namespace beamlink
