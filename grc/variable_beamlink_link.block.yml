@@ -11,12 +11,12 @@ parameters:
   label: Search
   dtype: string
   default: raf-plus
-  options: [raf-plus, raf, race, fixed, min-feedback, exhaustive]
+  options: [raf-plus, raf, race, fixed, min-feedback, exhaustive, nr-sweep, sector-sweep]
 - id: tracker
   label: Tracker
   dtype: string
   default: ekf-plus
-  options: [ekf-plus, ekf, angle-ekf, hold]
+  options: [ekf-plus, ekf, angle-ekf, hold, nr-sweep, sector-sweep, hill-climb]
 - {id: snr_db, label: Expected SNR (dB), dtype: real, default: '25'}
 - {id: block_s, label: Block (s), dtype: real, default: '1e-3', hide: part}
 - {id: slot_s, label: Slot (s), dtype: real, default: '1e-6', hide: part}

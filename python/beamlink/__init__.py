@@ -6,6 +6,7 @@ from beamlink.files.shipped import example_path
 from beamlink.link.api import Alignment, Block, align, follow
 from beamlink.link.methods import Link
 from beamlink.protocol import Setup, Timing
+from beamlink.rivals import HillClimb, NrSearch, NrTracker, SectorSearch, SectorTracker
 from beamlink.search import Exhaustive, Fixed, MinFeedback, Race, Raf, RafPlus
 from beamlink.tracking import AngleEkf, Ekf, EkfPlus, Hold
 
@@ -21,12 +22,17 @@ __all__ = [
     "EkfPlus",
     "Exhaustive",
     "Fixed",
+    "HillClimb",
     "Hold",
     "Link",
     "MinFeedback",
+    "NrSearch",
+    "NrTracker",
     "Race",
     "Raf",
     "RafPlus",
+    "SectorSearch",
+    "SectorTracker",
     "Setup",
     "Timing",
     "align",

@@ -2,20 +2,24 @@
 
 import argparse
 import os
+from collections.abc import Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
-from beamlink.errors import BadInput
+from beamlink.errors import BadInput, check_choice
 from beamlink.files.output import OutputFile
 from beamlink.files.recording import recording_paths
 from beamlink.scenarios.replay import recorded_values
 from beamlink.scenarios.run import Run
+from beamlink.scenarios.scenario import Scenario
 from beamlink.scoring.trace import TraceWriter
 
 
 class RunOutputs:
     def __init__(self, arguments: argparse.Namespace, run: Run, title: str, stack: ExitStack) -> None:
-        _check_distinct(arguments, run)
+        outputs = [arguments.trace, arguments.plot, *_recorded(arguments.record)]
+        check_distinct(run.scenario, [arguments.scenario, *_recorded(arguments.replay)], outputs)
         self._run, self._stack, self._record = run, stack, arguments.record
         self._recording: Any = None
         self._writers: list[Any] = []
@@ -59,16 +63,23 @@ class RunOutputs:
         return output
 
 
-def _check_distinct(arguments: argparse.Namespace, run: Run) -> None:
-    def recorded(name: str | None) -> list[Any]:
-        return [] if name is None else list(recording_paths(name))
+def plot_format(path: str | os.PathLike[str]) -> str:
+    image_format = Path(path).suffix.lstrip(".").lower()
+    check_choice("plot format", image_format, ("png", "pdf", "svg"))
+    return image_format
 
-    scenario = run.scenario
-    inputs = [arguments.scenario, scenario.data_file, scenario.tx.patterns, scenario.rx.patterns]
+
+def check_distinct(scenario: Scenario, more_inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
+    """No output may overwrite an input or another output. None stands for a file that was not asked for."""
+    inputs = [*more_inputs, scenario.data_file, scenario.tx.patterns, scenario.rx.patterns]
     if radio := scenario.radio:
         inputs += [device.calibration for device in (radio.rx, radio.tx) if device]
-    taken = [os.path.realpath(path) for path in inputs + recorded(arguments.replay) if path]
-    for path in filter(None, [arguments.trace, arguments.plot, *recorded(arguments.record)]):
+    taken = [os.path.realpath(path) for path in inputs if path]
+    for path in filter(None, outputs):
         if os.path.realpath(path) in taken:
             raise BadInput(f"{path} is also an input or another output of this run; choose another name")
         taken.append(os.path.realpath(path))
+
+
+def _recorded(name: str | None) -> list[Any]:
+    return [] if name is None else list(recording_paths(name))

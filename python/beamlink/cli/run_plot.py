@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from beamlink.arrays import RealArray
-from beamlink.errors import check_choice
+from beamlink.cli.run_outputs import plot_format
 from beamlink.files.output import OutputFile
 from beamlink.protocol import Setup
 from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Row
@@ -25,8 +25,7 @@ class RunPlot:
 
     def __init__(self, output: OutputFile, title: str, setup: Setup) -> None:
         self._steers = {"tx": setup.tx.cells > 1, "rx": setup.rx.cells > 1 or setup.tx.cells == 1}
-        self._format = output.path.suffix.lstrip(".").lower()
-        check_choice("plot format", self._format, ("png", "pdf", "svg"))
+        self._format = plot_format(output.path)
         self._output, self._title = output, title
         self._points: list[Row] = []
         self._stride = 1

@@ -1,9 +1,13 @@
 """The arguments that name a scenario."""
 
 import argparse
+import json
+from typing import Any
 
 from beamlink.errors import BadInput
 from beamlink.files.shipped import example_names, file_or_example
+
+FILE_FLAGS = {"rays": "rays.file", "drive": "drive.file", "sweeps": "sweeps.file", "patterns": "rx.patterns"}
 
 
 def _scenario_path(name: str) -> str:
@@ -28,3 +32,25 @@ def add_scenario(parser: argparse.ArgumentParser, *, required: bool) -> None:
         metavar="KEY=VALUE",
         help="change one setting, as in snr_db=20, tx.elements=16 or search.method=raf",
     )
+
+
+def add_channel(parser: argparse.ArgumentParser) -> Any:
+    """Returns the group of flags that name the channel's file, of which only one may be given."""
+    parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")
+    parser.add_argument("--patterns", metavar="FILE", help="the receiver is this table of measured beams")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--rays", metavar="FILE", help="take the channel from ray-traced paths")
+    source.add_argument("--drive", metavar="FILE", help="take the car's route from CSV, GPX or SUMO's FCD")
+    source.add_argument("--sweeps", metavar="FILE", help="take each beam's power from measured sweeps")
+    return source
+
+
+def overrides_of(arguments: argparse.Namespace) -> list[str]:
+    """`--set`, and the flags of `add_channel` written in the same way."""
+    overrides = list(arguments.set)
+    if arguments.seed is not None:
+        overrides.append(f"seed={arguments.seed}")
+    for flag, key in FILE_FLAGS.items():
+        if (path := getattr(arguments, flag)) is not None:
+            overrides.append(f"{key}={json.dumps(path, ensure_ascii=False)}")
+    return overrides

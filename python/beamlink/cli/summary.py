@@ -7,7 +7,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from beamlink.arrays import Array, BeamTable
+from beamlink.arrays import ULA, UPA, Array
+from beamlink.channels.path_channel import PathChannel
 from beamlink.scenarios.run import Run
 from beamlink.scenarios.scenario import Scenario
 from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Totals
@@ -51,13 +52,14 @@ def describe(scenario: Scenario) -> str:
             else "measured sweeps"
         )
         return f"{kind} from {Path(scenario.data_file).name}"
-    return (
-        f"a car at {abs(scenario.road.speed_mps):g} m/s, {scenario.road.distance_m:g} m from the base station"
-    )
+    road, where = scenario.road, " in a street" if scenario.street else ""
+    return f"a car at {abs(road.speed_mps):g} m/s{where}, {road.distance_m:g} m from the base station"
 
 
 def _describe_array(array: Array) -> str:
-    if isinstance(array, BeamTable):
+    if isinstance(array, UPA):
+        return f"a panel of {array.rows} by {array.columns}"
+    if not isinstance(array, ULA):
         return f"a table of {array.beam_count} beams"
     return "one antenna" if array.elements == 1 else f"{array.elements} elements"
 
@@ -79,6 +81,8 @@ def print_summary(run: Run, title: str, figures: dict[str, Any]) -> None:
     per_block = 1 / max(1, blocks)
     stopped = f", stopped before the end of {run.blocks:,}" if figures["interrupted"] else ""
     snr = "" if scenario.radio and not figures["emulated"] else f", {scenario.snr_db:g} dB SNR"
+    if snr and scenario.budget and isinstance(run.channel, PathChannel):
+        snr = f", {scenario.budget.tx_power_dbm:g} dBm for a mean SNR of {run.channel.snr_db:.0f} dB"
     rows = {
         "Channel": title + ("" if setup.averaged else f", {scenario.carrier_hz / 1e9:g} GHz{snr}"),
         "Arrays": f"{_describe_array(setup.tx)} to {_describe_array(setup.rx)}",

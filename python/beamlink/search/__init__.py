@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from beamlink.protocol import Search
+from beamlink.rivals import NrSearch, SectorSearch
 from beamlink.search.exhaustive import Exhaustive
 from beamlink.search.plus import RafPlus
 from beamlink.search.staged import Fixed, MinFeedback, Race, Raf
@@ -13,6 +14,8 @@ SEARCHES: dict[str, Callable[..., Search]] = {
     "fixed": Fixed,
     "min-feedback": MinFeedback,
     "exhaustive": Exhaustive,
+    "nr-sweep": NrSearch,
+    "sector-sweep": SectorSearch,
     "raf-plus": RafPlus,
 }
 DEFAULT_SEARCH = "raf-plus"

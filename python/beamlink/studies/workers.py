@@ -9,12 +9,16 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Protocol
 
 from beamlink.errors import BadInput, RunFailed
-from beamlink.studies.tasks import Samples, Task
 
-Workers = Callable[[Sequence[Task]], Iterator[tuple[int, Samples]]]
+
+class Job(Protocol):
+    def run(self) -> Any: ...
+
+
+Workers = Callable[[Sequence[Job]], Iterator[tuple[int, Any]]]
 """Runs tasks, and yields each one's place and result as it ends."""
 
 CONNECT_S = 5
@@ -30,7 +34,7 @@ def local_workers(count: int | None) -> Iterator[Workers]:
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(count or core_count(), initializer=_prepare_worker)
 
-    def run(tasks: Sequence[Task]) -> Iterator[tuple[int, Samples]]:
+    def run(tasks: Sequence[Job]) -> Iterator[tuple[int, Any]]:
         try:
             places = {pool.submit(task.run): place for place, task in enumerate(tasks)}
             for future in as_completed(places):
@@ -76,7 +80,7 @@ def dask_workers(address: str) -> Iterator[Workers]:
             f"no Dask scheduler answers at {address!r}; start one with 'dask scheduler'"
         ) from error
 
-    def run(tasks: Sequence[Task]) -> Iterator[tuple[int, Samples]]:
+    def run(tasks: Sequence[Job]) -> Iterator[tuple[int, Any]]:
         try:
             waiting = {client.submit(task.run, pure=False): place for place, task in enumerate(tasks)}
             while waiting:

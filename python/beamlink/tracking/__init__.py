@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from beamlink.protocol import Tracker
+from beamlink.rivals import HillClimb, NrTracker, SectorTracker
 from beamlink.tracking.angle_ekf import AngleEkf
 from beamlink.tracking.ekf import Ekf
 from beamlink.tracking.hold import Hold
@@ -13,6 +14,9 @@ TRACKERS: dict[str, Callable[..., Tracker]] = {
     "angle-ekf": AngleEkf,
     "ekf-plus": EkfPlus,
     "hold": Hold,
+    "nr-sweep": NrTracker,
+    "sector-sweep": SectorTracker,
+    "hill-climb": HillClimb,
 }
 DEFAULT_TRACKER = "ekf-plus"
 

@@ -15,15 +15,13 @@ from beamlink.cli import radio_run
 from beamlink.cli.gnuradio_setup import require_gnuradio
 from beamlink.cli.interruption import interruption
 from beamlink.cli.run_outputs import RunOutputs
-from beamlink.cli.scenario_arguments import add_scenario
+from beamlink.cli.scenario_arguments import add_channel, add_scenario, overrides_of
 from beamlink.cli.summary import describe, print_summary, summarise
 from beamlink.errors import RunFailed
 from beamlink.files.recording import Recording, read_recording
 from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.replay import prepare_replay
 from beamlink.scenarios.run import Run, prepare_run
-
-FILE_FLAGS = {"rays": "rays.file", "drive": "drive.file", "sweeps": "sweeps.file", "patterns": "rx.patterns"}
 
 
 def register(commands: Any) -> None:
@@ -33,16 +31,11 @@ def register(commands: Any) -> None:
         description="Run the link as a GNU Radio flowgraph. With no arguments a car passes a base station.",
     )
     add_scenario(parser, required=False)
-    parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")
     parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
     parser.add_argument("--trace", metavar="OUT.csv", help="write a row for each block")
     parser.add_argument("--plot", metavar="OUT.png", help="plot angles, loss and searches (png, pdf or svg)")
-    source = parser.add_mutually_exclusive_group()
-    source.add_argument("--rays", metavar="FILE", help="take the channel from ray-traced paths")
-    source.add_argument("--drive", metavar="FILE", help="take the car's route from CSV, GPX or SUMO's FCD")
-    source.add_argument("--sweeps", metavar="FILE", help="take each beam's power from measured sweeps")
+    source = add_channel(parser)
     source.add_argument("--replay", metavar="FILE", help="take the samples and the settings from a recording")
-    parser.add_argument("--patterns", metavar="FILE", help="the receiver is this table of measured beams")
     parser.add_argument("--record", metavar="FILE", help="write the received samples as SigMF")
     parser.add_argument("--emulate", action="store_true", help="run the scenario's radios against emulators")
     parser.add_argument(
@@ -82,12 +75,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _prepare(arguments: argparse.Namespace, recording: Recording | None) -> Run:
-    overrides = list(arguments.set)
-    if arguments.seed is not None:
-        overrides.append(f"seed={arguments.seed}")
-    for flag, key in FILE_FLAGS.items():
-        if (path := getattr(arguments, flag)) is not None:
-            overrides.append(f"{key}={json.dumps(path, ensure_ascii=False)}")
+    overrides = overrides_of(arguments)
     if recording:
         return prepare_replay(recording, arguments.scenario, overrides)
     return prepare_run(load_scenario(arguments.scenario, overrides))

@@ -1,0 +1,146 @@
+"""`beamlink compare`: the default methods, their rivals and the user's own, on one scenario."""
+
+import argparse
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from beamlink.cli.run_outputs import check_distinct, plot_format
+from beamlink.cli.scenario_arguments import add_channel, add_scenario, overrides_of
+from beamlink.cli.summary import describe
+from beamlink.errors import BadInput, check_choice, check_integer
+from beamlink.files.output import OutputFile
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import make_link, prepare_run
+from beamlink.scenarios.scenario import Scenario
+
+if TYPE_CHECKING:  # SciPy and matplotlib are slow to import
+    from beamlink.studies.compare import Method, Outcome
+
+SEEDS, MOST_SEEDS = 4, 10_000
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "compare",
+        help="compare methods on one scenario",
+        description="Run the default methods, their rivals and your own on the same channels and noise.",
+    )
+    add_scenario(parser, required=False)
+    add_channel(parser)
+    parser.add_argument(
+        "--seeds", type=int, default=SEEDS, metavar="N", help=f"runs a method (default: {SEEDS})"
+    )
+    parser.add_argument("--methods", metavar="A,B", help="only these built-in ones, as in default,nr-sweep")
+    for kind in ("search", "tracker"):
+        parser.add_argument(
+            f"--{kind}",
+            action="append",
+            default=[],
+            metavar="METHOD",
+            help=f"add the default methods with this {kind}: a name or FILE.py:Class",
+        )
+    parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
+    parser.add_argument(
+        "--plot", metavar="OUT.png", help="plot rate against time, and the loss's distribution"
+    )
+    parser.add_argument("--workers", type=int, metavar="N", help="processes (default: one a core)")
+    parser.set_defaults(execute=execute)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from beamlink.cli.comparison import figures_of, print_comparison
+
+    check_integer("--seeds", arguments.seeds, 1, MOST_SEEDS)
+    if arguments.workers is not None:
+        check_integer("--workers", arguments.workers, 1, 1024)
+    scenario = load_scenario(arguments.scenario, overrides_of(arguments))
+    if scenario.radio:
+        raise BadInput("compare needs the true channel, which radios do not give; add --set radio=null")
+    run, (built_in, own) = prepare_run(scenario), _methods(arguments, scenario)
+    for method in own.values():
+        make_link(method.applied_to(scenario), run.link.setup)  # a wrong name is refused before any run
+    timing = scenario.timing if isinstance(scenario.timing, str) else "your own"
+    title = f"{describe(scenario)}; {timing} timing"
+    with ExitStack() as stack:
+        if arguments.plot is not None:
+            check_distinct(scenario, [arguments.scenario], [arguments.plot])
+            image_format, plot = plot_format(arguments.plot), OutputFile(arguments.plot)
+            stack.callback(plot.discard)
+        for note in [*run.notes, *(run.channel.notes if run.channel else ())]:
+            print(f"beamlink: {note}", file=sys.stderr)
+        results = _run(scenario, built_in | own, list(own), arguments)
+        if arguments.plot is not None:
+            from beamlink.studies.compare_plot import draw
+
+            plot.write(draw(results, title, image_format))
+            plot.finish()
+    figures = [
+        figures_of(name, replace(run, scenario=(built_in | own)[name].applied_to(scenario)), outcomes)
+        for name, outcomes in results.items()
+    ]
+    if arguments.json:
+        print(json.dumps({"methods": figures, "seeds": arguments.seeds}))
+    else:
+        print_comparison(title, figures, arguments.seeds)
+    return 0
+
+
+def _methods(
+    arguments: argparse.Namespace, scenario: Scenario
+) -> tuple[dict[str, "Method"], dict[str, "Method"]]:
+    """The built-in ones, and the user's: those of the flags, and the scenario's if it is no built-in one."""
+    from beamlink.studies.compare import METHODS, Method
+
+    names = list(METHODS) if arguments.methods is None else [n.strip() for n in arguments.methods.split(",")]
+    for name in names:
+        check_choice("method", name, METHODS)
+    built_in, own = {name: METHODS[name] for name in names}, dict[str, Method]()
+    wanted = [Method(search=search) for search in arguments.search]
+    wanted += [Method(tracker=tracker) for tracker in arguments.tracker]
+    if scenario not in [each.applied_to(scenario) for each in METHODS.values()]:
+        wanted.insert(0, Method.of(scenario))
+    for method in wanted:
+        changed = [part for part in ("search", "tracker") if getattr(method, part) != getattr(Method, part)]
+        name = (
+            "+".join(dict.fromkeys(getattr(method, part).rpartition(":")[2] for part in changed)) or "default"
+        )
+        while name in built_in or name in own:
+            name += "*"
+        own[name] = method
+    return built_in, own
+
+
+def _run(
+    scenario: Scenario, methods: Mapping[str, "Method"], needed: Sequence[str], arguments: argparse.Namespace
+) -> dict[str, list["Outcome"]]:
+    """A built-in method that refuses the scenario is left out, with its reason."""
+    from beamlink.studies.compare import compare
+
+    errors = Console(stderr=True)
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    # No refresh thread: the workers are forked.
+    with Progress(
+        *columns, console=errors, transient=True, auto_refresh=False, disable=not errors.is_terminal
+    ) as bar:
+        task = bar.add_task("runs")
+        results = compare(
+            scenario,
+            methods,
+            arguments.seeds,
+            arguments.workers,
+            lambda done, total: bar.update(task, completed=done, total=total, refresh=True),
+        )
+    ran = {name: result for name, result in results.items() if not isinstance(result, BadInput)}
+    for name, result in results.items():
+        if isinstance(result, BadInput):
+            if name in needed or not ran:
+                raise result
+            print(f"beamlink: {name} is left out: {result}", file=sys.stderr)
+    return ran
