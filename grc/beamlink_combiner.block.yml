@@ -16,9 +16,13 @@ parameters:
   dtype: real
   default: '90'
   hide: ${ 'all' if scheduled == 'True' else 'none' }
+- {id: streams, label: A stream an element, dtype: bool, default: 'False', hide: part}
 
 inputs:
-- {domain: stream, dtype: complex, vlen: '${ array.elements }'}
+- domain: stream
+  dtype: complex
+  vlen: ${ 1 if streams else array.elements }
+  multiplicity: ${ array.elements if streams else 1 }
 - {domain: message, id: steer, optional: true}
 
 outputs:
@@ -29,21 +33,25 @@ asserts:
 
 templates:
   imports: import beamlink.blocks
-  make: beamlink.blocks.Combiner(${array}, ${angle_deg}, scheduled=${scheduled})
+  make: beamlink.blocks.Combiner(${array}, ${angle_deg}, scheduled=${scheduled}, streams=${streams})
   callbacks:
   - set_angle_deg(${angle_deg})
 
 documentation: |-
   Combines an array's elements into one stream: each output is w^H times the input vector.
 
-  Angle: from the array's axis. Broadside is 90.
+  Angle: in degrees from the array's axis. Broadside is 90.
+  Array: an array variable.
+  A stream an element: in place of one vector, as multi-channel radios have.
   Steered by: with "Link controller", each tagged slot waits until its beam has come.
 
   steer (in): a dictionary, or a (key . value) pair, with one of
       angle_deg: a number
       beam: an index; 0 to N-1 are the DFT beams, in rising cosine
       weights: a complex vector, one an element
-  or, from a controller, the vectors slots and beams.
+  or, from a controller, its beam message, or the vectors slots and beams.
   The beam applied is added to each "slot" tag as rx_beam. Other tags pass unchanged.
+
+  Reference: docs/blocks.md.
 
 file_format: 1

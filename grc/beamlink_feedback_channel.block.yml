@@ -24,9 +24,14 @@ templates:
   - set_loss(${loss})
 
 documentation: |-
-  Loses feedback on its way from the RAF Controller to the TX Controller.
+  Loses feedback on its way from the RAF Controller to the TX Controller. The delay is a setting of the Link.
 
-  Loss: the probability that a message's bits are erased.
-  The delay is a setting of the Link, since both ends allow for it.
+  Loss: the probability, from 0 to 1, that a message's bits are erased.
+  Seed: the same seed loses the same messages.
+
+  in, out: feedback messages: bits (0s and 1s) sent in block, and the clock: turn, slots, settle_from, settle_to and last,
+      with occasion and until_s under real timing.
+
+  Reference: docs/timing.md.
 
 file_format: 1

@@ -24,11 +24,15 @@ templates:
   - set_noise_power(${noise_power})
 
 documentation: |-
-  Correlates each tagged slot with the pilot. A slot that is cut short or not finite is left out.
+  Turns each tagged slot into one measurement, with a matched filter. It first measures the delay, the filtering and
+  the gain of any blocks between the link's combiner and itself. A slot that is cut short or not finite is left out.
 
-  Pilot samples: as at the Pilot Source.
-  Noise power: of one input sample, linear.
+  Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
+  Noise power: of one input sample, linear. At 1 it is measured.
 
+  in: samples with "slot" tags.
   pilots (out): turn, and the vectors y (over the noise amplitude), blocks, times_s, tx_beams, rx_beams and acks.
+
+  Reference: docs/blocks.md.
 
 file_format: 1

@@ -20,9 +20,14 @@ templates:
   make: beamlink.blocks.PilotSource(${pilot_samples})
 
 documentation: |-
-  Sends one Zadoff-Chu pilot of unit energy for each slot that the TX Controller grants, and nothing otherwise.
+  Sends one Zadoff-Chu pilot of unit energy for each slot that the TX Controller grants. When the vehicle asks, it
+  adds silence, so that pilots get through blocks that hold samples back.
 
-  slots (in): turn, and the vectors slots, blocks, times_s and acks.
-  Each pilot's first sample has a "slot" tag: a dictionary of slot, block, time_s, turn, ack and remaining.
+  Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
+
+  slots (in): from the TX Controller: turn, and the vectors slots, blocks, times_s and acks.
+  out: the pilots. Each starts with a "slot" tag: a dictionary of slot, block, time_s, turn, ack and remaining.
+
+  Reference: docs/blocks.md.
 
 file_format: 1

@@ -17,9 +17,15 @@ templates:
   make: beamlink.blocks.V2IChannel(${channel})
 
 documentation: |-
-  Carries the transmit elements' samples to the receive elements, and adds noise of unit power at each.
+  Carries the transmit elements' samples to the receive elements, and adds noise of unit power at each. A Framer's
+  payload meets each path's delay and Doppler, and the arrays' beam squint.
 
-  Channel model: a Road, Drive, Ray-Traced or Sweeps Channel Model.
-  The channel is that at time_s (seconds) in the latest "slot" tag, and at time 0 before the first.
+  Channel model: one of the Channel Model variables.
+
+  in: a vector with a sample for each transmit element. A "slot" tag's time_s sets the channel's time. Samples with
+      no tags follow the clock of the link that uses the same model.
+  out: a vector with a sample for each receive element.
+
+  Reference: docs/sending-data.md.
 
 file_format: 1

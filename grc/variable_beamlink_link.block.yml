@@ -18,6 +18,7 @@ parameters:
   default: ekf-plus
   options: [ekf-plus, ekf, angle-ekf, hold, nr-sweep, sector-sweep, hill-climb]
 - {id: snr_db, label: Expected SNR (dB), dtype: real, default: '25'}
+- {id: timing, label: Timing, dtype: raw, default: "'ideal'", options: ["'ideal'", "'nr'", "'11ay'", "'usrp'"], option_labels: [ideal, nr, 11ay, usrp]}
 - {id: block_s, label: Block (s), dtype: real, default: '1e-3', hide: part}
 - {id: slot_s, label: Slot (s), dtype: real, default: '1e-6', hide: part}
 - {id: feedback_delay_blocks, label: Feedback delay (blocks), dtype: int, default: '0', hide: part}
@@ -36,7 +37,7 @@ value: >-
 
 asserts:
 - ${ -60 <= snr_db <= 150 }
-- ${ slot_s > 0 and block_s >= 32 * slot_s }
+- ${ slot_s > 0 and (block_s >= 32 * slot_s or timing != 'ideal') }
 - ${ 0 <= feedback_delay_blocks <= 1000 }
 - ${ seed >= 0 }
 - ${ 0 < target_error < 1 }
@@ -51,7 +52,8 @@ templates:
         ${'' if sweeps == 'None' else sweeps + '.setup'}(beamlink.Setup(
             ${tx}, ${rx}, snr_db=${snr_db}, target_error=${target_error}, max_pilots=${max_pilots} or None,
             coherent=${coherent}, block_s=${block_s}, slot_s=${slot_s}, road_distance_m=${road_distance_m},
-            frame_blocks=${frame_blocks}, feedback_delay_blocks=${feedback_delay_blocks}, seed=${seed})),
+            frame_blocks=${frame_blocks}, feedback_delay_blocks=${feedback_delay_blocks}, seed=${seed},
+            timing=${timing})),
         ${search}, ${tracker}, search_options=${search_options}, tracker_options=${tracker_options})
 
 documentation: |-
@@ -59,11 +61,19 @@ documentation: |-
 
   Search, Tracker: a name from the list, or FILE.py:Class for your own.
   Measured sweeps: a Sweeps Channel Model, which then sets the timing. The arrays are its own, as in channel.tx.
-  Expected SNR: one pilot with both narrow beams on the path. A prior: a wrong one costs pilots.
-  Block, Slot: a pilot or a feedback bit takes one slot; the data beams are chosen once a block.
+  Expected SNR: in dB, of one pilot with both narrow beams on the path. A prior: a wrong one costs pilots.
+  Timing: 'ideal', in which decisions take no time; 'nr', '11ay' or 'usrp'; or beamlink.Timing(...).
+  Block, Slot: in seconds. The data beams are chosen once a block. With ideal timing a pilot or a feedback bit
+      takes one slot.
+  Base station array, Vehicle array: array variables.
+  Feedback delay: in blocks, on top of the timing's own.
+  Seed: for methods that draw random numbers.
+  Target error: the chance of a wrong beam that a search may leave. Max pilots: a cap on one search.
   Coherent: set False when phase means nothing from one pilot to the next.
-  Distance to road: a prior on the distance from the base station's array to the lane.
+  Distance to road: a prior, in metres, on the distance from the base station's array to the lane.
   Frame: blocks that the tracker plans at once. Larger frames run faster and react later.
-  Options: the method's own settings, such as dict(branching=4) or dict(beacon_blocks=50).
+  Search options, Tracker options: the method's own settings, such as dict(branching=4) or dict(beacon_blocks=50).
+
+  Reference: docs/scenarios.md and docs/timing.md.
 
 file_format: 1

@@ -129,6 +129,8 @@ def test_what_one_flowgraph_records_another_replays(compiled, python):
         blocks["raf_controller"]["parameters"]["blocks"] = "100"
         graph["blocks"].append({**blocks["tracker"], "name": "recorder", "id": "beamlink_recorder"})
         graph["connections"].append(["combiner", "0", "recorder", "0"])
+        graph["connections"].append(["raf_controller", "reports", "recorder", "reports"])
+        graph["connections"].append(["tx_controller", "held", "recorder", "held"])
 
     def replay(blocks, graph):
         blocks["raf_controller"]["parameters"]["blocks"] = "100"
@@ -145,6 +147,6 @@ def test_what_one_flowgraph_records_another_replays(compiled, python):
     assert python(compiled("simulated_link", replay)) == recorded
 
 
-@pytest.mark.parametrize("name", ["steer_array", "dashboard"])
+@pytest.mark.parametrize("name", ["steer_array", "dashboard", "packets"])
 def test_a_window_answers_its_controls(compiled, python, name):
     assert python(HERE / "work_controls.py", compiled(name)).endswith("done\n")

@@ -50,11 +50,27 @@ def dashboard(window):
     assert (display.failure, display.dropped) == (None, 0)
 
 
+def packets(window):
+    def packets_in_100_blocks():
+        window.display.rows.clear()
+        before = window.counter.packets
+        wait_until(lambda: len(window.display.rows) >= 100)
+        return window.counter.packets - before
+
+    wait_until(lambda: window.counter.packets > 20)
+    button = window.findChild(Qt.QPushButton)
+    button.setDown(True)
+    button.pressed.emit()
+    wait_until(lambda: packets_in_100_blocks() == 0)
+    button.released.emit()
+    wait_until(lambda: packets_in_100_blocks() > 15)
+
+
 application, script = Qt.QApplication([]), Path(sys.argv[1])
 window = runpy.run_path(str(script))[script.stem]()
 window.start()
 window.show()
-{"steer_array": steer_array, "dashboard": dashboard}[script.stem](window)
+{"steer_array": steer_array, "dashboard": dashboard, "packets": packets}[script.stem](window)
 window.stop()
 window.wait()
 print("done")

@@ -52,7 +52,7 @@ def jobs(elements: int) -> dict[str, tuple[Chain, Chain]]:
 
 def run_chain(make: Chain, samples: int, keep: bool = False) -> tuple[float, Any]:
     """The seconds a sample and, with `keep`, what came out of a chain that ends in a stream."""
-    chain, graph, tags = make(), gr.top_block(), []
+    chain, tags = make(), []
     width = chain[0].input_signature().sizeof_stream_item(0) // SIZE
     for slot in range(TURN_SLOTS if isinstance(chain[-1], PilotCorrelator) else 0):
         labels = {"slot": slot, "remaining": TURN_SLOTS - 1 - slot, "time_s": float(slot)}
@@ -67,9 +67,14 @@ def run_chain(make: Chain, samples: int, keep: bool = False) -> tuple[float, Any
         item = chain[-1].output_signature().sizeof_stream_item(0)
         sink = blocks.vector_sink_c(item // SIZE) if keep else blocks.null_sink(item)
         chain.append(sink)
+    return time_chain(chain) / samples, sink.data() if keep and sink else None
+
+
+def time_chain(chain: list[Any]) -> float:
+    graph = gr.top_block()
     for block in chain[:-1]:
         block.set_min_output_buffer(BUFFER_BYTES // block.output_signature().sizeof_stream_item(0))
     graph.connect(*chain)
     started = time.perf_counter()
     graph.run()
-    return (time.perf_counter() - started) / samples, sink.data() if keep and sink else None
+    return time.perf_counter() - started

@@ -24,7 +24,7 @@ PEERS: dict[str, tuple[Callable[[], Comparison], str]] = {
     "paper_ekf_vs_filterpy": (paper_filter.against_filterpy, "filterpy"),
     "study_vs_python": (stages.study_against_python, "numpy"),
 }
-FLOWGRAPH = "flowgraph_vs_empty"
+FLOWGRAPH, PAYLOAD = "flowgraph_vs_empty", "payload_vs_stock"
 
 
 def run_benchmarks(announce: Callable[[str], None], *, with_gnuradio: bool) -> dict[str, Any]:
@@ -42,10 +42,12 @@ def run_benchmarks(announce: Callable[[str], None], *, with_gnuradio: bool) -> d
     if with_gnuradio:
         announce(FLOWGRAPH)
         compared[FLOWGRAPH] = _flowgraph(figures)
+        announce(PAYLOAD)
+        compared[PAYLOAD] = importlib.import_module("beamlink.bench.payload").against_stock()
         announce("streams")
         figures["samples_per_s"] = _streams()
     else:
-        skipped[FLOWGRAPH] = "needs GNU Radio"
+        skipped[FLOWGRAPH] = skipped[PAYLOAD] = "needs GNU Radio"
     ratios = {name: each.ratio for name, each in compared.items()} | dict.fromkeys(skipped)
     seconds = {name: {"ours": each.ours_s, "peer": each.peer_s} for name, each in compared.items()}
     return {"ratios": ratios, "seconds": seconds, "skipped": skipped, **figures}

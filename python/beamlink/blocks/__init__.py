@@ -8,6 +8,8 @@ from beamlink.blocks.ekf_tracker import EkfTracker
 from beamlink.blocks.feedback_channel import FeedbackChannel
 from beamlink.blocks.flowgraph import ReplayedLink, SimulatedLink, run_flowgraph
 from beamlink.blocks.framer import Framer
+from beamlink.blocks.ofdm_constellation import OfdmConstellation
+from beamlink.blocks.packet_counter import PacketCounter
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
 from beamlink.blocks.plumbing.codec import read_message
@@ -27,6 +29,8 @@ __all__ = [
     "EkfTracker",
     "FeedbackChannel",
     "Framer",
+    "OfdmConstellation",
+    "PacketCounter",
     "PilotCorrelator",
     "PilotSource",
     "RafController",

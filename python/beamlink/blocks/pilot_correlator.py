@@ -24,6 +24,7 @@ from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.protocol import Pilot
 
 MAX_AMPLITUDE = 1e9  # of a pilot over the noise; NaN fails this test too
+REMEASURE_TURNS = 32  # an unusual noise power may have been a passing overload
 TAG = ("turn", "remaining", "block", "time_s", "tx_beam", "rx_beam", "ack")
 
 
@@ -100,10 +101,11 @@ class PilotCorrelator(GuardedBlock):
                     f"between them may delay by up to {MAX_DELAY} samples, and must not silence them"
                 )
             self._use(chain)
-            self._unguarded = bool(chain.guard_samples or chain.tail_samples)
+            turn, guard, padding = unpack(tag, "turn", "guard_samples", "padding_samples")
+            self._unguarded = guard < chain.guard_samples or padding < chain.tail_samples
             if self._unguarded:
                 spacing = {"guard_samples": chain.guard_samples, "padding_samples": chain.tail_samples}
-                self.publish("pilots", pack(spacing, write_pilots(unpack(tag, "turn")[0], [])))
+                self.publish("pilots", pack(spacing, write_pilots(turn, [])))
         return True
 
     def _take_slot(self, tag: Any, start: int | None) -> None:
@@ -135,6 +137,8 @@ class PilotCorrelator(GuardedBlock):
 
     def _publish(self, more: dict[str, Any]) -> None:
         if self._turn is not None:
+            if self.chain.array_noise != 1 and self._turn % REMEASURE_TURNS == 0:
+                more["loopback"] = True
             self.publish("pilots", pack(more, write_pilots(self._turn, self._pilots)))
         self._turn, self._pilots = None, []
 

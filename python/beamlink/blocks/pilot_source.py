@@ -47,7 +47,8 @@ class PilotSource(RunSource):
         if not self._accepts((turn, slots[:1]), attempt, max(guard, padding)):
             return
         if loopback:
-            self.waiting.append(Tagged(LOOPBACK, pack({"turn": turn}), _silence(LOOPBACK_SAMPLES)))
+            spacing = pack({"turn": turn, "guard_samples": guard, "padding_samples": padding})
+            self.waiting.append(Tagged(LOOPBACK, spacing, _silence(LOOPBACK_SAMPLES)))
         closes = stream is not None or acked is not None
         pilot = np.concatenate([self._pilot, _silence(guard)]) if guard else self._pilot
         for sent, (slot, block, time_s, ack) in enumerate(slots, 1):

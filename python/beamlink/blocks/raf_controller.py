@@ -151,7 +151,7 @@ class RafController(GuardedBlock):
         if self._on_radio and has(message, "time_s"):
             (self._time_s,) = unpack(message, "time_s")
             self._vehicle.air.catch_up(self._time_s)
-        self._padding.answered()
+        self._padding.answered(measure_again=has(message, "loopback"))
         self._advance(
             Reception(pilots, optional(message, "acked_occasions", ()) if self._setup.profile else ())
         )

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -35,6 +36,7 @@ def summarise(run: Run, totals: Totals, wall_s: float, dropped_messages: int) ->
         "search": scenario.search.method,
         "tracker": scenario.tracker.method,
         "seed": scenario.seed,
+        "timing": msgspec.to_builtins(scenario.timing),
     }
 
 
@@ -87,6 +89,7 @@ def print_summary(run: Run, title: str, figures: dict[str, Any]) -> None:
         "Channel": title + ("" if setup.averaged else f", {scenario.carrier_hz / 1e9:g} GHz{snr}"),
         "Arrays": f"{_describe_array(setup.tx)} to {_describe_array(setup.rx)}",
         "Methods": f"{figures['search']} search, {figures['tracker']} tracker, seed {figures['seed']}",
+        "Timing": scenario.timing if isinstance(scenario.timing, str) else "the scenario's own",
         "Blocks": f"{blocks:,} of {setup.block_s * 1e3:g} ms{stopped}",
         "Rate": "unknown",
         "Outage": "unknown",
@@ -108,6 +111,10 @@ def print_summary(run: Run, title: str, figures: dict[str, Any]) -> None:
         rate, best = figures["rate_bps_hz"], figures["best_rate_bps_hz"]
         rows["Rate"] = f"{rate:.2f} bit/s/Hz, of {best:.2f} with the best beams and no overhead"
         rows["Outage"] = f"{figures['outage_fraction']:.1%} of blocks below {scenario.outage_db:g} dB SNR"
+    if "packets_sent" in figures:
+        sent, received = figures["packets_sent"], figures["packets_received"]
+        rows["Packets"] = f"{sent:,} sent, {received:,} received ({received / max(1, sent):.1%})"
+        rows["Throughput"] = f"{figures['throughput_bps'] / 1e3:,.0f} kbit/s"
     if scenario.radio:
         rows |= _radio_rows(figures)
     if figures["dropped_messages"]:

@@ -50,6 +50,18 @@ class FeedbackSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Packets:
+    """Packets sent over the beam through GNU Radio's OFDM modem."""
+
+    sample_rate_hz: float = 1e6
+    packet_bytes: int = 96
+
+    def __post_init__(self) -> None:
+        check_number("sample_rate_hz", self.sample_rate_hz, 0, strict=True)
+        check_integer("packet_bytes", self.packet_bytes, 1, 1000)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Scenario:
     version: int = VERSION
     seed: int = 1
@@ -78,6 +90,8 @@ class Scenario:
     rays: Rays = field(default_factory=Rays)
     drive: Drive = field(default_factory=Drive)
     sweeps: Sweeps = field(default_factory=Sweeps)
+    packets: Packets | None = None
+    """None sends only pilots."""
     radio: Radio | None = None
     """None simulates. With radios, the channel's settings are their emulator's."""
 

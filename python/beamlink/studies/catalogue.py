@@ -17,6 +17,7 @@ from beamlink.studies import (
     paper_tracking,
     plus_search,
     plus_tracking,
+    timing,
 )
 from beamlink.studies.findings import Findings
 from beamlink.studies.plots import render
@@ -45,7 +46,9 @@ PLUS: dict[str, Study] = {
     "plus-parked": plus_tracking.parked,
     "plus-paper-model": paper_model.paper_model,
 }
-STUDIES = PAPER | PLUS | {"data": outside_data.data}
+STUDIES = (
+    PAPER | PLUS | {"timing": timing.profiles, "turnaround": timing.turnaround, "data": outside_data.data}
+)
 GROUPS = {"all": [*PAPER], "plus": [*PLUS]}
 PLOT_FORMATS = ("png", "pdf")
 

@@ -48,7 +48,9 @@ def passes(
     }
 
 
-def blockages(rng: np.random.Generator, runs: int, *, methods: Methods) -> dict[str, Any]:
+def blockages(
+    rng: np.random.Generator, runs: int, *, methods: Methods, timing: str = "ideal"
+) -> dict[str, Any]:
     """The milliseconds from a blockage's end until the link is aligned, and stays so for 10 blocks."""
     recoveries = []
     for _ in range(runs):
@@ -57,7 +59,7 @@ def blockages(rng: np.random.Generator, runs: int, *, methods: Methods) -> dict[
         values["road"]["start_m"] = -np.sign(values["road"]["speed_mps"]).item() * rng.uniform(0, 40)
         values["blocks"] = round(1000 * (start_s + BLOCKAGE_S + AFTER_S))
         values["channel"] = {"blockages": [{"start_s": start_s, "duration_s": BLOCKAGE_S, "loss_db": 35}]}
-        trace = run_link(values, methods)
+        trace = run_link(values | {"timing": timing}, methods)
         aligned = trace["loss_db"][trace["time_s"] >= start_s + BLOCKAGE_S] <= ALIGNED_DB
         settled = np.flatnonzero(np.convolve(aligned, np.ones(10), "valid") == 10)
         recoveries.append(settled[0] if len(settled) else 1000 * AFTER_S)

@@ -24,7 +24,7 @@ class Padding:
         if attempt > 1 or self._flush_samples:  # one repeat is enough for a lost message
             self._flush_samples = min(MOST, max(FIRST, GROWTH * self._flush_samples))
 
-    def answered(self) -> None:
-        self.loopback, self._calm = False, self._calm + 1
+    def answered(self, *, measure_again: bool) -> None:
+        self.loopback, self._calm = measure_again, self._calm + 1
         if self._calm % CALM_TURNS == 0:
             self._flush_samples = self._flush_samples // 2 if self._flush_samples > FIRST else 0

@@ -14,6 +14,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from beamlink.cli import radio_run
 from beamlink.cli.gnuradio_setup import require_gnuradio
 from beamlink.cli.interruption import interruption
+from beamlink.cli.packet_run import PacketRun
 from beamlink.cli.run_outputs import RunOutputs
 from beamlink.cli.scenario_arguments import add_channel, add_scenario, overrides_of
 from beamlink.cli.summary import describe, print_summary, summarise
@@ -58,10 +59,14 @@ def execute(arguments: argparse.Namespace) -> int:
         on_radio = run.scenario.radio is not None
         graph = radio_run.build_graph(arguments, run, stack) if on_radio else _graph(run, recording)
         outputs.attach(graph)
+        settings = None if recording else run.scenario.packets
+        packets = settings and PacketRun(graph, settings, run.scenario.seed)
         for note in [*run.notes, *(run.channel.notes if run.channel else ())]:
             print(f"beamlink: {note}", file=sys.stderr)
         with interruption() as interrupted:
             figures = _run(graph, run, interrupted)
+            if packets:
+                figures |= packets.figures(figures["blocks"] * run.link.setup.block_s)
             if on_radio:
                 figures |= radio_run.figures(graph, emulated=arguments.emulate)
             outputs.finish(complete=not figures["interrupted"])
