@@ -25,10 +25,17 @@ templates:
 documentation: |-
   Writes the combiner's tagged slots as a SigMF recording, with an annotation a slot that gives its beams.
 
+  Link: the Link variable that both ends share.
   File: NAME.sigmf-meta. The samples go beside it, in NAME.sigmf-data.
-  Pilot samples: as at the Pilot Source.
+  Pilot samples: the length of a pilot, in samples, as at the Pilot Source.
+  Carrier: in Hz, for the metadata; 0 leaves it out.
 
-  reports, held (in): as at the Scorer. With both, the data beams are stored; without, a replay infers them.
-  feedback (in): from the RAF Controller, to store the vehicle's messages.
+  in: the combiner's samples, with their "slot" tags.
+  reports (in): from the RAF Controller: blocks, states, rx_beams and each block's cost.
+  held (in): from the TX Controller: block and tx_beams. With both, the data beams are stored; without, a replay
+      infers them.
+  feedback (in): from the RAF Controller, to store each message's block and bits.
+
+  Reference: docs/formats.md.
 
 file_format: 1

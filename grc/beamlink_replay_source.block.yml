@@ -22,7 +22,12 @@ documentation: |-
   A SigMF recording, in place of the pilot source, both arrays and the channel. It feeds the Pilot Correlator.
   The controllers then follow the recorded beams, whatever their methods. The Link needs the recorded arrays.
 
+  File: the recording's NAME.sigmf-meta.
+
   slots (in): from the TX Controller. The first message starts the replay.
-  tx_beams, rx_beams (in): the controllers' own choices, which a replay ignores.
+  tx_beams (in), rx_beams (in): the controllers' own slots and beams, which a replay ignores.
+  out: the recorded pilots, with their "slot" tags.
+
+  Reference: docs/formats.md.
 
 file_format: 1

@@ -39,7 +39,7 @@ def _stock() -> list[Any]:
     return [*spread(), *combine(), *path, *spread(), *combine()]
 
 
-class _Noise(gr.hier_block2):  # type: ignore[misc]
+class _Noise(gr.hier_block2):
     def __init__(self) -> None:
         stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "noise", stream, stream)
