@@ -129,7 +129,7 @@ class GuardedBlock(LeanBlock):
 
 def enlarge_buffer(block: GuardedBlock, elements: int) -> None:
     """GNU Radio's own buffer holds so few vectors that a payload's time would go on calls."""
-    block.set_min_output_buffer(max(64, VECTOR_BUFFER_BYTES // (8 * elements)))
+    block.set_min_output_buffer(0, max(64, VECTOR_BUFFER_BYTES // (8 * elements)))
 
 
 def running(kind: type[Block]) -> list[Block]:
