@@ -6,7 +6,10 @@ flags: [show_id, python]
 parameters:
 - {id: file, label: File, dtype: file_open, default: ''}
 - {id: link, label: Link, dtype: raw, default: link}
-- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25'}
+- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25', hide: "${ 'all' if budget else 'none' }"}
+- {id: budget, label: Link budget, dtype: raw, default: None, hide: "${ 'none' if budget else 'part' }"}
+- {id: tx_mount, label: Base station mount, dtype: raw, default: None, hide: part}
+- {id: rx_mount, label: Vehicle mount, dtype: raw, default: None, hide: part}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: part}
 - {id: vehicle, label: SUMO vehicle, dtype: string, default: '', hide: part}
@@ -68,6 +71,7 @@ templates:
   var_make: |-
     self.${id} = ${id} = beamlink.channels.make_channel(
         ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
+        budget=${budget}, tx_mount=${tx_mount}, rx_mount=${rx_mount},
         source=beamlink.channels.Drive(
             file=${file} or beamlink.example_path("data/drive.csv"), vehicle=${vehicle} or None,
     % if placed != 'beside':
@@ -89,6 +93,8 @@ documentation: |-
   The true channel of a car on a recorded route, for the V2I Channel and the Scorer to refer to.
 
   File: CSV, GPX or SUMO's FCD output; empty for the example.
+  Link budget: a Link Budget block, in place of the aligned SNR.
+  Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
   Aligned SNR: one pilot with both narrow beams on the path, at the route's mean path gain.
   Position: east, north and up in metres; or latitude, longitude and metres above the road.
   Base station axis: the azimuth of its array, from east towards north. None lays it along the road.

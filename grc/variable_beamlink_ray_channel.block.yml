@@ -6,7 +6,10 @@ flags: [show_id, python]
 parameters:
 - {id: file, label: File, dtype: file_open, default: ''}
 - {id: link, label: Link, dtype: raw, default: link}
-- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25'}
+- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25', hide: "${ 'all' if budget else 'none' }"}
+- {id: budget, label: Link budget, dtype: raw, default: None, hide: "${ 'none' if budget else 'part' }"}
+- {id: tx_mount, label: Base station mount, dtype: raw, default: None, hide: part}
+- {id: rx_mount, label: Vehicle mount, dtype: raw, default: None, hide: part}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: part}
 - {id: tx_axis_deg, label: Base station axis (deg), dtype: raw, default: None, hide: part}
@@ -36,6 +39,7 @@ templates:
   var_make: |-
     self.${id} = ${id} = beamlink.channels.make_channel(
         ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
+        budget=${budget}, tx_mount=${tx_mount}, rx_mount=${rx_mount},
         source=beamlink.channels.Rays(
             file=${file} or beamlink.example_path("data/rays.csv"),
             tx_axis_deg=${tx_axis_deg}, step_s=${step_s}, add_carrier_phase=${add_carrier_phase}),
@@ -52,6 +56,8 @@ documentation: |-
   The true channel from a table of ray-traced paths, for the V2I Channel and the Scorer to refer to.
 
   File: a row a path; empty for the example.
+  Link budget: a Link Budget block, in place of the aligned SNR.
+  Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
   Aligned SNR: the paths are scaled so that the strongest has this SNR on average.
   Base station axis: the azimuth of its array. None lays it along the road.
   Step: for a file with steps in place of times. None takes 0.1 s.

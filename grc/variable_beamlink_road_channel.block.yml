@@ -5,7 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - {id: link, label: Link, dtype: raw, default: link}
-- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25'}
+- {id: snr_db, label: Aligned SNR (dB), dtype: real, default: '25', hide: "${ 'all' if budget else 'none' }"}
+- {id: budget, label: Link budget, dtype: raw, default: None, hide: "${ 'none' if budget else 'part' }"}
+- {id: street, label: Street, dtype: raw, default: None, hide: "${ 'none' if street else 'part' }"}
+- {id: tx_mount, label: Base station mount, dtype: raw, default: None, hide: part}
+- {id: rx_mount, label: Vehicle mount, dtype: raw, default: None, hide: part}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: part}
 - {id: distance_m, label: Distance to lane (m), dtype: real, default: '10'}
@@ -65,6 +69,7 @@ templates:
   var_make: |-
     self.${id} = ${id} = beamlink.channels.make_channel(
         ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
+        budget=${budget}, street=${street}, tx_mount=${tx_mount}, rx_mount=${rx_mount},
         source=beamlink.channels.Road(
             distance_m=${distance_m}, length_m=${length_m}, speed_mps=${speed_mps}, braking_mps2=${braking_mps2},
             speed_noise_mps=${speed_noise_mps}, lane_change_m=${lane_change_m}, array_yaw_deg=${array_yaw_deg},
@@ -85,6 +90,9 @@ documentation: |-
   The true channel of a car passing the base station, for the V2I Channel and the Scorer to refer to.
   With a Start of None the pass is centred on the base station. When it ends, the next car enters.
 
+  Link budget: a Link Budget block, in place of the aligned SNR.
+  Street: a Street block, for walls, the ground and trucks.
+  Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
   Aligned SNR: one pilot with both narrow beams on the path, at the pass's mean path gain.
   Speed: negative drives the other way, and 0 parks.
   Gain: Gauss-Markov is the paper's Rayleigh gain, correlated from one block to the next.

@@ -1,6 +1,6 @@
 """Find and hold a millimetre-wave beam between a roadside base station and a moving vehicle."""
 
-from beamlink.arrays import ULA, UPA, BeamTable
+from beamlink.arrays import ULA, UPA, BeamTable, PlanarTable, steering_weights
 from beamlink.errors import BadInput
 from beamlink.files.shipped import example_path
 from beamlink.link.api import Alignment, Block, align, follow
@@ -28,6 +28,7 @@ __all__ = [
     "MinFeedback",
     "NrSearch",
     "NrTracker",
+    "PlanarTable",
     "Race",
     "Raf",
     "RafPlus",
@@ -38,4 +39,5 @@ __all__ = [
     "align",
     "example_path",
     "follow",
+    "steering_weights",
 ]

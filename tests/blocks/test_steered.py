@@ -3,8 +3,9 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 
-from beamlink import ULA, BadInput
+from beamlink import ULA, UPA, BadInput
 from beamlink.blocks import Beamformer, Combiner
+from beamlink.blocks.plumbing.beam_changes import write_beam
 
 ARRAY = ULA(4)
 AT_60 = np.array([1, -1j, -1, 1j]) / 2
@@ -24,6 +25,25 @@ def test_an_angle_parameter_steers_both_blocks():
     spread, _ = run(Beamformer(ARRAY, 60), SAMPLES, 1, 4)
     np.testing.assert_allclose(spread, np.outer(SAMPLES, AT_60), atol=1e-6)
     np.testing.assert_allclose(run(Combiner(ARRAY, 60), spread, 4, 1)[0][:, 0], SAMPLES, atol=1e-6)
+
+
+def test_a_panel_is_steered_by_azimuth_and_elevation():
+    block = Beamformer(panel := UPA(2, 4), 90, elevation_deg=30)
+    np.testing.assert_allclose(block.weights(), panel.manifold(0, 0.5), atol=1e-9)
+    for message, (u, v), dropped in (
+        ({"azimuth_deg": 30}, (0.75**0.5 / 2, 0.5), 0),
+        ({"azimuth_deg": -30, "elevation_deg": 0}, (-0.5, 0), 0),
+        ({"angle_deg": 60, "elevation_deg": -30}, (0.5, -0.5), 0),
+        ({"angle_deg": 10, "elevation_deg": 60}, (0.5, -0.5), 1),  # no such direction
+        ({"beam": 1, "elevation_deg": 0}, (0.5, -0.5), 2),
+    ):
+        block.on_steer(pmt.to_pmt(message))
+        np.testing.assert_allclose(block.weights(), panel.manifold(u, v), atol=1e-9)
+        assert block.dropped == dropped
+    told = pmt.to_python(write_beam(panel, panel.beam_towards(0.5, v=-0.5), 0.0))
+    assert [told[key] for key in ("angle_deg", "azimuth_deg", "elevation_deg")] == pytest.approx(
+        [60, 35.2644, -30]
+    )
 
 
 @pytest.mark.parametrize(

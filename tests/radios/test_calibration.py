@@ -37,6 +37,17 @@ def test_calibration_finds_the_order_and_comes_within_half_a_decibel(
     assert 10 * np.log10(np.sum(np.abs(true) ** 2) / snr) < 0.5
 
 
+def test_a_panel_is_calibrated_from_its_horizon(command, root, tmp_path):
+    panel = ["--set", "rx={elements: null, rows: 2, columns: 4}", "--set", FAULTS]
+    done = command(
+        "calibrate", root / "examples/phaser.yml", "--emulate", "--keep-order", "--angle", 60, *panel
+    )
+    assert done.returncode == 0, done.stderr
+    error_deg = np.subtract(json.loads((tmp_path / "calibration.json").read_text())["phase_deg"], PHASES_DEG)
+    assert np.abs((error_deg + 180) % 360 - 180).max() < 15
+    assert Calibration.ideal(8, mirror=True, columns=4).positions == (4, 3, 2, 1, 8, 7, 6, 5)
+
+
 def test_a_dead_latch_stops_a_calibration_and_spares_the_old_file(command, root, tmp_path):
     (tmp_path / "calibration.json").write_text("old")
     done = command(

@@ -17,10 +17,16 @@ class Beamformer(SteeredBlock):
     end_name = "tx"
 
     def __init__(
-        self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False, streams: bool = False
+        self,
+        array: Array,
+        angle_deg: float | None = None,
+        *,
+        scheduled: bool = False,
+        streams: bool = False,
+        elevation_deg: float = 0.0,
     ) -> None:
         ports: Any = [np.complex64], element_ports(array, streams)
-        super().__init__("ULA Beamformer", ports, array, angle_deg, scheduled)
+        super().__init__("ULA Beamformer", ports, array, angle_deg, scheduled, elevation_deg)
         self._streams = streams
         if not streams:
             enlarge_buffer(self, array.elements)

@@ -17,10 +17,16 @@ class Combiner(SteeredBlock):
     end_name = "rx"
 
     def __init__(
-        self, array: Array, angle_deg: float | None = None, *, scheduled: bool = False, streams: bool = False
+        self,
+        array: Array,
+        angle_deg: float | None = None,
+        *,
+        scheduled: bool = False,
+        streams: bool = False,
+        elevation_deg: float = 0.0,
     ) -> None:
         ports: Any = element_ports(array, streams), [np.complex64]
-        super().__init__("ULA Combiner", ports, array, angle_deg, scheduled)
+        super().__init__("ULA Combiner", ports, array, angle_deg, scheduled, elevation_deg)
         self._streams = streams
 
     def apply(self, weights: ComplexArray, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:

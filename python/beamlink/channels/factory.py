@@ -20,7 +20,7 @@ from beamlink.channels.street import Street
 from beamlink.errors import BadInput, check_integer, check_number
 from beamlink.protocol import Setup
 
-ROAD, EFFECTS, MOUNT = Road(), Effects(), Mount()
+ROAD, EFFECTS = Road(), Effects()
 MAST_M, ROOF_M = 5.0, 1.6  # TR 37.885's roadside unit and car, for a height that is needed and not given
 
 
@@ -34,8 +34,8 @@ def make_channel(
     seed: int = 1,
     budget: LinkBudget | None = None,
     street: Street | None = None,
-    tx_mount: Mount = MOUNT,
-    rx_mount: Mount = MOUNT,
+    tx_mount: Mount | None = None,
+    rx_mount: Mount | None = None,
 ) -> PathChannel:
     """The channel of a car on a straight `Road`, on a recorded `Drive`, or among traced `Rays`.
 
@@ -44,6 +44,7 @@ def make_channel(
     """
     check_number("carrier_hz", carrier_hz, 1e6, 1e13)
     check_integer("seed", seed, 0)
+    tx_mount, rx_mount = tx_mount or Mount(), rx_mount or Mount()
     _check_fit(source, street, tx_mount, rx_mount)
 
     def along(trajectory: Trajectory) -> Propagation:

@@ -25,6 +25,7 @@ class RunPlot:
 
     def __init__(self, output: OutputFile, title: str, setup: Setup) -> None:
         self._steers = {"tx": setup.tx.cells > 1, "rx": setup.rx.cells > 1 or setup.tx.cells == 1}
+        self._panels = {"tx": len(setup.tx.axes) > 1, "rx": len(setup.rx.axes) > 1}
         self._format = plot_format(output.path)
         self._output, self._title = output, title
         self._points: list[Row] = []
@@ -43,11 +44,15 @@ class RunPlot:
             self._seen += 1
 
     def finish(self) -> None:
-        figure = Figure(figsize=(9, 8))
+        heights = (3, 2, 2, 2) if any(self._panels.values()) else (3, 2, 2)
+        figure = Figure(figsize=(9, 1 + sum(heights)))
         FigureCanvasAgg(figure)
-        angles, loss, rate = figure.subplots(3, sharex=True, height_ratios=(3, 2, 2))
+        angles, *elevations, loss, rate = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         figure.subplots_adjust(left=0.08, right=0.92, bottom=0.07, top=0.95, hspace=0.07)
-        self._draw_angles(angles)
+        self._draw_angles(angles, "angle", self._steers, "Angle from the array's axis (°)")
+        angles.legend(loc="upper center", ncols=2, fontsize="small")
+        for axes in elevations:
+            self._draw_angles(axes, "elevation", self._panels, "Elevation (°)")
         self._draw_loss(loss)
         self._draw_rate(rate)
         angles.set_title(self._title, parse_math=False)
@@ -59,16 +64,15 @@ class RunPlot:
     def _column(self, name: str) -> list[float]:
         return [getattr(point, name) for point in self._points]
 
-    def _draw_angles(self, axes: Axes) -> None:
+    def _draw_angles(self, axes: Axes, angle: str, steers: dict[str, bool], label: str) -> None:
         times = self._column("time_s")
         for end, place, colour in (("tx", "base station", "tab:blue"), ("rx", "vehicle", "tab:green")):
-            true, estimated = (_broken(self._column(f"{kind}{end}_angle_deg")) for kind in ("true_", ""))
+            true, estimated = (_broken(self._column(f"{kind}{end}_{angle}_deg")) for kind in ("true_", ""))
             if np.isfinite(true).any():
                 axes.plot(times, true, color=colour, alpha=0.3, linewidth=5, label=f"{place}, true")
-            if self._steers[end]:
+            if steers[end]:
                 axes.plot(times, estimated, color=colour, linewidth=1, label=f"{place}, estimated")
-        axes.set_ylabel("Angle from the array's axis (°)")
-        axes.legend(loc="upper center", ncols=2, fontsize="small")
+        axes.set_ylabel(label)
         axes.margins(y=0.15)
         axes.grid(alpha=0.3)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from beamlink.arrays import Array, ComplexArray, angle_deg
+from beamlink.arrays.directions import azimuth_deg, beam_elevation_deg
 from beamlink.errors import BadInput, check_integer, check_number
 from beamlink.link.feedback_loss import FeedbackLoss
 from beamlink.link.loop import Loop, Sounder
@@ -20,9 +21,21 @@ from beamlink.tracking import DEFAULT_TRACKER, Hold
 Measure = Callable[[ComplexArray, ComplexArray, float], complex]
 
 
+class _Azimuths:
+    """Each beam's azimuth from broadside, as `steering_weights` takes it."""
+
+    @property
+    def tx_azimuth_deg(self: Any) -> float:
+        return azimuth_deg(self.tx_angle_deg, self.tx_elevation_deg)
+
+    @property
+    def rx_azimuth_deg(self: Any) -> float:
+        return azimuth_deg(self.rx_angle_deg, self.rx_elevation_deg)
+
+
 @dataclass(frozen=True, eq=False)
-class Alignment:
-    """What a search found, and what it cost. Angles are from each array's axis."""
+class Alignment(_Azimuths):
+    """What a search found, and what it cost. Angles are from each array's horizontal axis."""
 
     tx_weights: ComplexArray
     rx_weights: ComplexArray
@@ -37,6 +50,9 @@ class Alignment:
     feedback_bits: int
     elapsed_s: float = 0.0
     """From the start until both ends were on these beams."""
+    tx_elevation_deg: float = 0.0
+    """Above the array's own horizon; 0 for an array of one axis."""
+    rx_elevation_deg: float = 0.0
 
     @property
     def outage(self) -> bool:
@@ -45,7 +61,7 @@ class Alignment:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Block(_Azimuths):
     """One transmission block: the weights used for its data, and what it cost."""
 
     time_s: float
@@ -59,6 +75,9 @@ class Block:
     feedback_bits: int
     overhead: float = 0.0
     """The share of the block that pilots and messages took."""
+    tx_elevation_deg: float = 0.0
+    """Above the array's own horizon; 0 for an array of one axis."""
+    rx_elevation_deg: float = 0.0
 
 
 def align(
@@ -97,6 +116,7 @@ def align(
         pilots=cost.pilots,
         feedback_bits=cost.feedback_bits,
         elapsed_s=loop.vehicle.air.elapsed_s,
+        **_elevations(setup, found.tx_beam, found.rx_beam),
     )
 
 
@@ -147,8 +167,16 @@ def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def _block(setup: Setup, report: Report, tx_beam: int) -> Block:
     beams = _beams(setup, tx_beam, report.rx_beam)
+    elevations = _elevations(setup, tx_beam, report.rx_beam)
     cost = report.pilots, report.feedback_bits, report.overhead
-    return Block(report.block * setup.block_s, report.state, *beams, *cost)
+    return Block(report.block * setup.block_s, report.state, *beams, *cost, **elevations)
+
+
+def _elevations(setup: Setup, tx_beam: int, rx_beam: int) -> dict[str, Any]:
+    return {
+        "tx_elevation_deg": beam_elevation_deg(setup.tx, tx_beam),
+        "rx_elevation_deg": beam_elevation_deg(setup.rx, rx_beam),
+    }
 
 
 def _beams(setup: Setup, tx_beam: int, rx_beam: int) -> tuple[ComplexArray, ComplexArray, float, float]:

@@ -19,12 +19,13 @@ class BeamMap:
         self.calibration = (
             read_calibration(device.calibration, array.elements)
             if device.calibration
-            else Calibration.ideal(array.elements, device.mirror)
+            else Calibration.ideal(array.elements, device.mirror, getattr(array, "columns", None))
         )
 
     def beam(self, index: int) -> Beam:
         if self.abilities.table:
-            number = self.array.beam_towards(-self.array.beam_cos(index)) if self._mirror else index
+            u, *upward = self.array.beam_cosines(index)
+            number = self.array.beam_at([-u, *upward]) if self._mirror else index
             return Beam(number, self.array.weights(number))
         wanted = self.array.weights(index)[np.array(self.calibration.positions) - 1]
         response = self.calibration.response

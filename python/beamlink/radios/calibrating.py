@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from beamlink.arrays import ULA, ComplexArray, RealArray, angle_deg
+from beamlink.arrays import ULA, UPA, ComplexArray, RealArray, angle_deg
 from beamlink.errors import BadInput, RunFailed
 from beamlink.radios.beam_map import BeamMap
 from beamlink.radios.calibration import Calibration
@@ -26,8 +26,13 @@ def calibrate(
     source_deg: float,
     moved: tuple[float, Callable[[float], None]] | None = None,
 ) -> Calibration:
-    """`moved` is a second angle, and what puts the source there. Without it the order stays as it is."""
+    """`moved` is a second angle, and what puts the source there. Without it the order stays as it is.
+
+    A panel's source is on its horizon, where all rows are alike.
+    """
     array = calibratable(beam_map)
+    if moved and len(array.axes) > 1:
+        raise BadInput("a source on the horizon cannot tell a panel's rows apart; use --keep-order")
     responses, positions = measure_responses(powers, array.elements), beam_map.calibration.positions
     step_cycles = array.spacing * math.cos(math.radians(source_deg))
     if moved:
@@ -35,15 +40,16 @@ def calibrate(
         move_source(second_deg)
         change = measure_responses(powers, array.elements) / responses
         positions = find_positions(change, array.spacing * math.cos(math.radians(second_deg)) - step_cycles)
-    errors = responses * np.exp(2j * np.pi * step_cycles * np.array(positions))
+    columns = (np.array(positions) - 1) % array.axes[0].elements
+    errors = responses * np.exp(2j * np.pi * step_cycles * columns)
     gain = np.maximum(np.abs(errors) / np.abs(errors).max(), 0.01).round(4)
     phase_deg = np.degrees(np.angle(errors / errors[0])).round(2) + 0.0
     return Calibration(tuple(gain.tolist()), tuple(phase_deg.tolist()), positions)
 
 
-def calibratable(beam_map: BeamMap) -> ULA:
+def calibratable(beam_map: BeamMap) -> ULA | UPA:
     array = beam_map.array
-    if not (isinstance(array, ULA) and array.elements > 1 and beam_map.abilities.gain_control):
+    if not (isinstance(array, ULA | UPA) and array.elements > 1 and beam_map.abilities.gain_control):
         raise BadInput("a calibration needs two or more elements, with free weights and gain control")
     return array
 

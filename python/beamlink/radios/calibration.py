@@ -35,9 +35,12 @@ class Calibration:
             raise BadInput("positions must hold each number from 1 to the number of elements once")
 
     @classmethod
-    def ideal(cls, elements: int, mirror: bool = False) -> "Calibration":
-        positions = tuple(range(1, elements + 1))
-        return cls((1.0,) * elements, (0.0,) * elements, positions[::-1] if mirror else positions)
+    def ideal(cls, elements: int, mirror: bool = False, columns: int | None = None) -> "Calibration":
+        """`mirror` reverses each row of a panel that has so many `columns`."""
+        rows = np.arange(1, elements + 1).reshape(-1, columns or elements)
+        return cls(
+            (1.0,) * elements, (0.0,) * elements, tuple((rows[:, ::-1] if mirror else rows).ravel().tolist())
+        )
 
     @property
     def response(self) -> ComplexArray:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
-from beamlink.arrays import ULA, Array, BeamTable, ComplexArray
+from beamlink.arrays import ULA, UPA, Array, BeamTable, ComplexArray, PlanarTable
 from beamlink.errors import BadInput, check_integer, check_number
 
 
@@ -29,14 +29,15 @@ class Abilities:
 
     def restrict(self, array: Array, end: str) -> Array:
         """The array that the search and the tracker may assume, from the one that the scenario describes."""
-        if self.table != isinstance(array, BeamTable):
+        if self.table != isinstance(array, BeamTable | PlanarTable):
             needs = f"a table of beams; set {end}.beams or {end}.patterns"
             needs = needs if self.table else f"free weights; describe it with {end}.elements, not a table"
             raise BadInput(f"the device in radio.{end} has {needs}")
         if self.size not in (None, array.elements):
-            key = f"{end}.{'beams' if self.table else 'elements'}"
+            size = "beams" if self.table else "rows times columns" if isinstance(array, UPA) else "elements"
+            key = f"{end}.{size}"
             raise BadInput(f"{key} is {array.elements}, and the device has {self.size}; make them agree")
-        if not isinstance(array, ULA):
+        if not isinstance(array, ULA | UPA):
             return array
         bits = min(filter(None, (array.phase_bits, self.phase_bits)), default=None)
         return replace(array, phase_bits=bits, phase_only=array.phase_only or not self.gain_control)

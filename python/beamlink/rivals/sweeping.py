@@ -8,9 +8,9 @@ from typing import Any
 
 from beamlink.arrays import Array
 from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Tracking
-from beamlink.rivals.codebook import Sector, beamwidths_apart, neighbours, sectors, uphill
+from beamlink.rivals.codebook import Sector, beamwidths_apart, neighbours, sectors
 from beamlink.rivals.schedule import Schedule, SweepingTransmitter, part_of, refining_pilots, write_report
-from beamlink.rivals.training import Pair, Sweep, Tally, Training, refine
+from beamlink.rivals.training import Pair, Sweep, Tally, Training, climbed, refine
 
 LEVEL_S = 0.1  # the time constant with which the recent level forgets a stronger past
 NOISE_PEAK = 4.0  # in noise powers: the best of a round's pilots seldom exceeds it without a path
@@ -162,11 +162,8 @@ class _Session:
         if power < max(least, NOISE_PEAK * setup.measurement.has_scale):
             self._failures += 1
             return
-        tx_powers = {pair.tx_beam: pair.power for pair in ranked if pair.rx_beam == serving.rx_beam}
-        rx_powers = {pair.rx_beam: pair.power for pair in ranked if pair.tx_beam == held}
-        tx_beam = uphill(setup.tx, held, self._schedule.step, tx_powers)
-        rx_beam = uphill(setup.rx, serving.rx_beam, self._schedule.step, rx_powers)
-        self._serving, self._failures = Pair(power, tx_beam, rx_beam), 0
+        beams = held, serving.rx_beam
+        self._serving, self._failures = climbed(setup, ranked, beams, self._schedule.step, beams), 0
 
     def _seek_candidate(self, pilots: Sequence[Pilot]) -> None:
         """Refine the best SSB beam, if it promises about as much as the serving beams and is not theirs."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from beamlink.protocol import Pilot, Setup
 from beamlink.protocol.bits import decode, encode
-from beamlink.rivals.codebook import Sector, neighbours, read_beam, sectors, write_beam
+from beamlink.rivals.codebook import Sector, neighbours, read_beam, sectors, uphill, write_beam
 
 FINE_STEP = 1 / 3  # beamwidths: three such places share a cell evenly
 INSIDE, HOLD, AROUND, FOUND = KINDS = range(4)
@@ -91,29 +91,50 @@ class Tally:
 def refine(orders: Orders, tx_sector: int, rx_sector: Sector, most_repeats: int = 1) -> Training[Pair | None]:
     """From a pair of sectors to a pair of fine beams. None if a sweep was not heard."""
     tx_beams, rx_beams = orders.sectors[tx_sector].narrow_beams, rx_sector.narrow_beams
-    best: Pair | None = Pair(0.0, tx_beams[0], rx_beams[0])
+    tx_beam, rx_beam = tx_beams[0], rx_beams[0]
     if len(tx_beams) > 1:
-        best = yield from _best_of(orders, Sweep(Order(INSIDE, tx_sector), [rx_sector.beam]), most_repeats)
-    if best and len(rx_beams) > 1:
-        best = yield from _best_of(orders, Sweep(Order(HOLD, best.tx_beam), rx_beams), most_repeats)
-    elif best:
-        best = best._replace(rx_beam=rx_beams[0])
-    return best and (yield from polish(orders, best.tx_beam, best.rx_beam, most_repeats))
+        if not (
+            heard := (
+                yield from _hear(orders, Sweep(Order(INSIDE, tx_sector), [rx_sector.beam]), most_repeats)
+            )
+        ):
+            return None
+        tx_beam = heard[0].tx_beam
+    if len(rx_beams) > 1:
+        if not (heard := (yield from _hear(orders, Sweep(Order(HOLD, tx_beam), rx_beams), most_repeats))):
+            return None
+        rx_beam = heard[0].rx_beam
+    return (yield from polish(orders, tx_beam, rx_beam, most_repeats))
 
 
 def polish(orders: Orders, tx_beam: int, rx_beam: int, most_repeats: int) -> Training[Pair | None]:
-    """The best of a pair's fine neighbours."""
+    """The best of a pair's fine neighbours, along each axis."""
     rx_beams = list(dict.fromkeys([rx_beam, *neighbours(orders.setup.rx, rx_beam, FINE_STEP)]))
-    return (yield from _best_of(orders, Sweep(Order(AROUND, tx_beam), rx_beams), most_repeats))
+    if not (heard := (yield from _hear(orders, Sweep(Order(AROUND, tx_beam), rx_beams), most_repeats))):
+        return None
+    return climbed(orders.setup, heard, (tx_beam, rx_beam), FINE_STEP, heard[0][1:])
 
 
-def _best_of(orders: Orders, sweep: Sweep, most_repeats: int) -> Training[Pair | None]:
-    """Repeat a sweep until its best pair stands out from the noise."""
+def climbed(
+    setup: Setup, ranked: Sequence[Pair], beams: tuple[int, int], step: float, held: tuple[int, int]
+) -> Pair:
+    """Each end goes uphill from `beams`, by the powers with the other end on its `held` beam."""
+    tx_powers = {pair.tx_beam: pair.power for pair in ranked if pair.rx_beam == held[1]}
+    rx_powers = {pair.rx_beam: pair.power for pair in ranked if pair.tx_beam == held[0]}
+    tx_beam, rx_beam = (
+        uphill(setup.tx, beams[0], step, tx_powers),
+        uphill(setup.rx, beams[1], step, rx_powers),
+    )
+    return Pair(ranked[0].power, tx_beam, rx_beam)
+
+
+def _hear(orders: Orders, sweep: Sweep, most_repeats: int) -> Training[list[Pair]]:
+    """Repeat a sweep until its best pair stands out from the noise. The pairs come strongest first."""
     setup, tally = orders.setup, Tally()
     for _ in range(most_repeats):
         if not (pilots := (yield sweep)):
-            return None
+            break
         tally.add(pilots)
         if not setup.measurement.has_scale or tally.chance_of_noise() < setup.target_error / 4:
             break
-    return tally.ranked()[0]
+    return tally.ranked()

@@ -35,6 +35,11 @@ class Row(NamedTuple):
     outage: float = math.nan
     """1 or 0, as is `within_1db`."""
     within_1db: float = math.nan
+    tx_elevation_deg: float = math.nan
+    """Of the data beam, above the array's own horizon; 0 for an array of one axis."""
+    rx_elevation_deg: float = math.nan
+    true_tx_elevation_deg: float = math.nan
+    true_rx_elevation_deg: float = math.nan
 
 
 def rate_bps_hz(snr: RealArray, overhead: RealArray | float = 0.0) -> RealArray:

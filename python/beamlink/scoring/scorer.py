@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from beamlink.arrays import RealArray
+from beamlink.arrays.directions import beam_elevation_deg
 from beamlink.link.messages import Report
 from beamlink.protocol import Setup
 from beamlink.scoring.rows import CLOSE_DB, OUTAGE_DB, WORST_DB, Row, rate_bps_hz
@@ -13,6 +14,8 @@ from beamlink.scoring.totals import Totals
 
 
 class Truth(Protocol):
+    """It may also have `upward_cosines(times_s)`, as a `Channel` has."""
+
     def powers(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
     ) -> tuple[RealArray, RealArray]:
@@ -75,4 +78,15 @@ class Scoring:
         rest = np.array([range_m, rate_bps_hz(chosen, overhead), rate_bps_hz(best), overhead, outage, close])
         angles = np.degrees(np.arccos(np.clip([tx_cos, rx_cos, true_tx, true_rx], -1, 1))).tolist()
         columns = times.tolist(), states, pilots, bits, loss_db.tolist(), snr_db.tolist(), tx_beams, rx_beams
-        return [Row(*values) for values in zip(*columns, *angles, *rest.tolist(), strict=True)]
+        elevations = self._elevations(tx_beams, rx_beams, times)
+        return [Row(*values) for values in zip(*columns, *angles, *rest.tolist(), *elevations, strict=True)]
+
+    def _elevations(
+        self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
+    ) -> list[list[float]]:
+        """Of the two data beams, and of the strongest path at the two ends."""
+        ends = (self._setup.tx, tx_beams), (self._setup.rx, rx_beams)
+        upward = getattr(self._truth, "upward_cosines", None)
+        true = np.clip(upward(times_s), -1, 1) if upward else np.full((2, len(times_s)), np.nan)
+        held = [[beam_elevation_deg(array, beam) for beam in beams] for array, beams in ends]
+        return [*held, *np.degrees(np.arcsin(true)).tolist()]

@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from beamlink.arrays import Array, angle_deg
+from beamlink.arrays.directions import azimuth_deg, beam_elevation_deg
 from beamlink.arrays.phase_centre import PhaseCentre, rotated
 from beamlink.blocks.plumbing.codec import pack
 
 
 def write_beam(array: Array, beam: int, time_s: float, phase_rad: float = 0.0) -> Any:
     """It holds only types that `pmt.to_python` reads."""
-    direction = {"angle_deg": angle_deg(array.beam_cos(beam))}
+    angle, elevation = angle_deg(array.beam_cos(beam)), beam_elevation_deg(array, beam)
+    direction = {"angle_deg": angle, "azimuth_deg": azimuth_deg(angle, elevation), "elevation_deg": elevation}
     return pack({"beam": beam, **direction, "weights": rotated(array, beam, phase_rad), "time_s": time_s})
 
 

@@ -26,6 +26,7 @@ SCORES = (
     *("times_s", "states", "pilots", "feedback_bits", "loss_db", "snr_db", "tx_beams", "rx_beams"),
     *("tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg", "range_m"),
     *("rates_bps_hz", "best_rates_bps_hz", "overheads", "outages", "within_1db"),
+    *("tx_elevations_deg", "rx_elevations_deg", "true_tx_elevations_deg", "true_rx_elevations_deg"),
 )
 
 

@@ -11,6 +11,8 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from beamlink.arrays import Array, ComplexArray, angle_deg
+from beamlink.arrays.axes import check_visible
+from beamlink.arrays.directions import azimuth_deg, steering_weights
 from beamlink.arrays.phase_centre import rotated
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
 from beamlink.blocks.plumbing.codec import has, optional, pack, unpack, unpack_columns
@@ -49,23 +51,31 @@ class SteeredBlock(GuardedBlock):
         array: Array,
         angle: float | None,
         scheduled: bool,
+        elevation_deg: float = 0.0,
     ) -> None:
         super().__init__(name, *ports)
         self._array, self._scheduled = array, scheduled
         self._schedule: dict[int, int] = {}
         self._last_slot = self._newest_slot = -1
         self._in_loopback: int | None = None  # the samples of it that have passed
-        self.set_angle_deg(angle_deg(sum(array.cos_range) / 2) if angle is None else angle)
+        self.set_angle_deg(angle_deg(sum(array.cos_range) / 2) if angle is None else angle, elevation_deg)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.add_input("steer", self.on_steer)
 
     def weights(self) -> ComplexArray:
         return self._applied.weights.copy()
 
-    def set_angle_deg(self, angle_deg: float) -> None:
-        """Steer to an angle from the array's axis; broadside is 90."""
+    def set_angle_deg(self, angle_deg: float, elevation_deg: float = 0.0) -> None:
+        """Steer to an angle from the array's horizontal axis; broadside is 90."""
         check_number("angle_deg (from the array's axis; broadside is 90)", angle_deg, 0, 180)
-        self.set_weights(self._array.realise(self._array.manifold(math.cos(math.radians(angle_deg)))))
+        check_number("elevation_deg (above the array's horizon)", elevation_deg, -90, 90)
+        check_visible(math.cos(math.radians(angle_deg)), math.sin(math.radians(elevation_deg)))
+        self.set_direction_deg(azimuth_deg(angle_deg, elevation_deg), elevation_deg)
+
+    def set_direction_deg(self, azimuth_deg: float, elevation_deg: float) -> None:
+        """Steer to an azimuth from broadside, and an elevation."""
+        self.set_weights(steering_weights(self._array, azimuth_deg, elevation_deg))
+        self._direction = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}
 
     def set_beam(self, beam: int) -> None:
         check_integer("beam", beam, 0, self._array.beam_count - 1)
@@ -104,14 +114,22 @@ class SteeredBlock(GuardedBlock):
             "weights": self.set_weights,
         }
         given = [key for key in setters if has(message, key)]
+        direction = {key: unpack(message, key)[0] for key in self._direction if has(message, key)}
         if len(given) == len(setters) and has(message, "time_s"):
             self._follow(*unpack(message, "beam", "weights"))
-        elif len(given) == 1:
+        elif direction and not given:  # a control that sends one of the two leaves the other as it was
+            self.set_direction_deg(**(self._direction | direction))
+        elif given == ["angle_deg"] and "azimuth_deg" not in direction:
+            self.set_angle_deg(*unpack(message, "angle_deg"), **direction)
+        elif len(given) == 1 and not direction:
             setters[given[0]](*unpack(message, given[0]))
         elif not given and (held := optional(message, f"{self.end_name}_beams")):
             self.set_beam(held[-1])  # the base station's `held`, or the vehicle's `reports`
         else:
-            raise BadMessage("it needs exactly one of angle_deg, beam and weights, or a controller's message")
+            raise BadMessage(
+                "it needs exactly one of angle_deg, beam and weights, or azimuth_deg and elevation_deg, "
+                "or a controller's message"
+            )
 
     def _follow(self, beam: int, weights: list[complex]) -> None:
         """A controller's `beam` message. Its common phase is applied to the samples, and so exactly."""

@@ -9,7 +9,14 @@ from PyQt5.QtCore import QTimer
 
 from beamlink.blocks.plumbing import messages
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
-from beamlink.blocks.qt.panels import AnglePanel, BeamPanel, LossPanel, PosteriorPanel, status_html
+from beamlink.blocks.qt.panels import (
+    AnglePanel,
+    BeamPanel,
+    FootprintPanel,
+    LossPanel,
+    PosteriorPanel,
+    status_html,
+)
 from beamlink.errors import check_integer
 from beamlink.link.methods import Link
 from beamlink.protocol import HeatMap
@@ -36,13 +43,23 @@ class Dashboard(GuardedBlock):
         self.widget = pg.GraphicsLayoutWidget()
         self.widget.setBackground("w")
         self.widget.setMinimumSize(960, 600)
-        self._status = self.widget.addLabel("Starting", 0, 0, colspan=2, size="14pt", color="k")
-        self._heat = PosteriorPanel(self.widget.addPlot(1, 1))
-        self._panels = (
-            BeamPanel(self.widget.addPlot(1, 0), link.setup),
-            AnglePanel(self.widget.addPlot(2, 0)),
-            LossPanel(self.widget.addPlot(2, 1)),
+        ends = {"tx": link.setup.tx, "rx": link.setup.rx}
+        planar = [end for end, array in ends.items() if len(array.axes) > 1]
+        self._status = self.widget.addLabel(
+            "Starting", 0, 0, colspan=2 + bool(planar), size="14pt", color="k"
         )
+        self._heat = PosteriorPanel(self.widget.addPlot(1, 1))
+        self._panels: list[Any] = [
+            AnglePanel(self.widget.addPlot(2, 0)),
+            LossPanel(self.widget.addPlot(2, 1 + bool(planar))),
+        ]
+        if len(planar) < 2:
+            self._panels.append(BeamPanel(self.widget.addPlot(1, 0), link.setup))
+        for column, end in zip((0, 2)[-len(planar) :], planar, strict=False):
+            self._panels.append(FootprintPanel(self.widget.addPlot(1, column), ends[end], end))
+        if planar:
+            self._panels.append(AnglePanel(self.widget.addPlot(2, 1), "elevation"))
+            self.widget.setMinimumWidth(1320)
         self._timer = QTimer(self.widget)
         self._timer.timeout.connect(lambda: self.draw())
         self._timer.start(FRAME_MS)

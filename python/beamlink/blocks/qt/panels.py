@@ -14,8 +14,13 @@ from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Row
 
 BLUE, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#009E73", "#D55E00", "#8E44AD", "#BBBBBB"
 STATES = {"track": ("Tracking", GREEN), "search": ("Searching", ORANGE), "coast": ("Coasting", PURPLE)}
+ANGLE_AXES = {
+    "angle": ("From the array's axis (°)", (0, 200)),
+    "elevation": ("Above the array's horizon (°)", (-50, 60)),
+}
 RECENT_BLOCKS = 200
 FLOOR_DB = -40.0  # of the heat map, below its peak
+FOOTPRINT_POINTS = 161
 LOBE_DB = 25.0  # from a drawn beam's tip to its foot
 
 
@@ -57,7 +62,7 @@ def _column(rows: Sequence[Row], name: str) -> RealArray:
 
 
 class BeamPanel:
-    """From above, with the arrays taken to be parallel."""
+    """In the plane through the two ends and their horizontal axes, which are taken to be parallel."""
 
     def __init__(self, plot: Any, setup: Setup) -> None:
         _label(plot, "The two beam patterns, from above", "Along the road (m)", "Across (m)")
@@ -66,7 +71,8 @@ class BeamPanel:
         plot.setRange(xRange=(-reach_m, reach_m), yRange=(0, reach_m / 2))
         _add_legend(plot, 2)
         self._setup, self._angles = setup, np.linspace(0, np.pi, 1441)
-        self._manifolds = {array: array.manifold(np.cos(self._angles)) for array in (setup.tx, setup.rx)}
+        across = setup.tx.axes[0], setup.rx.axes[0]
+        self._manifolds = {axis: axis.manifold(np.cos(self._angles)) for axis in across}
         self._lane = plot.addLine(y=setup.road_distance_m, pen=pg.mkPen(GREY, style=Qt.DashLine))
         self._tx, self._rx = (plot.plot(pen=colour, antialias=True) for colour in (BLUE, GREEN))
         plot.plot([0], [0], pen=None, symbol="t1", symbolBrush=BLUE, name="base station")
@@ -86,8 +92,36 @@ class BeamPanel:
             curve.setData(points.real, points.imag)
 
     def _lobes(self, array: Array, beam: int) -> Any:
-        gain = np.abs(self._manifolds[array] @ array.weights(beam).conj())
+        across = array.axes[0]
+        gain = np.abs(self._manifolds[across] @ across.weights(array.axis_beams(beam)[0]).conj())
         return np.maximum(0, 1 + 20 * np.log10(gain + 1e-9) / LOBE_DB) * np.exp(1j * self._angles)
+
+
+class FootprintPanel:
+    """One panel's beam over both of its axes, with the strongest path's direction."""
+
+    def __init__(self, plot: Any, array: Array, end: str) -> None:
+        owner = "base station" if end == "tx" else "vehicle"
+        _label(plot, f"The {owner}'s beam; + is the path", "u, along the horizontal axis", "v, upwards")
+        self._array, self._end, self._image = array, end, pg.ImageItem()
+        self._image.setLookupTable(pg.colormap.get("viridis").getLookupTable())
+        plot.addItem(self._image)
+        plot.setAspectLocked()
+        self._path = plot.plot(pen=None, symbol="+", symbolBrush="r", symbolPen=None, symbolSize=13)
+        cosines = np.linspace(-1, 1, FOOTPRINT_POINTS)
+        self._manifolds = [axis.manifold(cosines) for axis in array.axes]
+        self._invisible = np.hypot(*np.meshgrid(cosines, cosines)) > 1
+
+    def show(self, rows: Sequence[Row]) -> None:
+        names = "{}_beam", "true_{}_angle_deg", "true_{}_elevation_deg"
+        beam, angle, elevation = (getattr(rows[-1], name.format(self._end)) for name in names)
+        parts = zip(self._manifolds, self._array.axes, self._array.axis_beams(beam), strict=True)
+        gain = np.outer(*(np.abs(manifold @ axis.weights(own).conj()) for manifold, axis, own in parts))
+        level_db = np.where(self._invisible, np.nan, 20 * np.log10(gain + 1e-9))
+        self._image.setImage(level_db, levels=(-LOBE_DB, 0))
+        self._image.setRect(QRectF(-1, -1, 2, 2))
+        if math.isfinite(angle + elevation):
+            self._path.setData([math.cos(math.radians(angle))], [math.sin(math.radians(elevation))])
 
 
 class PosteriorPanel:
@@ -108,15 +142,18 @@ class PosteriorPanel:
 
 
 class AnglePanel:
-    def __init__(self, plot: Any) -> None:
-        _label(plot, "True and tracked angle", "Time (s)", "From the array's axis (°)")
-        plot.setYRange(0, 200)
+    """`angle` is "angle" or "elevation", as in the names of a row's fields."""
+
+    def __init__(self, plot: Any, angle: str = "angle") -> None:
+        label, limits_deg = ANGLE_AXES[angle]
+        _label(plot, f"True and tracked {angle}", "Time (s)", label)
+        plot.setYRange(*limits_deg)
         _add_legend(plot, 3)
         self._curves = {
-            "true_tx_angle_deg": plot.plot(pen=pg.mkPen(GREY, width=5), name="true"),
-            "true_rx_angle_deg": plot.plot(pen=pg.mkPen(GREY, width=5)),
-            "tx_angle_deg": plot.plot(pen=BLUE, name="base station"),
-            "rx_angle_deg": plot.plot(pen=GREEN, name="vehicle"),
+            f"true_tx_{angle}_deg": plot.plot(pen=pg.mkPen(GREY, width=5), name="true"),
+            f"true_rx_{angle}_deg": plot.plot(pen=pg.mkPen(GREY, width=5)),
+            f"tx_{angle}_deg": plot.plot(pen=BLUE, name="base station"),
+            f"rx_{angle}_deg": plot.plot(pen=GREEN, name="vehicle"),
         }
 
     def show(self, rows: Sequence[Row]) -> None:

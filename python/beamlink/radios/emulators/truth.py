@@ -31,5 +31,8 @@ class EmulatedTruth:
         chosen = np.abs(received / np.linalg.norm(f, axis=1) / np.linalg.norm(w, axis=1)) ** 2
         return chosen, np.maximum(chosen, channel.powers(tx_beams, rx_beams, times_s)[1])
 
+    def upward_cosines(self, times_s: RealArray) -> tuple[RealArray, RealArray]:
+        return self._channel.upward_cosines(times_s)
+
     def geometry(self, times_s: RealArray) -> Geometry:
         return self._channel.geometry(times_s)

@@ -1,0 +1,44 @@
+id: variable_beamlink_mount
+label: Array Mount
+category: '[Beamlink]/Channels'
+flags: [show_id, python]
+
+parameters:
+- {id: height_m, label: Height (m), dtype: raw, default: None}
+- {id: bearing_deg, label: Bearing (deg), dtype: raw, default: None, hide: part}
+- {id: downtilt_deg, label: Downtilt (deg), dtype: real, default: '0'}
+- {id: slant_deg, label: Slant (deg), dtype: real, default: '0', hide: part}
+- id: element_pattern
+  label: Elements
+  dtype: enum
+  default: isotropic
+  options: [isotropic, tr38.901, tr37.885]
+  option_labels: [Isotropic, TR 38.901, TR 37.885]
+
+value: >-
+  ${ type('Mount', (), dict(__repr__=lambda _, name=id: name))() }
+
+asserts:
+- ${ height_m is None or 0 <= height_m <= 1e4 }
+- ${ bearing_deg is None or -360 <= bearing_deg <= 360 }
+- ${ -90 <= downtilt_deg <= 90 and -360 <= slant_deg <= 360 }
+
+templates:
+  imports: import beamlink.channels
+  var_make: |-
+    self.${id} = ${id} = beamlink.channels.Mount(
+        height_m=${height_m}, bearing_deg=${bearing_deg}, downtilt_deg=${downtilt_deg}, slant_deg=${slant_deg},
+        element_pattern="${element_pattern}")
+
+documentation: |-
+  Where one end's array is and which way it faces, for a channel model to refer to. The algorithms are not told.
+
+  Height: in metres above the road. With None at both ends the arrays are level.
+  Bearing: the azimuth that it faces, in degrees anticlockwise from east or, on the car, from its heading. None lays it along the road, facing the other end.
+  Downtilt: in degrees; positive looks down.
+  Slant: in degrees, about the direction that it faces.
+  Elements: TR 38.901's has 8 dBi and is 65 degrees wide, and TR 37.885's has 5 dBi and 90 degrees. Both have a weak back.
+
+  Reference: 3GPP TR 38.901, 7.1 and 7.3; docs/conventions.md.
+
+file_format: 1
