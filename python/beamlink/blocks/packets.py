@@ -9,7 +9,7 @@ from gnuradio import blocks, digital, gr
 from beamlink.blocks.ofdm_constellation import CARRIERS, PREFIX
 from beamlink.blocks.packet_counter import LENGTH_KEY, PacketCounter
 
-USED_CARRIERS, DATA_CARRIERS, CARRIER_BITS = 52, 48, 2
+DATA_CARRIERS, CARRIER_BITS = 48, 2
 LEADING_SYMBOLS, CHECK_BYTES = 3, 4  # two to synchronise and the header; the CRC
 MODEM: dict[str, Any] = {"packet_length_tag_key": LENGTH_KEY, "bps_payload": CARRIER_BITS}
 DISTINCT_PACKETS = 101
@@ -27,13 +27,17 @@ class PacketSender(gr.hier_block2):
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "Packet Sender", gr.io_signature(0, 0, 0), samples)
         data = np.random.default_rng(seed).integers(256, size=DISTINCT_PACKETS * packet_bytes)
-        self.chain = (
-            blocks.vector_source_b(data.tolist(), True),
-            blocks.stream_to_tagged_stream(1, 1, packet_bytes, LENGTH_KEY),
-            digital.ofdm_tx(CARRIERS, PREFIX, **MODEM),
-            blocks.multiply_const_cc(USED_CARRIERS**-0.5),
-        )
+        graph, once = gr.top_block(), blocks.vector_sink_c()
+        graph.connect(*_modulator(data.tolist(), packet_bytes, repeat=False), once)
+        graph.run()  # the modem's own power depends on the packets' length
+        level = blocks.multiply_const_cc(float(np.mean(np.abs(once.data()) ** 2)) ** -0.5)
+        self.chain = *_modulator(data.tolist(), packet_bytes, repeat=True), level
         self.connect(*self.chain, self)
+
+
+def _modulator(data: list[int], packet_bytes: int, *, repeat: bool) -> list[Any]:
+    packets = blocks.stream_to_tagged_stream(1, 1, packet_bytes, LENGTH_KEY)
+    return [blocks.vector_source_b(data, repeat), packets, digital.ofdm_tx(CARRIERS, PREFIX, **MODEM)]
 
 
 class PacketReceiver(gr.hier_block2):
@@ -42,6 +46,8 @@ class PacketReceiver(gr.hier_block2):
     def __init__(self) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "Packet Receiver", samples, gr.io_signature(0, 0, 0))
-        self.gate = blocks.tag_gate(gr.sizeof_gr_complex)  # the sender's tags are no help to a real receiver
+        self.gate = blocks.tag_gate(
+            gr.sizeof_gr_complex
+        )  # the stock receiver mistakes the sender's tags for its own
         self.modem, self.counter = digital.ofdm_rx(CARRIERS, PREFIX, **MODEM), PacketCounter()
         self.connect(self, self.gate, self.modem, self.counter)
