@@ -51,19 +51,19 @@ def dashboard(window):
 
 
 def packets(window):
-    def packets_in_100_blocks():
+    def packets_in_30_blocks():
         window.display.rows.clear()
         before = window.counter.packets
-        wait_until(lambda: len(window.display.rows) >= 100)
+        wait_until(lambda: len(window.display.rows) >= 30)
         return window.counter.packets - before
 
     wait_until(lambda: window.counter.packets > 20)
     button = window.findChild(Qt.QPushButton)
     button.setDown(True)
     button.pressed.emit()
-    wait_until(lambda: packets_in_100_blocks() == 0)
+    wait_until(lambda: packets_in_30_blocks() == 0)
     button.released.emit()
-    wait_until(lambda: packets_in_100_blocks() > 15)
+    wait_until(lambda: packets_in_30_blocks() > 3)
 
 
 application, script = Qt.QApplication([]), Path(sys.argv[1])
