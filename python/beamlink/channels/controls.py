@@ -35,9 +35,11 @@ class Controls:
             setting = last._replace(since_s=since_s, scene_s=scene_s, **values)
             self._history = np.vstack([self._history[-REMEMBERED:], setting])
 
-    def at(self, times_s: RealArray) -> tuple[RealArray, RealArray, RealArray]:
-        """The scene's time, the SNR and the blockage."""
+    def at(self, times_s: RealArray) -> tuple[RealArray, RealArray | float, RealArray | float]:
+        """The scene's time, and the SNR and the blockage: one number, or a column with one for each time."""
         with _lock:
             self._latest_s, history = times_s.max(initial=self._latest_s), self._history
+        if len(history) == 1:  # nothing has been changed
+            return times_s, history.item(0, Setting._fields.index("snr_db")), 0.0
         since_s, scene_s, rate, snr_db, blockage_db = history[history[1:, 0].searchsorted(times_s, "right")].T
-        return scene_s + rate * (times_s - since_s), snr_db, blockage_db
+        return scene_s + rate * (times_s - since_s), snr_db[:, None], blockage_db[:, None]

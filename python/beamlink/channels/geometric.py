@@ -40,7 +40,14 @@ class GeometricPaths:
         route = level + self._lift_m
         self._reference_m = float(np.mean(1 / np.maximum(np.sum(route**2, axis=1), 1e-2)) ** -0.5)
         self.level_db = 20 * math.log10(self._wavelength_m / (4 * math.pi * self._reference_m))
-        self._street = street and StreetImages(street, trajectory, route, heights_m[0], seed)
+        self._street = street and StreetImages(
+            street,
+            lambda times_s: trajectory.pose(times_s).position_m + self._lift_m,
+            self.duration_s,
+            heights_m[0],
+            self._wavelength_m,
+            seed,
+        )
         images = self._street.origins_m if self._street else np.zeros((1, 3))
         rng = stream(seed, "scatterers")
         count = 0 if effects.rician_k_db is None else effects.scatterers
@@ -68,7 +75,7 @@ class GeometricPaths:
             gain *= self._reference_m / lengths[:, :1]
         if self._street:
             departure[:, :specular] *= self._street.mirrors
-            gain[:, :specular] *= self._street.gains(times_s, legs[:, :specular], self._wavelength_m)
+            gain[:, :specular] *= self._street.gains(times_s)
             if self._effects.path_loss:
                 gain[:, :specular] *= lengths[:, :1] / lengths[:, :specular]
         if self._fading:

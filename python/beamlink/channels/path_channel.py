@@ -63,12 +63,12 @@ class PathChannel(Channel):
     def paths(self, times_s: RealArray) -> Paths:
         scene_s, snr_db, blockage_db = self._controls.at(times_s)
         paths = self.propagation.paths(scene_s)
-        gain = paths.gain * 10 ** (snr_db[:, None] / 20)
-        gain[:, 0] *= 10 ** (-blockage_db / 20)
+        gain = paths.gain * 10 ** (snr_db / 20)
+        gain[:, :1] *= 10 ** (-blockage_db / 20)
         for blockage in self.effects.blockages:
             during = (times_s >= blockage.start_s) & (times_s < blockage.start_s + blockage.duration_s)
             gain[during, 0] *= 10 ** (-blockage.loss_db / 20)
-        return paths._replace(gain=gain)
+        return Paths(gain, *paths[1:])
 
     def factors(self, times_s: RealArray) -> Factors:
         return self._through_arrays(self.paths(times_s))

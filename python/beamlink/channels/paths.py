@@ -75,10 +75,9 @@ class Propagation(Protocol):
 
 def seen_from_car(directions: RealArray, heading_rad: RealArray) -> RealArray:
     """Directions [time, path, 3] in a frame that is turned by each time's heading."""
-    cos, sin = np.cos(heading_rad)[:, None], np.sin(heading_rad)[:, None]
     turned = directions.copy()
-    turned[..., 0] = directions[..., 0] * cos + directions[..., 1] * sin
-    turned[..., 1] = directions[..., 1] * cos - directions[..., 0] * sin
+    level = turned[..., :2].view(complex)  # x + jy
+    level *= np.exp(-1j * heading_rad)[:, None, None]
     return turned
 
 

@@ -1,5 +1,6 @@
 """A street round the road: walls and the ground by the image method, and passing trucks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 
@@ -8,13 +9,14 @@ import numpy as np
 from beamlink.arrays import RealArray
 from beamlink.channels.knife_edge import screen_gain
 from beamlink.channels.paths import stream
-from beamlink.channels.road import Trajectory
 from beamlink.errors import BadInput, check_integer, check_number
 
 CONCRETE = 5.24  # relative permittivity, from ITU-R P.2040; it serves for the road too
 TRUCK_LENGTH_M, TRUCK_WIDTH_M, TRUCK_HEIGHT_M = 13.0, 2.6, 3.0  # TR 37.885's
 LANE_M = 3.5
 TRUCK_SPEEDS_MPS = 8.0, 17.0  # town traffic, up to 60 km/h
+KNOT_S = 1e-3  # between the times at which losses are worked out; a shadow takes several to fall
+MOST_KNOTS, CHUNK = 100_000, 512
 PASSING_SHARES = 0.1, 0.9  # of the pass, between which a truck crosses the direct path
 
 
@@ -51,14 +53,22 @@ class Street:
 class StreetImages:
     """The base station and its mirror images. Each path is the straight line from one of them to the car.
 
-    `route_m` is the car's place at even times through the pass. The base station's array is at the origin,
-    and the ground `mast_m` below it.
+    `car_m` gives the car's place at each time. The base station's array is at the origin, and the ground
+    `mast_m` below it.
     """
 
     def __init__(
-        self, street: Street, trajectory: Trajectory, route_m: RealArray, mast_m: float, seed: int
+        self,
+        street: Street,
+        car_m: Callable[[RealArray], RealArray],
+        duration_s: float,
+        mast_m: float,
+        wavelength_m: float,
+        seed: int,
     ) -> None:
-        self._street, self._mast_m, self._duration_s = street, mast_m, trajectory.duration_s
+        self._street, self._mast_m, self._duration_s = street, mast_m, duration_s
+        knots_s = np.linspace(0, duration_s * (1 - 1e-12), min(MOST_KNOTS, int(duration_s / KNOT_S) + 2))
+        route_m, self._knot_s = car_m(knots_s), knots_s[1]
         nearest_m, farthest_m = route_m[:, 1].min(), route_m[:, 1].max()
         if any(0 < wall_m <= farthest_m for wall_m in street.walls_m):
             raise BadInput(
@@ -81,6 +91,12 @@ class StreetImages:
         self._crossing_y_m = np.array([y_m for _, y_m in crossings])
         self._first_crossings = np.searchsorted(self._crossing_path, np.arange(len(origins)))
         self._draw_trucks(route_m, lane_m, seed)
+        chunks = np.array_split(np.arange(len(knots_s)), len(knots_s) // CHUNK + 1)
+        legs_m = (route_m[chunk, None] - self.origins_m for chunk in chunks)
+        self._gains = np.vstack(
+            [self._work_out(knots_s[chunk], next(legs_m), wavelength_m) for chunk in chunks]
+        )
+        self._changes = np.diff(self._gains, axis=0, append=self._gains[-1:])
 
     def _draw_trucks(self, route_m: RealArray, lane_m: float, seed: int) -> None:
         """Each truck crosses the direct path at a random time within its own share of the pass."""
@@ -93,8 +109,13 @@ class StreetImages:
             self._truck_mps[:] = self._street.truck_speed_mps
         self._truck_start_m = car_m[:, 0] * lane_m / car_m[:, 1] - self._truck_mps * shares * self._duration_s
 
-    def gains(self, times_s: RealArray, legs_m: RealArray, wavelength_m: float) -> RealArray:
-        """What reflections and trucks leave of each path's amplitude. `legs_m` is [time, path, 3]."""
+    def gains(self, times_s: RealArray) -> RealArray:
+        """What reflections and trucks leave of each path's amplitude."""
+        places = times_s % self._duration_s / self._knot_s
+        knots = places.astype(int)
+        return np.asarray(self._gains[knots] + self._changes[knots] * (places - knots)[:, None])
+
+    def _work_out(self, times_s: RealArray, legs_m: RealArray, wavelength_m: float) -> RealArray:
         _, across, upward = np.abs(legs_m / np.sqrt((legs_m * legs_m).sum(axis=2, keepdims=True))).T
         loss_db = self._street.wall_loss_db
         wall = _fresnel(across.T, 1) if loss_db is None else -(10 ** (-loss_db / 20))
@@ -110,7 +131,7 @@ class StreetImages:
         share = (self._crossing_y_m - origins_m[:, 1])[:, None] / across
         level_m = np.hypot(along, across)
         length_m = np.hypot(level_m, upward)
-        trucks_m = self._truck_start_m + self._truck_mps * (times_s % self._duration_s)[:, None, None]
+        trucks_m = self._truck_start_m + self._truck_mps * times_s[:, None, None]
         gains = screen_gain(
             (trucks_m - share * along) * across / level_m,
             (self._mast_m + origins_m[:, 2:] + share * upward) * level_m / length_m,

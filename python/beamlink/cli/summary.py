@@ -9,7 +9,6 @@ from rich.table import Table
 from rich.text import Text
 
 from beamlink.arrays import ULA, UPA, Array
-from beamlink.channels.path_channel import PathChannel
 from beamlink.scenarios.run import Run
 from beamlink.scenarios.scenario import Scenario
 from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Totals
@@ -83,8 +82,8 @@ def print_summary(run: Run, title: str, figures: dict[str, Any]) -> None:
     per_block = 1 / max(1, blocks)
     stopped = f", stopped before the end of {run.blocks:,}" if figures["interrupted"] else ""
     snr = "" if scenario.radio and not figures["emulated"] else f", {scenario.snr_db:g} dB SNR"
-    if snr and scenario.budget and isinstance(run.channel, PathChannel):
-        snr = f", {scenario.budget.tx_power_dbm:g} dBm for a mean SNR of {run.channel.snr_db:.0f} dB"
+    if snr and (budget := scenario.budget):
+        snr = f", {budget.tx_power_dbm:g} dBm in {budget.bandwidth_hz / 1e6:g} MHz"
     rows = {
         "Channel": title + ("" if setup.averaged else f", {scenario.carrier_hz / 1e9:g} GHz{snr}"),
         "Arrays": f"{_describe_array(setup.tx)} to {_describe_array(setup.rx)}",

@@ -165,7 +165,7 @@ class AnglePanel:
 class LossPanel:
     def __init__(self, plot: Any) -> None:
         _label(plot, f"Signal, loss and state (aligned is within {ALIGNED_DB:g} dB)", "Time (s)", "dB")
-        plot.setYRange(-15, 60)
+        self._plot = plot
         plot.addLine(y=ALIGNED_DB, pen=pg.mkPen(GREY, style=Qt.DashLine))
         _add_legend(plot, 4)
         self._curves = {"snr_db": plot.plot(pen=BLUE, name="SNR"), "loss_db": plot.plot(pen="k", name="loss")}
@@ -179,7 +179,10 @@ class LossPanel:
         times_s, states = _column(rows, "time_s"), _column(rows, "state")
         for name, curve in self._curves.items():
             curve.setData(times_s, _column(rows, name), connect="finite")
+        # A link budget can give far more than the usual SNR. The marks and the legend stay above it.
+        extra_db = 10 * math.ceil(np.nanmax(_column(rows, "snr_db") - 38, initial=0) / 10)
+        self._plot.setYRange(-15, 60 + 1.3 * extra_db)
         for state, (height, marks) in self._marks.items():
             marked = times_s[states == state]
             marked = marked[:: max(1, len(marked) // 100)]
-            marks.setData(marked, np.full(len(marked), height))
+            marks.setData(marked, np.full(len(marked), height + extra_db))
