@@ -29,7 +29,8 @@ Python_add_library(_native MODULE WITH_SOABI
   lib/python/best_beams.cpp
   lib/python/module.cpp
   lib/python/observe.cpp
-  lib/python/samples.cpp)
+  lib/python/samples.cpp
+  lib/python/search.cpp)
 target_include_directories(_native PRIVATE lib)
 target_link_libraries(_native PRIVATE beamlink::kernel pybind11::headers)
 

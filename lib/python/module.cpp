@@ -9,6 +9,7 @@
 #include "python/best_beams.hpp"
 #include "python/observe.hpp"
 #include "python/samples.hpp"
+#include "python/search.hpp"
 
 namespace beamlink::python {
 namespace {
@@ -246,6 +247,7 @@ PYBIND11_MODULE(_native, module) {
     python::bind_kalman(module);
     python::bind_grid_posterior(module);
     python::bind_power_posterior(module);
+    python::bind_search(module);
     module.def("instruction_set", &instruction_set, "The vector instructions in use.");
     module.def("instruction_sets", &instruction_sets, "Those available here, slowest first.");
     module.def("select_instruction_set", &select_instruction_set, "Switches the whole process.", pybind11::arg("name"));

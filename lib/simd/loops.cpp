@@ -78,8 +78,78 @@ void scale(const float* values, float factor, ptrdiff_t count, float* out) {
     for (; i < count; ++i) out[i] = factor * values[i];
 }
 
+/// The share that a box pays of the usual cost of a wider distribution. In full it would rule out a coarse box in which
+/// one point fits every pilot; with none, noise would favour coarse boxes.
+constexpr float spread_cost = 0.5;
+
+void add_magnitudes(float* costs, const float* amplitudes, const PilotTerm* terms, ptrdiff_t count) {
+    for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
+        const Floats amplitude = load(amplitudes + level);
+        Floats cost = load(costs + level);
+        for (const PilotTerm* term = terms; term < terms + count; ++term) {
+            const Floats expected = amplitude * term->gain, error = term->magnitude - expected;
+            const Floats inverse_noise = 1.0f / (term->noise + amplitude * term->spread * amplitude);
+            cost += error * inverse_noise * error - spread_cost * log_positive(term->noise * inverse_noise) -
+                    log_i0e(2 * term->magnitude * inverse_noise * expected) -
+                    term->magnitude / term->noise * term->magnitude;
+        }
+        store(costs + level, cost);
+    }
+}
+
+/// The path's phase is unknown, but the same for every pilot. Averaging over it gives one Bessel function.
+void add_samples(float* costs, const float* amplitudes, const PilotTerm* terms, ptrdiff_t count) {
+    for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
+        const Floats amplitude = load(amplitudes + level);
+        Floats cost = load(costs + level), real{}, imag{};
+        for (const PilotTerm* term = terms; term < terms + count; ++term) {
+            const Floats expected = amplitude * term->gain;
+            const Floats inverse_noise = 1.0f / (term->noise + amplitude * term->spread * amplitude);
+            cost += expected * inverse_noise * expected - spread_cost * log_positive(term->noise * inverse_noise) +
+                    term->magnitude * (inverse_noise - 1 / term->noise) * term->magnitude;
+            real += amplitude * inverse_noise * term->match_real;
+            imag += amplitude * inverse_noise * term->match_imag;
+        }
+        Floats match = 4.0f * (real * real + imag * imag);
+        for (int lane = 0; lane < lanes; ++lane) match[lane] = __builtin_sqrtf(match[lane]);
+        store(costs + level, cost - match - log_i0e(match));
+    }
+}
+
+LevelSums sum_levels(const float* cost, const float* amplitudes) {
+    Floats least = load(cost), weight{}, weighted{};
+    for (ptrdiff_t level = lanes; level < max_lanes; level += lanes) least = min(least, load(cost + level));
+    const float least_cost = least_lane(least);
+    for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
+        const Floats each = exp_nonpositive(least_cost - load(cost + level));
+        weight += each;
+        weighted += each * load(amplitudes + level);
+    }
+    return {least_cost, sum_of_lanes(weight), sum_of_lanes(weighted)};
+}
+
+float rate_probes(const ProbeFamily& family, float* worth, ptrdiff_t count) {
+    Floats most_power{};
+    for (ptrdiff_t beam = 0; beam < count; beam += lanes) {
+        Floats gain{}, power{}, amplitude{};
+        for (ptrdiff_t tap = 0; tap < family.taps; ++tap) {
+            const float* const bins = family.profiles + beam + tap;
+            gain += family.gain_taps[tap] * load(bins);
+            power += family.power_taps[tap] * load(bins + family.row);
+            amplitude += family.power_taps[tap] * load(bins + 2 * family.row);
+        }
+        amplitude = min(max(family.peak * amplitude / max(power, broadcast(1e-20f)), Floats{}), broadcast(1e4f));
+        const Floats snr = amplitude * amplitude;
+        const Floats useful = snr * snr / (snr * snr + family.half_useful_snr * family.half_useful_snr);
+        store(worth + beam, useful * (power - family.crowding * gain * gain));
+        most_power = max(most_power, power);
+    }
+    return -least_lane(-most_power);
+}
+
 }  // namespace
 
-const Loops BEAMLINK_LOOPS{update_coherent, update_power, weigh, scale};
+const Loops BEAMLINK_LOOPS{update_coherent, update_power, weigh,      scale,
+                           add_magnitudes,  add_samples,  sum_levels, rate_probes};
 
 }  // namespace beamlink::simd

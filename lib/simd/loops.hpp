@@ -32,6 +32,26 @@ struct Weights {
     float peak;
 };
 
+/// One pilot, as one box of directions sees it. A path of magnitude A gives a steady part A * gain, and a
+/// random part of power A^2 * spread.
+struct PilotTerm {
+    float gain, spread, magnitude, noise;
+    float match_real, match_imag;  ///< y times the conjugate of the steady response
+};
+
+struct LevelSums {
+    float least_cost, weight, weighted_amplitude;
+};
+
+/// Beams of one shape, a bin apart. `profiles` is three rows: gain, power, and power times amplitude.
+struct ProbeFamily {
+    const float* profiles;
+    std::ptrdiff_t row;
+    const float *gain_taps, *power_taps;
+    std::ptrdiff_t taps;
+    float peak, half_useful_snr, crowding;
+};
+
 struct Loops {
     /// Both add `offset` and the pilot's negative log-likelihood to each cost, and return the least cost.
     float (*update_coherent)(GridPlanes grid, const CoherentPilot& pilot, float offset, std::ptrdiff_t count);
@@ -40,6 +60,13 @@ struct Loops {
     Weights (*weigh)(const float* cost, const float* factor, float least_cost, float* weight, std::ptrdiff_t count);
     /// out = factor * values, for any `count`.
     void (*scale)(const float* values, float factor, std::ptrdiff_t count, float* out);
+    /// Both add the negative log-likelihood of `count` pilots, less that with no path, to max_lanes costs.
+    void (*add_magnitudes)(float* cost, const float* amplitudes, const PilotTerm* terms, std::ptrdiff_t count);
+    void (*add_samples)(float* cost, const float* amplitudes, const PilotTerm* terms, std::ptrdiff_t count);
+    /// Sums exp(least_cost - cost) over max_lanes costs.
+    LevelSums (*sum_levels)(const float* cost, const float* amplitudes);
+    /// Writes each beam's worth, and returns the most power that one of them hears.
+    float (*rate_probes)(const ProbeFamily& family, float* worth, std::ptrdiff_t count);
 };
 
 extern const Loops baseline, avx2, avx512;

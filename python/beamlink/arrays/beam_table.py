@@ -15,6 +15,7 @@ from beamlink.files.table import read_table
 
 SAMPLES = 2049  # of each pattern, even in cos θ from -1 to 1
 STEP = 2 / (SAMPLES - 1)
+SERVED = 0.15  # of a typical beam's peak power: well above a uniform array's first sidelobe
 HALF_POWER_WIDTH = 0.886  # of a uniform array's beam, in beamwidths
 
 
@@ -68,14 +69,19 @@ class BeamTable(OneAxis):
             self._centres[useful].min() - self.beamwidth / 2,
             self._centres[useful].max() + self.beamwidth / 2,
         )
+        # A beam of many lobes also serves directions far from its strongest one.
+        served = self._cos[power.max(axis=0) >= SERVED * np.median(peaks[useful])]
+        start = served[0] if served[0] < start - self.beamwidth / 2 else start
+        end = served[-1] if served[-1] > end + self.beamwidth / 2 else end
         self.cos_range = max(-1.0, float(start)), min(1.0, float(end))
         self.cells = max(2, int(np.ceil((self.cos_range[1] - self.cos_range[0]) / self.beamwidth - 1e-9)))
         self.grid = (
             sum(self.cos_range) / 2 + (np.arange(4 * self.cells) / 4 - self.cells / 2) * self.beamwidth
         )
         self._patterns = np.abs(self.manifold(self.grid)).T.copy()
-        distances = np.abs(self._cos - self._centres[:, None]) + 9 * ~useful[:, None]
-        self._nearest = np.array(self.narrow_beams)[distances[self.narrow_beams].argmin(axis=0)]
+        self._strongest = np.array(self.narrow_beams)[self._gains[self.narrow_beams].argmax(axis=0)]
+        # Beyond the directions served only sidelobes are left, so the beam at the edge stays.
+        self._strongest = self._strongest[np.clip(places, *np.searchsorted(self._cos, served[[0, -1]]))]
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, power: str = "auto") -> "BeamTable":
@@ -132,7 +138,8 @@ class BeamTable(OneAxis):
         return self.beam_towards(float(self.grid[0]) + (first + width / 2) * self.beamwidth)
 
     def beam_towards(self, cos: float, width: int = 1, *, v: float = 0.0) -> int:
-        return int(self._nearest[min(max(round((cos + 1) / STEP), 0), SAMPLES - 1)])
+        """The beam that is strongest in that direction, wherever its main lobe may be."""
+        return int(self._strongest[min(max(round((cos + 1) / STEP), 0), SAMPLES - 1)])
 
     def beam_cos(self, beam: int) -> float:
         return float(self._centres[beam])

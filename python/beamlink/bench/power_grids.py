@@ -9,8 +9,8 @@ from scipy.special import i0e
 
 from beamlink.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.kernel import PowerPosterior
-from beamlink.search.plus.belief import LEVELS_DB, MODEL_ERROR
 
+LEVELS_DB, MODEL_ERROR = np.arange(-14.0, 15, 2), 0.03
 ROWS, COLS = 51, 11  # the grid that the default link's search updates most often
 PILOTS, SNR_DB = 50, 25
 AMPLITUDES = np.array([0, *10 ** ((SNR_DB + LEVELS_DB) / 20)], np.float32)

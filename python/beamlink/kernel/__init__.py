@@ -1,7 +1,10 @@
 """The compiled kernel: posteriors, one stage of the paper's search, and the Kalman filter's algebra."""
 
 from beamlink.kernel._native import (
+    BeamPattern,
+    BeamSearch,
     BestBeams,
+    Codebook,
     GridPosterior,
     Kalman,
     Posterior,
@@ -14,7 +17,10 @@ from beamlink.kernel._native import (
 )
 
 __all__ = [
+    "BeamPattern",
+    "BeamSearch",
     "BestBeams",
+    "Codebook",
     "GridPosterior",
     "Kalman",
     "Posterior",

@@ -17,6 +17,8 @@ class MeasurementModel(Protocol):
     has_scale: ClassVar[bool]
     """Whether the floor is known to be 1, so that a power is an SNR."""
 
+    def __hash__(self) -> int: ...
+
     def floor(self, powers: Sequence[float]) -> float:
         """The mean power with no path, judged from pilots that mostly missed it."""
 

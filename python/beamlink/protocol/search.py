@@ -40,8 +40,9 @@ class Estimate(NamedTuple):
 class Prior(NamedTuple):
     """What a tracker knows when it asks for a search. A search may ignore it."""
 
-    tx_cos: float
-    rx_cos: float
+    tx_cos: float | tuple[float, ...]
+    """For a panel, a cosine for each axis."""
+    rx_cos: float | tuple[float, ...]
     spread: float
     """Search this many beamwidths either side of the prediction; infinite for everywhere."""
     snr_db: float

@@ -2,46 +2,74 @@
 
 from dataclasses import dataclass
 
+from beamlink.errors import BadInput
 from beamlink.protocol import Estimate, Prior, Searching, Setup
-from beamlink.search.plus.averaged import averaged_search
+from beamlink.protocol.measurement import Magnitude, MeasurementModel
+from beamlink.search.plus.belief import cosines_of, steps_of
 from beamlink.search.plus.descent import Descent, Verdict
-from beamlink.search.plus.windows import Navigator
+from beamlink.search.plus.navigator import Navigator
+from beamlink.search.plus.windows import beam_at_steps
 
-QUICK_SNR, CAREFUL_SNR = 1.2, 8.0  # of each pilot in the opening sweep of the first and the second descent
-SUSPICIOUS = 0.6  # a path with this share of the expected magnitude may be a reflection
-THOROUGH_SWEEPS, SHORTEST_DESCENT = 8, 300  # pilots enough to have noticed a path of the expected strength
+# As power ratios, of each pilot in the opening sweep of the first descent and of the second.
+QUICK_SNR, CAREFUL_SNR = 1.2, 8.0
+SUSPICIOUS = 0.6  # a path with under this share of the expected magnitude may be a reflection
+# A descent with so many sweeps at unit SNR, and so many pilots besides, would have met a stronger path.
+THOROUGH_SWEEPS, SHORTEST_DESCENT = 8, 300
+BETTER_THAN_PRIOR = 0.3  # the confidence below which the tracker's prediction is the better guess
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RafPlus:
-    """A Bayesian search on the real beam patterns. It uses no phase, so `coherent` makes no difference."""
+    """A Bayesian search on the real beam patterns.
+
+    It uses the pilots' power alone, unless `use_phase` says that the radio keeps phase between them.
+    """
+
+    use_phase: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.use_phase, bool):
+            raise BadInput(f"use_phase must be true or false, not {self.use_phase!r}")
 
     def transmitter(self, setup: Setup) -> Navigator:
+        self._model(setup)
         return Navigator(setup)
 
     def receiver(self, setup: Setup, prior: Prior | None) -> Searching:
-        return averaged_search(setup) if setup.averaged else _search(setup, prior)
+        model, navigator, sure = self._model(setup), Navigator(setup), 1 - setup.target_error
+        first = Descent(setup, model, prior, navigator)
+        verdict = yield from first.run(QUICK_SNR)
+        left = first.budget - first.belief.pilots
+        if left > 0 and model.has_scale and _may_be_a_reflection(first, verdict):
+            second = Descent(setup, model, prior, navigator)
+            second.bits, second.budget = navigator.start_again(), left
+            other = yield from second.run(CAREFUL_SNR)
+            verdict = (
+                other
+                if other.confidence >= min(sure, verdict.confidence) and other.gain > verdict.gain
+                else verdict
+            )
+        if prior and verdict.confidence < BETTER_THAN_PRIOR:
+            tx_steps = list(map(steps_of, setup.tx.axes, cosines_of(setup.tx, prior.tx_cos)))
+            rx_steps = list(map(steps_of, setup.rx.axes, cosines_of(setup.rx, prior.rx_cos)))
+            verdict = verdict._replace(tx_steps=tx_steps, rx_beam=beam_at_steps(setup.rx, rx_steps))
+        bits = navigator.finish(verdict.tx_steps)
+        assert navigator.found is not None
+        confident = verdict.confidence >= sure
+        return Estimate(bits, navigator.found, verdict.rx_beam, verdict.gain, verdict.confidence, confident)
+
+    def _model(self, setup: Setup) -> MeasurementModel:
+        model = setup.measurement
+        if self.use_phase and not model.has_phase:
+            raise BadInput(
+                "use_phase needs pilots that keep their phase, and these do not (coherent is false, "
+                "or they are recorded powers); turn use_phase off"
+            )
+        return Magnitude() if model.has_phase and not self.use_phase else model
 
 
-def _search(setup: Setup, prior: Prior | None) -> Searching:
-    navigator, sure = Navigator(setup), 1 - setup.target_error
-    first = Descent(setup, prior, navigator)
-    verdict = yield from first.run(QUICK_SNR)
-    left = first.budget - len(first.belief.pilots)
-    if left > 0 and _may_be_a_reflection(setup, first, verdict):
-        second = Descent(setup, prior, navigator, navigator.start_again())
-        second.budget = left
-        other = yield from second.run(CAREFUL_SNR)
-        verdict = other if other.confidence >= sure and other.gain > verdict.gain else verdict
-    if prior and verdict.confidence < 0.3:  # the tracker's prediction is the better guess
-        verdict = verdict._replace(tx_cos=prior.tx_cos, rx_beam=setup.rx.beam_towards(prior.rx_cos))
-    bits = navigator.finish(verdict.tx_cos)
-    assert navigator.found is not None
-    confident = verdict.confidence >= sure
-    return Estimate(bits, navigator.found, verdict.rx_beam, verdict.gain, verdict.confidence, confident)
-
-
-def _may_be_a_reflection(setup: Setup, descent: Descent, verdict: Verdict) -> bool:
-    expected = max(10 ** (descent.snr_db / 20), descent.belief.loudest())
-    thorough = SHORTEST_DESCENT + THOROUGH_SWEEPS * setup.tx.cells * setup.rx.cells / expected**2
-    return not descent.near and verdict.gain < SUSPICIOUS * expected and len(descent.belief.pilots) < thorough
+def _may_be_a_reflection(descent: Descent, verdict: Verdict) -> bool:
+    belief = descent.belief
+    expected = max(10 ** (descent.snr_db / 20), belief.kernel.loudest)
+    thorough = SHORTEST_DESCENT + THOROUGH_SWEEPS * belief.cells / expected**2
+    return not descent.near and verdict.gain < SUSPICIOUS * expected and belief.pilots < thorough

@@ -1,24 +1,23 @@
-"""The transmitter's side of `raf-plus`: it cycles through a window of beams, which feedback moves."""
+"""The windows of beams that the transmitter of `raf-plus` goes round: a comb of beams on each axis."""
 
+import itertools
 import math
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from beamlink.arrays import Array
-from beamlink.errors import BadMessage
-from beamlink.protocol import Setup
-from beamlink.protocol.bits import decode, encode
+from beamlink.search.plus.codebooks import POINTS, cos_of
 
-ZOOM = 4  # how much narrower each window's beams are than the last's
-POSITIONS = 4  # final directions a cell
-PILOT_SNR = 3.0  # the least SNR at which a power-only sweep is efficient
-MAX_LEVEL = 6  # a window's beams are ZOOM**level cells wide
-START_AGAIN = MAX_LEVEL + 1  # in place of a level
+STEPS = 8  # positions in a cell that a message can name: at most 0.06 dB from the path
+FINEST = 0.5  # cells between the beams of the last window, so that the path is on the flanks of two
+MARGIN = 1  # cells by which a window is wider than the beam it zooms into, for a path on that beam's edge
 
 
-class Window(NamedTuple):
-    """`size` beams around the cosine `centre`, `width` cells wide and `spacing` cells apart."""
+class Comb(NamedTuple):
+    """`size` beams `width` cells wide and `spacing` cells apart, around the step `centre` of one axis."""
 
-    centre: float
+    centre: int
     width: int
     size: int
     spacing: float
@@ -28,149 +27,121 @@ class Window(NamedTuple):
         """Cells from the centre to the edge."""
         return ((self.size - 1) * self.spacing + self.width) / 2
 
-
-def narrower(width: int) -> int:
-    """The largest power of ZOOM below `width`."""
-    return int(ZOOM ** (math.ceil(math.log(width, ZOOM) - 1e-9) - 1))
-
-
-def _outermost_beams(array: Array) -> tuple[float, float]:
-    if abs(array.offset(*array.cos_range)) < 1e-9:  # the two edges meet
-        return -math.inf, math.inf
-    low, high = (array.beam_cos(array.beam_towards(edge)) for edge in array.cos_range)
-    return low, high
+    @property
+    def centres(self) -> list[int]:
+        """From the middle outwards, since the middle is likeliest."""
+        places = sorted((index - (self.size - 1) / 2 for index in range(self.size)), key=abs)
+        return [self.centre + round(place * self.spacing * STEPS) for place in places]
 
 
-class Navigator:
-    """The stack of windows. The base station has one, and the vehicle a copy with which it words feedback.
+def to_points(steps: float) -> float:
+    return steps * POINTS / STEPS
 
-    A message picks from a menu that both know: a beam of the window to zoom into; turn back, which at the
-    bottom of the stack narrows the sweep; an escape, followed by an absolute window or direction; and, once
-    the beams are narrow, a final direction inside the window.
+
+def beam_at_steps(array: Array, steps: Sequence[int], widths: Sequence[int] = (1, 1)) -> int:
+    aims = zip(array.axes, steps, widths, strict=False)
+    return array.beam_from(
+        [axis.beam_towards(cos_of(axis, to_points(at)), width) for axis, at, width in aims]
+    )
+
+
+def halved(size: float) -> float:
+    """The largest power of two below `size`."""
+    return float(2.0 ** (math.ceil(math.log2(size) - 1e-9) - 1))
+
+
+def narrowed(widths: Sequence[int]) -> tuple[int, ...]:
+    """The widths with the widest of them halved."""
+    widest = widths.index(max(widths))
+    return tuple(max(1, int(halved(width))) if axis == widest else width for axis, width in enumerate(widths))
+
+
+def tiling(axis: Array, width: int) -> Comb:
+    """Beams that cover a whole axis."""
+    count = math.ceil(axis.cells / width)
+    spacing = (axis.cells - width) / (count - 1) if count > 1 else width
+    return Comb(axis.cells * STEPS // 2, width, count, spacing)
+
+
+def finest_combs(array: Array, extents: Sequence[float], spacings: Sequence[float], most: int) -> list[Comb]:
+    """Combs over `extents` cells of each axis, with beams as narrow as `most` in all allow, and centred on 0.
+
+    They are narrower than `spacings` on at least one axis, if any can be.
     """
 
-    def __init__(self, setup: Setup) -> None:
-        self._array: Array = setup.tx
-        width = self._array.widest
-        while width > 1 and setup.snr / width < PILOT_SNR:
-            width = narrower(width)
-        self.found: int | None = None
-        # Cells between the last window's beams. A coarse table has none as near as half a cell.
-        self._finest = min(max(0.5, self._array.cells / self._array.beam_count), 0.9)
-        self.limits = _outermost_beams(self._array)
-        self._first = self._everywhere(width)
-        self._enter([self._first])
+    def combs(spacings: Sequence[float]) -> list[Comb]:
+        return list(map(_comb_over, array.axes, extents, spacings))
 
-    @property
-    def window(self) -> Window:
-        return self.stack[-1]
+    best = None
+    spacings = [FINEST if axis.cells == 1 else each for axis, each in zip(array.axes, spacings, strict=True)]
+    while max(spacings) > FINEST:
+        widest = spacings.index(max(spacings))
+        spacings[widest] = halved(spacings[widest])
+        if best and math.prod(comb.size for comb in combs(spacings)) > most:
+            break
+        best = combs(spacings)
+    return best or combs(spacings)
 
-    def next_beam(self) -> int:
-        self.sent += 1
-        return self.beams[(self.sent - 1) % len(self.beams)]
 
-    def children(self) -> list[Window]:
-        """Each overlaps its neighbours, so that a path on the edge of a beam is inside either."""
-        width, spacing = self.window.width, self.window.spacing
-        if width == 1:
-            if spacing < 1 or self._array.cells == 1:
-                return []
-            return [Window(self._inside(cos), 1, 3, self._finest) for cos in self._centres(self.window)]
-        part = narrower(width)
-        count = math.ceil(min(width + 1, self._array.cells) / part)
-        return [Window(centre, part, count, part) for centre in self._centres(self.window)]
+def _comb_over(axis: Array, extent: float, spacing: float) -> Comb:
+    width = min(math.ceil(spacing), axis.widest)
+    spacing = min(spacing, width)
+    if (extent <= width and spacing > FINEST) or axis.cells == 1:
+        return Comb(0, width, 1, spacing)
+    return Comb(
+        0,
+        width,
+        max(
+            3 if spacing == FINEST else 1,
+            math.ceil((min(extent + MARGIN, axis.cells + width - spacing) - width) / spacing) + 1,
+        ),
+        spacing,
+    )
 
-    def zoom(self, child: int) -> str:
-        return self._say(child)
 
-    def turn_back(self) -> str:
-        return self._say(len(self.children()))
+class Window:
+    """Its children are narrower windows, one around each of its beams. Get one from `window_of`."""
 
-    def go_to(self, cos: float, reach: float) -> str:
-        """Open a window of five beams that reaches `reach` cells either side of `cos`."""
-        level = min(MAX_LEVEL, max(0, math.ceil(math.log(reach / 2.5, ZOOM) - 1e-9)))
-        return self._say(len(self.children()) + 1, "1" + self._absolute(cos) + encode(level, START_AGAIN + 1))
-
-    def start_again(self) -> str:
-        return self._say(
-            len(self.children()) + 1, "1" + self._absolute(0) + encode(START_AGAIN, START_AGAIN + 1)
+    def __init__(self, array: Array, combs: tuple[Comb, ...], longest_cycle: int) -> None:
+        self._array, self.combs, self._longest_cycle = array, combs, longest_cycle
+        self.widths = tuple(comb.width for comb in combs)
+        self.is_fine = all(
+            comb.spacing <= FINEST or comb.size == axis.cells == 1
+            for comb, axis in zip(combs, array.axes, strict=True)
         )
+        """Whether its beams overlap enough to place the path between them."""
+        self._centres = [comb.centres for comb in combs]
+        self.points = [[to_points(centre) for centre in centres] for centres in self._centres]
+        """Of its beams' centres, on each axis."""
+        places = sorted(
+            itertools.product(*(range(comb.size) for comb in combs)),
+            key=lambda each: sum((place + 1) // 2 for place in each),
+        )
+        aims = (
+            [centres[place] for centres, place in zip(self._centres, each, strict=True)] for each in places
+        )
+        self.beams = list(dict.fromkeys(beam_at_steps(array, steps, self.widths) for steps in aims))
 
-    def finish(self, cos: float) -> str:
-        steps = round(self._array.offset(cos, self.window.centre) / self._array.beamwidth * POSITIONS)
-        if abs(steps) <= self._reach_steps():
-            return self._say(len(self.children()) + 2 + steps + self._reach_steps())
-        return self._say(len(self.children()) + 1, "0" + self._absolute(cos))
+    @cached_property
+    def child_combs(self) -> list[Comb]:
+        """Centred on 0; empty when this window is as small as any."""
+        extents = [comb.width for comb in self.combs]
+        spacings = [min(comb.width, math.ceil(comb.spacing * 2) / 2) for comb in self.combs]
+        combs = finest_combs(self._array, extents, spacings, 0 if self.is_fine else self._longest_cycle)
+        smaller = not self.is_fine or any(
+            new.size < old.size for new, old in zip(combs, self.combs, strict=True)
+        )
+        return combs if smaller else []
 
-    def hear(self, bits: str) -> None:
-        children = self.children()
-        choice, rest = decode(bits, self._menu_size())
-        if choice == len(children) + 1:
-            self._hear_escape(rest)
-        elif rest:
-            raise BadMessage(f"feedback has {len(rest)} bits too many")
-        elif choice < len(children):
-            self._enter([*self.stack, children[choice]])
-        elif choice > len(children):
-            self.found = self._array.beam_towards(
-                self._shifted(choice - len(children) - 2 - self._reach_steps())
-            )
-        elif len(self.stack) > 1:
-            self._enter(self.stack[:-1])
-        elif self.window.width > 1:
-            self._enter([self._everywhere(narrower(self.window.width))])
-        else:
-            raise BadMessage("the sweep cannot be any narrower")
+    @cached_property
+    def children(self) -> int:
+        return math.prod(comb.size for comb in self.combs) if self.child_combs else 0
 
-    def _hear_escape(self, bits: str) -> None:
-        is_window, rest = decode(bits, 2)
-        position, rest = decode(rest, self._array.cells * POSITIONS)
-        level, rest = decode(rest, START_AGAIN + 1 if is_window else 1)
-        if rest:
-            raise BadMessage(f"feedback has {len(rest)} bits too many")
-        cos = float(self._array.grid[position])
-        if level == START_AGAIN:
-            self._enter([self._first])
-        elif is_window:
-            width, cells = min(ZOOM**level, self._array.widest), min(5 * ZOOM**level, self._array.cells)
-            self._enter([Window(cos, width, math.ceil(cells / width), width)])
-        else:
-            self.found = self._array.beam_towards(cos)
+    def child(self, places: Sequence[int]) -> "Window":
+        """The one around the beam at these places of each comb."""
+        combs = zip(self.child_combs, self._centres, places, strict=True)
+        moved = tuple(comb._replace(centre=centres[place]) for comb, centres, place in combs)
+        return window_of(self._array, moved, self._longest_cycle)
 
-    def _say(self, choice: int, more: str = "") -> str:
-        bits = encode(choice, self._menu_size()) + more
-        self.hear(bits)
-        return bits
 
-    def _menu_size(self) -> int:
-        return len(self.children()) + 2 + max(0, 2 * self._reach_steps() + 1)
-
-    def _reach_steps(self) -> int:
-        return int((self.window.reach + 0.5) * POSITIONS) if self.window.width == 1 else -1
-
-    def _inside(self, cos: float) -> float:
-        """Moved in from the edge of a sector or a table, where a window's beams would all be the last one."""
-        array, (low, high), margin = self._array, self.limits, self._array.beamwidth * self._finest
-        return array.beam_cos(array.beam_towards(min(max(cos, low + margin), high - margin)))
-
-    def _shifted(self, steps: int) -> float:
-        return self.window.centre + steps * self._array.beamwidth / POSITIONS
-
-    def _absolute(self, cos: float) -> str:
-        position = abs(self._array.offset(self._array.grid, cos)).argmin()
-        return encode(int(position), self._array.cells * POSITIONS)
-
-    def _everywhere(self, width: int) -> Window:
-        array = self._array
-        count = math.ceil(array.cells / width)
-        centre = float(array.grid[0]) + array.cells / 2 * array.beamwidth
-        return Window(centre, width, count, (array.cells - width) / (count - 1) if count > 1 else width)
-
-    def _centres(self, window: Window) -> list[float]:
-        """From the middle outwards, since the middle is likeliest."""
-        places = sorted((index - (window.size - 1) / 2 for index in range(window.size)), key=abs)
-        return [window.centre + place * window.spacing * self._array.beamwidth for place in places]
-
-    def _enter(self, stack: list[Window]) -> None:
-        self.stack, self.sent = stack, 0
-        self.beams = [self._array.beam_towards(cos, self.window.width) for cos in self._centres(self.window)]
+window_of = lru_cache(maxsize=2048)(Window)

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <optional>
+
+#include "beamlink/path_posterior.hpp"
+
+namespace beamlink {
+
+/// The receiver's decisions in `raf-plus`: which beams to try next, and how good the best so far are.
+class BeamSearch {
+public:
+    using SharedCodebook = std::shared_ptr<Codebook>;
+    /// A transmit beam: a pattern for each of the transmitter's axes.
+    using TxBeam = std::vector<SharedPattern>;
+
+    struct Choice {
+        std::vector<double> points;  ///< where to aim on each axis; between points only where it steers
+        double confidence;           ///< the probability that these beams are within 3 dB of the best
+        double loss_db;              ///< their expected loss
+    };
+
+    /// There is a codebook and a prior for each axis, and the first `tx_axes` are the transmitter's.
+    BeamSearch(std::vector<SharedCodebook> codebooks, int tx_axes, std::vector<std::vector<double>> priors,
+               PathPosterior::Settings settings);
+
+    void observe(const std::vector<PathPosterior::Pilot>& pilots);
+    /// The beams that the transmitter goes round from now on.
+    void set_cycle(std::vector<TxBeam> cycle);
+
+    /// A receive beam for each of the next pilots, the first of which meets the cycle's beam `place`. On a panel
+    /// a beam is its first axis's number, plus its second's times the size of the first codebook.
+    ///
+    /// `wait` is what a round trip costs, in pilots. The batch ends when waiting for its outcome is cheaper than
+    /// going on blindly, or at `most` pilots.
+    std::vector<Index> plan(Index place, double wait, Index most);
+
+    /// The best beams for data.
+    Choice choose();
+    /// Of the spans that reach `reach` points either side of `centres`, the likeliest and its probability.
+    std::pair<Index, double> likeliest_span(int axis, View<double> centres, double reach);
+    /// The least, over the receiver's axes, of the share of the best power that its likeliest beam would get.
+    double rx_focus();
+
+    PathPosterior& posterior() { return posterior_; }
+    int tx_axes() const { return tx_axes_; }
+
+private:
+    using RxBeam = std::array<int, 2>;
+    struct Aim {
+        double point, share;  // share of the best power that a beam there is expected to get
+        int beam;
+    };
+    struct Probe {
+        int beam;
+        float worth;
+    };
+    /// A box's part in one transmit beam's pilot.
+    struct Lit {
+        std::array<int, 2> from, to;
+        float gain, power, amplitude;  // the first two are times its probability
+    };
+
+    int rx_axes() const { return posterior_.axes() - tx_axes_; }
+    const Aim& aim(int axis);
+    RxBeam on_flank();
+    RxBeam most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats, double unprobed);
+    Probe best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats);
+
+    std::vector<SharedCodebook> codebooks_;
+    int tx_axes_;
+    PathPosterior posterior_;
+    std::vector<TxBeam> cycle_;
+    PathPosterior::PerAxis<std::optional<Aim>> aims_;
+    Index flank_probes_ = 0;
+    std::vector<Lit> lit_;
+    std::vector<std::array<double, 3>> running_;
+    std::vector<float> bins_, worth_;
+};
+
+}  // namespace beamlink

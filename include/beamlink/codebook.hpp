@@ -1,0 +1,127 @@
+// Beams along one axis of an array. Directions are the points of a grid, four to a beamwidth.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+
+#include "beamlink/types.hpp"
+
+namespace beamlink {
+
+inline constexpr int points_per_cell = 4;
+
+/// A beam's gain, as a share of its peak, and the square of that, summed over some directions.
+struct GainSums {
+    double gain, power;
+};
+
+/// One beam's response on the grid. It keeps running sums, so any span of directions costs the same.
+class BeamPattern {
+public:
+    /// `width` is the beam's, in points. `wraps` says that the grid's two ends are neighbours.
+    BeamPattern(View<Complex> response, Index width, bool wraps);
+
+    int points() const { return points_; }
+    int width() const { return width_; }
+    bool wraps() const { return wraps_; }
+    float peak() const { return peak_; }
+    /// The beam counts as dark outside the `length` points from `first`.
+    int first() const { return first_; }
+    int length() const { return static_cast<int>(running_.size()) - 1; }
+
+    /// Over the points from `from` up to, and without, `to`, with the beam steered `shift` points further.
+    GainSums sums(int from, int to, int shift = 0) const {
+        const int start = steered_start(shift);
+        GainSums sums = between(from - start, to - start);
+        if (start + length() > points_ && wraps_) {
+            const GainSums wrapped = between(from - start + points_, to - start + points_);
+            sums = {sums.gain + wrapped.gain, sums.power + wrapped.power};
+        }
+        return sums;
+    }
+    /// The complex response, as a share of the peak, summed likewise.
+    Complex response_sum(int from, int to) const;
+    /// As `sums`, but counting points from `first`.
+    GainSums between(int from, int to) const {
+        const GainSums &low = running_[std::clamp(from, 0, length())], &high = running_[std::clamp(to, 0, length())];
+        return {high.gain - low.gain, high.power - low.power};
+    }
+
+private:
+    int steered_start(int shift) const {
+        const int start = first_ + shift;
+        return !wraps_ ? start : start < 0 ? start + points_ : start >= points_ ? start - points_ : start;
+    }
+
+    int points_, width_, first_ = 0;
+    bool wraps_;
+    float peak_;
+    std::vector<GainSums> running_;
+    std::vector<Complex> running_response_;
+};
+
+using SharedPattern = std::shared_ptr<BeamPattern>;
+
+/// `count` beams of one shape, steered `stride` points apart from `first_shift`. A table's beam stands alone.
+struct BeamFamily {
+    SharedPattern shape;
+    int first_shift, stride, count;
+};
+
+/// A pattern, steered `shift` points further.
+struct SteeredBeam {
+    const BeamPattern* pattern = nullptr;
+    int shift = 0;
+
+    GainSums sums(int from, int to) const { return pattern->sums(from, to, shift); }
+};
+
+/// The beams that a search may choose on one axis, numbered through their families in order.
+class Codebook {
+public:
+    explicit Codebook(std::vector<BeamFamily> families);
+
+    /// A family's shape, averaged over each `stride` points.
+    struct Taps {
+        std::vector<float> gain, power;
+    };
+
+    int points() const { return families_[0].shape->points(); }
+    bool wraps() const { return families_[0].shape->wraps(); }
+    /// Whether the narrow beams can also be steered between the grid's points.
+    bool steers() const { return families_[0].count > 1; }
+    int size() const { return static_cast<int>(beams_.size()); }
+    const std::vector<BeamFamily>& families() const { return families_; }
+    const Taps& taps(std::size_t family) const { return taps_[family]; }
+    SteeredBeam beam(int number) const { return beams_[number]; }
+    /// The narrow beam with the most gain at a point, and its power gain there.
+    int strongest(int point) const { return strongest_[point]; }
+    double envelope(int point) const { return envelope_[point]; }
+    /// The point itself, or the one that stands for it when it is off the grid.
+    int on_grid(int point) const {
+        return wraps() ? (point % points() + points()) % points() : std::clamp(point, 0, points() - 1);
+    }
+
+    /// Calls `visit(point, power gain)` wherever a beam is not dark.
+    template <class Visit>
+    void for_each_point(int number, Visit visit) const {
+        const auto [shape, shift] = beams_[number];
+        const double peak_power = double(shape->peak()) * shape->peak();
+        int point = shape->first() + shift;
+        if (wraps()) point = on_grid(point);
+        for (int place = 0; place < shape->length(); ++place, ++point) {
+            if (point == points() && wraps()) point = 0;
+            const double gain = shape->between(place, place + 1).gain;
+            if (point >= 0 && point < points()) visit(point, peak_power * gain * gain);
+        }
+    }
+
+private:
+    std::vector<BeamFamily> families_;
+    std::vector<Taps> taps_;
+    std::vector<SteeredBeam> beams_;
+    std::vector<int> strongest_;
+    std::vector<double> envelope_;
+};
+
+}  // namespace beamlink

@@ -1,0 +1,166 @@
+#pragma once
+
+#include <array>
+
+#include "beamlink/codebook.hpp"
+
+namespace beamlink {
+
+/// A posterior over one path's strength and its direction on every axis of both arrays.
+///
+/// A full grid over four axes would not fit in memory, so the directions are a tree of boxes. A box is halved
+/// when it is likely enough to matter and the pilots' beams can tell its halves apart. Each box holds a cost,
+/// the negative log-likelihood over that of "no path", for each of a few strengths. A pilot changes only the
+/// boxes that its beams light.
+class PathPosterior {
+public:
+    static constexpr int max_axes = 4, levels = 16;
+    template <class T>
+    using PerAxis = std::array<T, max_axes>;
+    /// The transmitter's axes come first. An axis with no pattern is lit everywhere.
+    using Beams = PerAxis<SteeredBeam>;
+
+    struct Settings {
+        double snr_db;             ///< expected with both narrow beams on the path
+        double drift_cells_per_s;  ///< how fast the path may move
+        bool use_phase;
+    };
+
+    struct Pilot {
+        PerAxis<SharedPattern> patterns;
+        Complex y;
+        double time_s;
+    };
+
+    struct Box {
+        PerAxis<int> from, to;
+        int first_half = 0;  ///< the place of its two halves among the boxes; 0 until it is halved
+        int cut_axis = 0;
+        float mass = 0;       ///< the probability that the path is in it
+        float amplitude = 0;  ///< the path's mean magnitude, if it is
+        float log_weight = 0;
+        float unprobed = 1;  ///< a planner's note: the chance that the probes planned so far would miss it
+
+        int extent(int axis) const { return to[axis] - from[axis]; }
+    };
+
+    /// `priors[axis][point]` is in proportion to the chance of that direction.
+    PathPosterior(std::vector<std::vector<double>> priors, Settings settings);
+
+    void observe(const std::vector<Pilot>& pilots);
+    /// Has the next `observe` trust each earlier pilot less, by how far the path may have moved since.
+    void allow_for_drift() { stale_ = true; }
+
+    int axes() const { return static_cast<int>(running_priors_.size()); }
+    int points(int axis) const { return static_cast<int>(running_priors_[axis].size()) - 1; }
+    Index pilots() const { return static_cast<Index>(pilots_.size()); }
+    Index boxes() const { return static_cast<Index>(boxes_.size()); }
+    bool uses_phase() const { return settings_.use_phase; }
+    double path_probability() const { return boxes_[0].mass; }
+    /// The least magnitude that could have made every pilot so far.
+    double loudest() const { return loudest_; }
+    /// The path's mean magnitude and its median SNR, given that there is one.
+    double amplitude() const;
+    double snr_db() const;
+    /// The probability of each point of an axis. It sums to `path_probability`.
+    const std::vector<double>& marginal(int axis);
+    /// The probability of each pair of bins of two axes, row by row.
+    std::vector<double> binned(int row_axis, int rows, int col_axis, int cols) const;
+    /// The undivided boxes that are likely enough to matter, as of the last `observe`.
+    const std::vector<int>& likely() const { return likely_; }
+    const Box& box(int place) const { return boxes_[place]; }
+
+    /// Calls `visit(box, mean gains)` for each likely box that `beams` light. First it halves those that are too
+    /// coarse for the beams, if their unprobed probability times the beams' power is over `resolve_above`.
+    template <class Visit>
+    void for_each_lit(const Beams& beams, double resolve_above, Visit visit) {
+        walk(0, beams, sums_over(boxes_[0], beams), unlikely_mass_, [&](int place, const PerAxis<GainSums>& sums) {
+            Box& box = boxes_[place];
+            const GainSums mean = mean_gains(box, beams, sums);
+            if (box.mass * box.unprobed * mean.power > resolve_above && halve_for(place, beams)) return;
+            visit(box, mean);
+        });
+    }
+    /// Sets every box's `unprobed` back to 1.
+    void clear_plan();
+
+private:
+    /// What the pilots say of one undivided box.
+    struct alignas(64) Evidence {
+        std::array<float, levels> cost{};
+        std::vector<int> pilots;    ///< those that light it
+        std::size_t counted = 0;    ///< how many of them `cost` holds
+        PerAxis<float> blur{};      ///< the variance of their gains across it, over their noise
+        float log_prior = 0;
+    };
+    struct Heard : Pilot {
+        Beams beams;
+        float magnitude, peak, noise;
+    };
+
+    /// A box is dark when a beam pair's power there is under this share of its peak.
+    static constexpr double dark_power = 0.002;
+
+    PerAxis<GainSums> sums_over(const Box& box, const Beams& beams) const {
+        PerAxis<GainSums> sums{{{1, 1}, {1, 1}, {1, 1}, {1, 1}}};
+        for (int axis = 0; axis < max_axes; ++axis) {
+            if (beams[axis].pattern) sums[axis] = beams[axis].sums(box.from[axis], box.to[axis]);
+        }
+        return sums;
+    }
+    static bool is_dark(const PerAxis<GainSums>& sums) {
+        double most = 1;
+        for (const GainSums& each : sums) most *= std::min(1.0, each.power);
+        return most < dark_power;
+    }
+    static GainSums mean_gains(const Box& box, const Beams& beams, const PerAxis<GainSums>& sums) {
+        double gain = 1, power = 1, points = 1;
+        for (int axis = 0; axis < max_axes; ++axis) {
+            if (beams[axis].pattern) gain *= sums[axis].gain, power *= sums[axis].power, points *= box.extent(axis);
+        }
+        return {gain / points, power / points};
+    }
+
+    /// `at_leaf` may halve its box, and the walk then goes on into the halves.
+    template <class AtLeaf>
+    void walk(int place, const Beams& beams, PerAxis<GainSums> sums, float least_mass, const AtLeaf& at_leaf) {
+        if (!boxes_[place].first_half) at_leaf(place, sums);
+        const int first_half = boxes_[place].first_half, axis = boxes_[place].cut_axis;
+        for (int half = first_half; first_half && half < first_half + 2; ++half) {
+            const Box& box = boxes_[half];
+            if (box.mass < least_mass) continue;
+            if (beams[axis].pattern) {
+                sums[axis] = beams[axis].sums(box.from[axis], box.to[axis]);
+                if (is_dark(sums)) continue;
+            }
+            walk(half, beams, sums, least_mass, at_leaf);
+        }
+    }
+
+    void set_levels(double centre_db);
+    float noise_of(const Heard& pilot, double now_s) const;
+    void rescore_all();
+    void score(int place);
+    void weigh();
+    void refine();
+    int axis_to_halve(int place) const;
+    bool halve_for(int place, const Beams& beams);
+    void halve(int place, int axis);
+    void follow_prior(int place);
+    double prior_of(const Box& box) const;
+
+    Settings settings_;
+    std::vector<std::vector<double>> running_priors_;
+    std::vector<Heard> pilots_;
+    std::vector<Box> boxes_;
+    std::vector<Evidence> evidence_;
+    std::vector<int> likely_, touched_;
+    PerAxis<std::vector<double>> marginals_;  // empty while stale
+    std::array<float, levels> amplitudes_{}, level_costs_{};
+    double centre_db_ = 0, loudest_ = 0, assumed_loudest_ = 0;
+    double log_total_ = 0;
+    float negligible_mass_ = 0, unlikely_mass_ = 0;
+    bool stale_ = false;
+};
+
+}  // namespace beamlink

@@ -1,0 +1,309 @@
+#include "beamlink/beam_search.hpp"
+
+#include <numeric>
+
+#include "checks.hpp"
+#include "simd/support.hpp"
+
+namespace beamlink {
+namespace {
+
+/// A pilot at this SNR, as a power ratio, tells half of what a clean one would. Searching is quickest near it.
+constexpr float half_useful_snr = 5;
+/// Once the likeliest beam expects this share of the best power, the path is inside it and its flanks tell most.
+constexpr double in_focus = 0.7;
+/// From the path to a flank probe, in points: steep, and still under 2 dB down over both of a panel's axes.
+constexpr double flank_points = 1.5;
+/// A loss up to this, in dB, counts as within 3 dB. The rest is a margin for the grid's own error.
+constexpr double aligned_db = 2.7;
+/// A wrong beam's loss counts as no more than this, in dB, so that the expected loss shows the aim's precision.
+constexpr double worst_loss_db = 10;
+/// A later beam must be this factor better, so that equal choices fall side by side and leave no slivers.
+constexpr float clearly_better = 1.001f;
+/// Only points this likely, as a share of the likeliest, are tried as the aim.
+constexpr double aim_share = 0.3;
+/// And no more than this many of them. A posterior with more has no aim worth the name.
+constexpr int most_aims = 32;
+
+/// A box is halved for a probe if it makes up this share of what the probe lights, so that the next probe can tell
+/// which part has been covered.
+constexpr double resolve_share = 0.15;
+/// Unless it is under this share of what the batch's mean probe hears.
+constexpr double resolve_least = 0.05;
+/// The most that one planned probe is trusted to hear of a box. A long batch then repeats its best probes, and does
+/// not chase the unlikely.
+constexpr float surest_hearing = 0.8;
+/// No wider beam is tried once one hears this share of all that the transmit beam lights.
+constexpr double wide_enough = 0.7;
+
+float usefulness(float amplitude) {
+    const float snr = std::min(amplitude * amplitude, 1e9f);
+    return snr * snr / (snr * snr + half_useful_snr * half_useful_snr);
+}
+
+}  // namespace
+
+BeamSearch::BeamSearch(std::vector<SharedCodebook> codebooks, int tx_axes, std::vector<std::vector<double>> priors,
+                       PathPosterior::Settings settings)
+    : codebooks_(std::move(codebooks)),
+      tx_axes_(int(check::integer("tx_axes", tx_axes, 1, 2))),
+      posterior_(std::move(priors), settings) {
+    check::integer("the receiver's axes", rx_axes(), 1, 2);
+    check::integer("len(codebooks)", Index(codebooks_.size()), posterior_.axes(), posterior_.axes());
+    for (int axis = 0; axis < posterior_.axes(); ++axis) {
+        if (!codebooks_[axis] || codebooks_[axis]->points() != posterior_.points(axis)) {
+            check::fail("each axis's codebook and prior must be on one grid");
+        }
+    }
+}
+
+void BeamSearch::observe(const std::vector<PathPosterior::Pilot>& pilots) {
+    posterior_.observe(pilots);
+    aims_ = {};
+}
+
+void BeamSearch::set_cycle(std::vector<TxBeam> cycle) {
+    for (const TxBeam& beam : cycle) {
+        check::integer("a transmit beam's patterns", Index(beam.size()), tx_axes_, tx_axes_);
+        for (int axis = 0; axis < tx_axes_; ++axis) {
+            if (!beam[axis] || beam[axis]->points() != posterior_.points(axis)) {
+                check::fail("a transmit beam's patterns must be on their axes' grids");
+            }
+        }
+    }
+    cycle_ = std::move(cycle);
+    posterior_.allow_for_drift();
+}
+
+std::vector<Index> BeamSearch::plan(Index place, double wait, Index most) {
+    if (cycle_.empty()) check::fail("set_cycle must come before plan");
+    check::integer("place", place, 0, Index(cycle_.size()) - 1);
+    check::range("wait", wait, 0, check::float64_limit);
+    check::integer("most", most, 1, check::max_cells);
+    [[maybe_unused]] const simd::FlushSubnormals flush;
+
+    const bool focused = rx_focus() > in_focus;
+    const double repeats = wait / double(cycle_.size()), path_probability = posterior_.path_probability() + 1e-30;
+    std::vector<Index> planned;
+    double heard = 0;  // the probability that some pilot of the batch hears the path
+    posterior_.clear_plan();
+    do {
+        const TxBeam& tx_beam = cycle_[(place + planned.size()) % cycle_.size()];
+        PathPosterior::Beams beams{};
+        float peak = 1;
+        for (int axis = 0; axis < tx_axes_; ++axis) beams[axis].pattern = tx_beam[axis].get(), peak *= tx_beam[axis]->peak();
+
+        const double unprobed = std::max(path_probability - heard, 1e-3 * path_probability);
+        const RxBeam rx_beam = focused ? on_flank() : most_telling(beams, peak, repeats, unprobed);
+        planned.push_back(rx_beam[0] + Index{rx_beam[1]} * codebooks_[tx_axes_]->size());
+        for (int axis = tx_axes_; axis < posterior_.axes(); ++axis) {
+            beams[axis] = codebooks_[axis]->beam(rx_beam[axis - tx_axes_]);
+            peak *= beams[axis].pattern->peak();
+        }
+        // The rest of the batch is planned as if this pilot had heard nothing.
+        double lit = 0;
+        posterior_.for_each_lit(beams, HUGE_VAL, [&](const PathPosterior::Box& box, GainSums mean) {
+            lit += box.mass * box.unprobed * mean.power;
+        });
+        const double resolve_above = std::max(resolve_share * lit, resolve_least * heard / double(planned.size()));
+        posterior_.for_each_lit(beams, resolve_above, [&](PathPosterior::Box& box, GainSums mean) {
+            const float hears = std::min(surest_hearing, usefulness(box.amplitude * peak) * float(mean.power));
+            heard += box.mass * box.unprobed * hears;
+            box.unprobed *= 1 - hears;
+        });
+    } while (Index(planned.size()) < most && double(planned.size()) * heard < wait * path_probability);
+    return planned;
+}
+
+/// Either side of the path in turn, and on a panel the four corners.
+BeamSearch::RxBeam BeamSearch::on_flank() {
+    RxBeam beam{};
+    // An even cycle would meet the same flank with the same transmit beam each time round.
+    const Index turn = flank_probes_ + (cycle_.size() % 2 ? 0 : flank_probes_ / Index(cycle_.size()));
+    ++flank_probes_;
+    for (int rx_axis = 0; rx_axis < rx_axes(); ++rx_axis) {
+        const Codebook& codebook = *codebooks_[tx_axes_ + rx_axis];
+        const double side = (rx_axis ? (turn + 1) / 2 : turn) % 2 ? 1 : -1;
+        const double point = aim(tx_axes_ + rx_axis).point + side * flank_points / std::sqrt(rx_axes());
+        beam[rx_axis] = codebook.strongest(codebook.on_grid(int(std::lround(point))));
+    }
+    return beam;
+}
+
+/// On a panel, one axis chooses as if the other heard everything, and then the other; either may go first.
+BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats, double unprobed) {
+    lit_.clear();
+    const int first = tx_axes_, second = tx_axes_ + 1;
+    const float scale = float(1 / unprobed);
+    posterior_.for_each_lit(tx_beams, HUGE_VAL, [&](const PathPosterior::Box& box, GainSums mean) {
+        const float mass = box.mass * box.unprobed * scale;
+        lit_.push_back({{box.from[first], box.from[second]}, {box.to[first], box.to[second]},
+                        mass * float(mean.gain), mass * float(mean.power), box.amplitude});
+    });
+    // The path should be elsewhere, so listen where it is thought to be: this beam may show that to be a sidelobe.
+    if (lit_.empty()) return {aim(first).beam, rx_axes() == 1 ? 0 : aim(second).beam};
+    if (rx_axes() == 1) return {best_on_axis(0, {}, tx_peak, repeats).beam, 0};
+
+    RxBeam best{};
+    float best_worth = -HUGE_VALF;
+    for (const int leader : {0, 1}) {
+        const int led = best_on_axis(leader, {}, tx_peak, repeats).beam;
+        const Probe follower = best_on_axis(1 - leader, codebooks_[tx_axes_ + leader]->beam(led), tx_peak, repeats);
+        if (follower.worth > best_worth) best_worth = follower.worth, best[leader] = led, best[1 - leader] = follower.beam;
+    }
+    return best;
+}
+
+/// The beam whose outcome is least predictable: the variance of its gain over the posterior, times its usefulness
+/// at the SNR that it would have. So beams are as wide as the SNR allows, and then halve what is left. When the
+/// batch will meet this transmit beam `repeats` times, each beam takes a smaller part.
+BeamSearch::Probe BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats) {
+    const Codebook& codebook = *codebooks_[tx_axes_ + rx_axis];
+    const int points = codebook.points();
+    if (other_axis.pattern) peak *= other_axis.pattern->peak();
+
+    // Three profiles along the axis: gain, power, and power times amplitude. Summing their steps twice gives the
+    // sum of each up to every point.
+    running_.assign(points + 2, {});
+    for (const Lit& lit : lit_) {
+        const int from = lit.from[rx_axis], to = lit.to[rx_axis], other = 1 - rx_axis;
+        GainSums share{1, 1};
+        float spread = float(to - from);
+        if (other_axis.pattern) {
+            share = other_axis.sums(lit.from[other], lit.to[other]);
+            spread *= float(lit.to[other] - lit.from[other]);
+        }
+        const double per_point = 1 / spread, power = lit.power * share.power * per_point;
+        const std::array<double, 3> step{lit.gain * share.gain * per_point, power, power * lit.amplitude};
+        for (int profile = 0; profile < 3; ++profile) {
+            running_[from + 1][profile] += step[profile], running_[to + 1][profile] -= step[profile];
+        }
+    }
+    std::array<double, 3> density{}, total{};
+    for (std::array<double, 3>& point : running_) {
+        for (int profile = 0; profile < 3; ++profile) point[profile] = total[profile] += density[profile] += point[profile];
+    }
+    total = running_[points];
+
+    Probe best{0, -HUGE_VALF};
+    float crowding = 1, most_in_one_beam = 0;
+    int number = 0;
+    for (std::size_t index = 0; index < codebook.families().size(); ++index) {
+        const auto& [shape, first_shift, stride, count] = codebook.families()[index];
+        const Codebook::Taps& taps = codebook.taps(index);
+        const Index padded = simd::padded(count), bins = count + Index(taps.gain.size()), row = bins + padded - count;
+        bins_.assign(3 * row, 0);
+        int point = shape->first() + first_shift;
+        if (codebook.wraps()) point = codebook.on_grid(point);
+        for (Index bin = 0; bin < bins; ++bin) {
+            const std::array<double, 3>& low = running_[std::clamp(point, 0, points)];
+            point += stride;
+            const bool wrapped = point >= points && codebook.wraps();
+            if (wrapped) point -= points;
+            const std::array<double, 3>& high = running_[std::clamp(point, 0, points)];
+            for (int profile = 0; profile < 3; ++profile) {
+                bins_[profile * row + bin] = float(high[profile] - low[profile] + (wrapped ? total[profile] : 0));
+            }
+        }
+        worth_.resize(padded);
+        const simd::ProbeFamily family{bins_.data(), row, taps.gain.data(), taps.power.data(), Index(taps.gain.size()),
+                                       peak * shape->peak(), half_useful_snr, crowding};
+        const float most_power = simd::selected().rate_probes(family, worth_.data(), padded);
+        for (int member = 0; member < count; ++member, ++number) {
+            const float worth = worth_[member];
+            if (worth > (best.worth > 0 ? clearly_better * best.worth : best.worth)) best = {number, worth};
+        }
+        if (count > 1 && most_power > wide_enough * total[1]) break;
+        // Parts cannot be smaller than what one narrow beam hears. The narrow beams come first.
+        if (shape->width() <= points_per_cell) most_in_one_beam = std::max(most_in_one_beam, most_power);
+        const bool last_narrow = index + 1 < codebook.families().size() &&
+                                 codebook.families()[index + 1].shape->width() > points_per_cell;
+        if (last_narrow) crowding = std::max(1.0f, std::min(float(repeats + 1) / 2, 0.5f / (most_in_one_beam + 1e-9f)));
+    }
+    return best;
+}
+
+const BeamSearch::Aim& BeamSearch::aim(int axis) {
+    std::optional<Aim>& aim = aims_[axis];
+    if (aim) return *aim;
+    const Codebook& codebook = *codebooks_[axis];
+    const std::vector<double>& marginal = posterior_.marginal(axis);
+    const auto share_at = [&](int point) {
+        double share = 0;
+        codebook.for_each_point(codebook.strongest(codebook.on_grid(point)),
+                                [&](int lit, double power) { share += marginal[lit] * power / codebook.envelope(lit); });
+        return share;
+    };
+    const auto peak = std::max_element(marginal.begin(), marginal.end());
+    int best = int(peak - marginal.begin());
+    double best_share = share_at(best);
+    for (int point = 0, tried = 0; point < codebook.points() && tried < most_aims; ++point) {
+        if (marginal[point] < aim_share * *peak) continue;
+        ++tried;
+        if (const double share = share_at(point); share > best_share) best = point, best_share = share;
+    }
+    double between = 0;
+    if (codebook.steers()) {  // the top of a parabola through three neighbours
+        const double below = share_at(best - 1), above = share_at(best + 1), curve = 2 * best_share - below - above;
+        if (curve > 0) between = std::clamp((above - below) / (2 * curve), -1.0, 1.0);
+    }
+    return aim.emplace(Aim{best + between, best_share, codebook.strongest(best)});
+}
+
+double BeamSearch::rx_focus() {
+    double least = 1;
+    for (int axis = tx_axes_; axis < posterior_.axes(); ++axis) least = std::min(least, aim(axis).share);
+    return least;
+}
+
+BeamSearch::Choice BeamSearch::choose() {
+    Choice choice{{}, 0, 0};
+    PathPosterior::PerAxis<std::vector<double>> running_shares;
+    for (int axis = 0; axis < posterior_.axes(); ++axis) {
+        const Codebook& codebook = *codebooks_[axis];
+        std::vector<double>& running = running_shares[axis];
+        choice.points.push_back(aim(axis).point);
+        running.assign(codebook.points() + 1, 0);
+        codebook.for_each_point(aim(axis).beam,
+                                [&](int point, double power) { running[point + 1] = power / codebook.envelope(point); });
+        std::partial_sum(running.begin(), running.end(), running.begin());
+    }
+    for (const int place : posterior_.likely()) {
+        const PathPosterior::Box& box = posterior_.box(place);
+        double share = 1;
+        for (int axis = 0; axis < posterior_.axes(); ++axis) {
+            share *= (running_shares[axis][box.to[axis]] - running_shares[axis][box.from[axis]]) / box.extent(axis);
+        }
+        const double loss_db = share > 0 ? std::clamp(-10 * std::log10(share), 0.0, worst_loss_db) : worst_loss_db;
+        choice.loss_db += box.mass * loss_db;
+        if (loss_db <= aligned_db) choice.confidence = std::min(1.0, choice.confidence + box.mass);
+    }
+    return choice;
+}
+
+std::pair<Index, double> BeamSearch::likeliest_span(int axis, View<double> centres, double reach) {
+    const std::vector<double>& marginal = posterior_.marginal(axis);
+    const Codebook& codebook = *codebooks_[axis];
+    const int points = codebook.points();
+    check::values("centres", centres, check::integer("len(centres)", centres.size(), 1, check::max_cells), -1e7, 1e7);
+    check::range("reach", reach, 0, 1e7);
+    // Spans overlap, so of those that hold the path, the one with it nearest to the middle wins.
+    constexpr double edge_discount = 0.05;
+    std::pair<Index, double> best{0, 0};
+    double best_score = -1;
+    for (Index span = 0; span < centres.size(); ++span) {
+        int from = int(std::ceil(centres[span] - reach)), to = int(std::floor(centres[span] + reach)) + 1;
+        if (codebook.wraps()) to = std::min(to, from + points);
+        else from = std::max(from, 0), to = std::min(to, points);
+        double mass = 0, off_centre = 0;
+        for (int point = from, on_grid = codebook.on_grid(from); point < to; ++point, ++on_grid) {
+            if (on_grid == points) on_grid = 0;
+            mass += marginal[on_grid], off_centre += marginal[on_grid] * std::abs(point - centres[span]);
+        }
+        const double score = mass - edge_discount * off_centre / (reach + 1);
+        if (score > best_score) best_score = score, best = {span, mass};
+    }
+    return best;
+}
+
+}  // namespace beamlink

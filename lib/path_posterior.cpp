@@ -1,0 +1,367 @@
+#include "beamlink/path_posterior.hpp"
+
+#include <numeric>
+
+#include "checks.hpp"
+#include "simd/support.hpp"
+
+namespace beamlink {
+namespace {
+
+// The model.
+/// Between the strengths tried, in dB. Half of it is an error in amplitude within `model_error`.
+constexpr double level_step_db = 2;
+/// How fast the prior falls, in nats a dB from the expected SNR: as heavy a tail as Rayleigh fading's.
+constexpr double level_prior_slope = 0.23;
+/// The prior odds that there is nothing to find.
+constexpr double no_path_odds = 0.02;
+/// The share of a beam's peak power that counts as noise: the grid's own error, weaker paths, imperfect elements.
+constexpr double model_error = 0.03;
+/// A magnitude that noise alone reaches once in 8,000 pilots.
+constexpr double noise_peak = 3;
+
+// When to do more work.
+/// A box may span this share of a beam that lights it. Any more would hide where in the box the beam points.
+constexpr double box_per_beam = 0.5;
+/// A box is halved when the probability that it might gain by it is above this.
+constexpr double heavy_mass = 0.01;
+/// It might gain this share of its blur, in nats, and no more than `most_nats`.
+constexpr float nat_share = 0.25;
+constexpr float most_nats = 4;
+/// Probes are planned without the boxes under this share of the mean box's probability.
+constexpr float unlikely_share = 0.1;
+/// A box is left alone below this share of the mean box's probability.
+constexpr double negligible_share = 1e-3;
+/// The strengths tried are moved when the estimate is this far from their middle, in dB.
+constexpr double recentre_beyond_db = 8;
+/// The lowest middle, in dB. Its weakest strengths are then already too weak ever to be found.
+constexpr double lowest_centre_db = 10;
+/// The noise is worked out again when the loudest pilot has grown by this factor.
+constexpr double louder_factor = 1.2;
+/// This bounds the memory, at some 300 MB.
+constexpr Index max_boxes = Index{1} << 20;
+
+constexpr double max_y = 1e13, least_peak = 1e-6;
+static_assert(PathPosterior::levels == simd::max_lanes);
+
+double decibels(double amplitude) { return 20 * std::log10(amplitude); }
+
+/// Adds `mass`, spread evenly over the points from `from` to `to`, to the bins that share out `points`.
+template <class Add>
+void share_out(int from, int to, int points, int bins, Add add) {
+    const double low = double(from) * bins / points, high = double(to) * bins / points;
+    for (int bin = int(low); bin < high; ++bin) {
+        add(bin, (std::min<double>(high, bin + 1) - std::max<double>(low, bin)) / (high - low));
+    }
+}
+
+}  // namespace
+
+PathPosterior::PathPosterior(std::vector<std::vector<double>> priors, Settings settings) : settings_(settings) {
+    check::integer("len(priors)", Index(priors.size()), 1, max_axes);
+    check::range("snr_db", settings.snr_db, -300, 300);
+    check::range("drift_cells_per_s", settings.drift_cells_per_s, 0, check::float64_limit);
+    Box everything{{0, 0, 0, 0}, {1, 1, 1, 1}};
+    for (const std::vector<double>& prior : priors) {
+        check::values<double>("prior", prior, check::integer("len(prior)", Index(prior.size()), 1, max_boxes), 0, 1e9);
+        everything.to[axes()] = static_cast<int>(prior.size());
+        std::vector<double>& running = running_priors_.emplace_back(prior.size() + 1);
+        std::partial_sum(prior.begin(), prior.end(), running.begin() + 1);
+        if (!(running.back() > 0)) check::fail("a prior must allow some direction");
+    }
+    set_levels(settings.snr_db);
+    boxes_.push_back(everything);
+    evidence_.emplace_back();
+    score(0);
+    follow_prior(0);
+    weigh();
+}
+
+void PathPosterior::observe(const std::vector<Pilot>& pilots) {
+    for (const Pilot& pilot : pilots) {
+        check::range("y", pilot.y, -max_y, max_y);
+        check::range("time_s", pilot.time_s, -check::float64_limit, check::float64_limit);
+        for (int axis = 0; axis < max_axes; ++axis) {
+            if ((pilot.patterns[axis] ? pilot.patterns[axis]->points() : 0) != (axis < axes() ? points(axis) : 0)) {
+                check::fail("a pilot needs one pattern for each axis, on that axis's grid");
+            }
+        }
+    }
+    if (pilots.empty()) return;
+    [[maybe_unused]] const simd::FlushSubnormals flush;
+    for (const Pilot& pilot : pilots) {
+        Heard heard{pilot, {}, float(std::abs(pilot.y)), 1, 1};
+        for (int axis = 0; axis < axes(); ++axis) {
+            heard.beams[axis].pattern = pilot.patterns[axis].get();
+            heard.peak *= pilot.patterns[axis]->peak();
+        }
+        heard.peak = std::max(heard.peak, float(least_peak));
+        heard.noise = noise_of(heard, heard.time_s);
+        loudest_ = std::clamp((heard.magnitude - noise_peak) / heard.peak, loudest_, max_y);
+        walk(0, heard.beams, sums_over(boxes_[0], heard.beams), 0, [&](int place, const auto&) {
+            Evidence& evidence = evidence_[place];
+            if (evidence.counted == evidence.pilots.size()) touched_.push_back(place);
+            evidence.pilots.push_back(static_cast<int>(pilots_.size()));
+        });
+        pilots_.push_back(std::move(heard));
+    }
+
+    if (loudest_ > amplitudes_[levels - 3]) set_levels(decibels(loudest_) + recentre_beyond_db / 2);
+    if (stale_ || loudest_ > louder_factor * std::max(1.0, assumed_loudest_)) {
+        rescore_all();
+    } else {
+        for (const int place : touched_) score(place);
+    }
+    touched_.clear();
+    refine();
+    const double estimate_db = std::max({decibels(amplitude()), lowest_centre_db, decibels(loudest_)});
+    if (std::abs(estimate_db - centre_db_) > recentre_beyond_db) {
+        set_levels(estimate_db);
+        rescore_all();
+        refine();
+    }
+}
+
+void PathPosterior::set_levels(double centre_db) {
+    centre_db_ = centre_db;
+    const double all_levels = 2 / (level_prior_slope * level_step_db);
+    for (int level = 0; level < levels; ++level) {
+        const double level_db = centre_db + (level - levels / 2) * level_step_db;
+        amplitudes_[level] = float(std::pow(10, level_db / 20));
+        level_costs_[level] = float(level_prior_slope * std::abs(level_db - settings_.snr_db) + std::log(all_levels));
+    }
+    stale_ = !pilots_.empty();
+}
+
+/// The model's error is taken from the loudest pilot. Were it tied to each hypothesis's own strength, quiet
+/// pilots far from a strong path would count against that path.
+float PathPosterior::noise_of(const Heard& pilot, double now_s) const {
+    int narrowest = pilot.beams[0].pattern->width();
+    for (int axis = 0; axis < axes(); ++axis) narrowest = std::min(narrowest, pilot.beams[axis].pattern->width());
+    const double drift = (now_s - pilot.time_s) * settings_.drift_cells_per_s * points_per_cell / narrowest;
+    const double loudest = assumed_loudest_ * pilot.peak;
+    return float(1 + (model_error + std::min(1.0, drift * drift)) * loudest * loudest);
+}
+
+void PathPosterior::rescore_all() {
+    assumed_loudest_ = loudest_;
+    stale_ = false;
+    for (Heard& pilot : pilots_) pilot.noise = noise_of(pilot, pilots_.back().time_s);
+    for (int place = 0; place < boxes(); ++place) {
+        if (boxes_[place].first_half) continue;
+        evidence_[place].counted = 0;
+        score(place);
+    }
+}
+
+/// Brings a box's costs up to date with its pilots. Where a beam's gain varies across the box, the variation
+/// counts as noise, so a coarse box is never ruled out for what one of its points would explain.
+void PathPosterior::score(int place) {
+    Box& box = boxes_[place];
+    Evidence& evidence = evidence_[place];
+    if (settings_.use_phase) evidence.counted = 0;  // the unknown phase ties all the pilots together
+    if (!evidence.counted) evidence.cost = level_costs_, evidence.blur = {};
+
+    PerAxis<double> per_point{};
+    for (int axis = 0; axis < axes(); ++axis) per_point[axis] = 1.0 / box.extent(axis);
+    thread_local std::vector<simd::PilotTerm> terms;
+    terms.clear();
+    for (; evidence.counted < evidence.pilots.size(); ++evidence.counted) {
+        const Heard& pilot = pilots_[evidence.pilots[evidence.counted]];
+        double power = double(pilot.peak) * pilot.peak, steady_power = power;
+        Complex response = pilot.peak;
+        PerAxis<double> unsteady{};
+        for (int axis = 0; axis < axes(); ++axis) {
+            const BeamPattern& pattern = *pilot.beams[axis].pattern;
+            const GainSums sums = pattern.sums(box.from[axis], box.to[axis]);
+            double steady = sums.gain * per_point[axis] * sums.gain * per_point[axis];
+            if (settings_.use_phase) {
+                const Complex mean = pattern.response_sum(box.from[axis], box.to[axis]) * per_point[axis];
+                response *= mean, steady = std::norm(mean);
+            }
+            unsteady[axis] = 1 - steady / (sums.power * per_point[axis] + 1e-30);
+            power *= sums.power * per_point[axis], steady_power *= steady;
+        }
+        const double stake = power / pilot.noise * (1 + pilot.magnitude / pilot.noise * pilot.magnitude);
+        for (int axis = 0; axis < axes(); ++axis) evidence.blur[axis] += float(unsteady[axis] * stake);
+        // Only half of a complex noise's power moves a magnitude, so there the variation counts twice.
+        if (!settings_.use_phase) steady_power = std::max(0.0, 2 * steady_power - power);
+        const Complex match = pilot.y * std::conj(response);
+        terms.push_back({std::sqrt(float(steady_power)), float(std::max(0.0, power - steady_power)), pilot.magnitude,
+                         pilot.noise, float(match.real()), float(match.imag())});
+    }
+    const simd::Loops& loops = simd::selected();
+    const auto add = settings_.use_phase ? loops.add_samples : loops.add_magnitudes;
+    add(evidence.cost.data(), amplitudes_.data(), terms.data(), Index(terms.size()));
+    const simd::LevelSums sums = loops.sum_levels(evidence.cost.data(), amplitudes_.data());
+    box.log_weight = evidence.log_prior - sums.least_cost + std::log(sums.weight);
+    box.amplitude = sums.weighted_amplitude / sums.weight;
+}
+
+void PathPosterior::weigh() {
+    constexpr float underflow = -40;  // nats
+    float top = float(std::log(no_path_odds));
+    for (const Box& box : boxes_) top = box.first_half ? top : std::max(top, box.log_weight);
+    for (auto box = boxes_.rbegin(); box != boxes_.rend(); ++box) {
+        if (box->first_half) {
+            box->mass = boxes_[box->first_half].mass + boxes_[box->first_half + 1].mass;
+        } else {
+            box->mass = box->log_weight - top > underflow ? std::exp(box->log_weight - top) : 0;
+        }
+    }
+    const double total = boxes_[0].mass + std::exp(std::log(no_path_odds) - top);
+    log_total_ = top + std::log(total);
+    negligible_mass_ = float(negligible_share * boxes_[0].mass / total / boxes()) + 1e-30f;
+    unlikely_mass_ = negligible_mass_ * unlikely_share / float(negligible_share);
+    likely_.clear();
+    for (int place = 0; place < boxes(); ++place) {
+        Box& box = boxes_[place];
+        box.mass *= float(1 / total);
+        if (!box.first_half && box.mass >= negligible_mass_) likely_.push_back(place);
+    }
+    for (std::vector<double>& marginal : marginals_) marginal.clear();
+}
+
+void PathPosterior::refine() {
+    for (bool halved = true; halved;) {
+        weigh();
+        halved = false;
+        for (std::vector<int> waiting = likely_; !waiting.empty();) {
+            const int place = waiting.back(), axis = axis_to_halve(place);
+            waiting.pop_back();
+            if (axis < 0) continue;
+            halve(place, axis);
+            halved = true;
+            for (const int half : {boxes_[place].first_half, boxes_[place].first_half + 1}) {
+                // A half that outweighs everything else changes what is likely, so weigh again first.
+                if (boxes_[half].mass >= negligible_mass_ && boxes_[half].mass < 1) waiting.push_back(half);
+            }
+        }
+    }
+}
+
+/// -1 for none.
+int PathPosterior::axis_to_halve(int place) const {
+    const Box& box = boxes_[place];
+    const Evidence& evidence = evidence_[place];
+    if (boxes() >= max_boxes) return -1;
+    int blurriest = -1;
+    for (int axis = 0; axis < axes(); ++axis) {
+        if (box.extent(axis) == 1) continue;
+        if (blurriest < 0 || evidence.blur[axis] > evidence.blur[blurriest]) blurriest = axis;
+    }
+    if (blurriest < 0) return -1;
+    const float nats = evidence.blur[blurriest] * box.amplitude * box.amplitude;
+    return box.mass * std::expm1(std::min(nat_share * nats, most_nats)) > heavy_mass * path_probability() ? blurriest : -1;
+}
+
+bool PathPosterior::halve_for(int place, const Beams& beams) {
+    int coarsest = -1;
+    double most_beams = box_per_beam;
+    for (int axis = 0; axis < axes() && boxes() < max_boxes; ++axis) {
+        const BeamPattern* const pattern = beams[axis].pattern;
+        if (!pattern || pattern->width() >= points(axis) || boxes_[place].extent(axis) == 1) continue;
+        const double beams_across = double(boxes_[place].extent(axis)) / pattern->width();
+        if (beams_across > most_beams) most_beams = beams_across, coarsest = axis;
+    }
+    if (coarsest >= 0) halve(place, coarsest);
+    return coarsest >= 0;
+}
+
+void PathPosterior::halve(int place, int axis) {
+    const Box whole = boxes_[place];
+    const std::vector<int> pilots = std::move(evidence_[place].pilots);
+    boxes_[place].first_half = static_cast<int>(boxes());
+    boxes_[place].cut_axis = axis;
+    const int middle = whole.from[axis] + whole.extent(axis) / 2;
+    for (const bool upper : {false, true}) {
+        Box& half = boxes_.emplace_back(whole);
+        (upper ? half.from : half.to)[axis] = middle;
+        Evidence& evidence = evidence_.emplace_back();
+        evidence.log_prior = float(std::log(prior_of(half)));
+        evidence.pilots.reserve(pilots.size() + levels);
+        for (const int pilot : pilots) {
+            if (!is_dark(sums_over(half, pilots_[pilot].beams))) evidence.pilots.push_back(pilot);
+        }
+        score(static_cast<int>(boxes()) - 1);
+        half.mass = float(std::exp(std::min(0.0, half.log_weight - log_total_)));
+    }
+}
+
+/// Halves a box until the prior allows all of each part, or none.
+void PathPosterior::follow_prior(int place) {
+    const Box box = boxes_[place];
+    if (!(prior_of(box) > 0)) return;
+    for (int axis = 0; axis < axes(); ++axis) {
+        const auto running = running_priors_[axis].begin();
+        const auto end = running + box.to[axis] + 1;
+        if (std::adjacent_find(running + box.from[axis], end) == end || boxes() >= max_boxes) continue;
+        halve(place, axis);
+        follow_prior(boxes_[place].first_half);
+        return follow_prior(boxes_[place].first_half + 1);
+    }
+}
+
+double PathPosterior::prior_of(const Box& box) const {
+    double prior = 1;
+    for (int axis = 0; axis < axes(); ++axis) {
+        const std::vector<double>& running = running_priors_[axis];
+        prior *= (running[box.to[axis]] - running[box.from[axis]]) / running.back();
+    }
+    return prior;
+}
+
+void PathPosterior::clear_plan() {
+    for (Box& box : boxes_) box.unprobed = 1;
+}
+
+double PathPosterior::amplitude() const {
+    double mass = 0, sum = 0;
+    for (const int place : likely_) mass += boxes_[place].mass, sum += boxes_[place].mass * boxes_[place].amplitude;
+    return mass > 0 ? sum / mass : amplitudes_[0];
+}
+
+double PathPosterior::snr_db() const {
+    std::array<double, levels> masses{};
+    for (const int place : likely_) {
+        const Evidence& evidence = evidence_[place];
+        alignas(64) std::array<float, levels> weights;
+        const float least_cost = *std::min_element(evidence.cost.begin(), evidence.cost.end());
+        const double total = simd::selected().weigh(evidence.cost.data(), nullptr, least_cost, weights.data(), levels).total;
+        for (int level = 0; level < levels; ++level) masses[level] += weights[level] * (boxes_[place].mass / total);
+    }
+    std::partial_sum(masses.begin(), masses.end(), masses.begin());
+    return decibels(amplitudes_[std::lower_bound(masses.begin(), masses.end(), masses.back() / 2) - masses.begin()]);
+}
+
+const std::vector<double>& PathPosterior::marginal(int axis) {
+    std::vector<double>& marginal = marginals_[check::integer("axis", axis, 0, axes() - 1)];
+    if (!marginal.empty()) return marginal;
+    marginal.assign(points(axis) + 1, 0);
+    for (const int place : likely_) {
+        const Box& box = boxes_[place];
+        const double density = double(box.mass) / box.extent(axis);
+        marginal[box.from[axis]] += density, marginal[box.to[axis]] -= density;
+    }
+    marginal.pop_back();
+    double density = 0;
+    for (double& point : marginal) point = std::max(0.0, density += point);
+    return marginal;
+}
+
+std::vector<double> PathPosterior::binned(int row_axis, int rows, int col_axis, int cols) const {
+    check::integer("rows", rows, 1, points(int(check::integer("row_axis", row_axis, 0, axes() - 1))));
+    check::integer("cols", cols, 1, points(int(check::integer("col_axis", col_axis, 0, axes() - 1))));
+    std::vector<double> masses(check::integer("rows * cols", Index{rows} * cols, 1, check::max_cells));
+    for (const int place : likely_) {
+        const Box& box = boxes_[place];
+        share_out(box.from[row_axis], box.to[row_axis], points(row_axis), rows, [&](int row, double row_share) {
+            share_out(box.from[col_axis], box.to[col_axis], points(col_axis), cols, [&](int col, double col_share) {
+                masses[Index{row} * cols + col] += box.mass * row_share * col_share;
+            });
+        });
+    }
+    return masses;
+}
+
+}  // namespace beamlink

@@ -1,0 +1,44 @@
+"""What the link's timing makes a round trip and a message cost, counted in pilots."""
+
+import math
+from dataclasses import dataclass
+
+from beamlink.protocol import Setup
+
+FREE_WAIT = 0.25  # pilots: charged for a round trip that takes no time, so that likely misses share one
+WAIT_FACTOR = 1.2  # a batch that is sure to hear the path is this many times its wait
+SHORT_CYCLES = (5, 15)  # beams in a window of one axis and of two, when a message costs only its bits
+CYCLES_A_MESSAGE = 4.0  # a window goes round about so often in the time of the message that would narrow it
+LONGEST_CYCLE = 36  # beams; a longer window would waste most of its pilots however slow the messages
+SWEEP_SHARE = 1.4  # times the root of a round trip's pilots: the two ends then share an opening batch evenly
+
+
+@dataclass(frozen=True)
+class Pace:
+    decision: float
+    """The pilots that go by while the vehicle decides."""
+    longest_cycle: int
+    """The most beams in a window that a message zooms into."""
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Pace":
+        timing, short = setup.profile, SHORT_CYCLES[len(setup.tx.axes) - 1]
+        delay_s = setup.feedback_delay_blocks * setup.block_s
+        if timing is None:
+            decision, message = 0.0, delay_s / setup.slot_s
+        else:
+            decision = timing.decision_s / timing.pilot_spacing_s
+            message = (delay_s + timing.turnaround_s + timing.message_period_s / 2) / timing.pilot_spacing_s
+        return cls(
+            decision,
+            max(short, min(LONGEST_CYCLE, int(short * message / CYCLES_A_MESSAGE / SHORT_CYCLES[0]))),
+        )
+
+    def wait(self, cycle: int) -> float:
+        """The cost of a round trip. The vehicle waits for the cycle to come round to where it left off."""
+        return max(FREE_WAIT, WAIT_FACTOR * cycle * math.ceil(self.decision / cycle))
+
+    @property
+    def least_sweep(self) -> float:
+        """Beams in the first sweep. A batch is long anyway, so both ends may as well narrow the search."""
+        return SWEEP_SHARE * math.sqrt(self.decision)
