@@ -104,6 +104,12 @@ void kalman_averages_equally_good_evidence() {
     expect(kalman.state()[0] == 2 && kalman.covariance()[0] == 1, "Kalman update");
 }
 
+void the_best_beams_take_the_stronger_of_two_paths() {
+    const BestBeams arrays(std::vector<Index>{8, 1}, std::vector<Index>{128, 16});
+    const double power = arrays.power(Complexes{{0, 0.001}, {3, 4}}, Reals{70, 0, -3, 5});
+    expect(std::abs(power - 25) < 0.01, "the best beams");
+}
+
 void wrong_lengths_are_refused() {
     expect(refuses([] { Posterior(2, 1).update(Complexes(3), 0); }), "Posterior");
     expect(refuses([] { GridPosterior(2, 2, 1).update(Complexes(2), Complexes(1), 0); }), "GridPosterior");
@@ -122,6 +128,7 @@ int main() {
     }
     a_simulated_stage_is_the_same_on_every_platform();
     kalman_averages_equally_good_evidence();
+    the_best_beams_take_the_stronger_of_two_paths();
     wrong_lengths_are_refused();
     std::printf("%d passed, %d failed\n", passed, failed);
     return failed != 0;

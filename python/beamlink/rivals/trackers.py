@@ -10,8 +10,8 @@ from beamlink.rivals.sweeping import SweepingReceiver
 
 # The loss from lag grows as (period / beamwidth)², and the overhead as air time / period. Their sum is least
 # at a period of this constant times ∛(air time · beamwidth²).
-PERIOD_CONSTANT = 0.95  # s^(2/3), tuned for the most rate on the road, in the street and in a city
-FASTEST_TURN = 2.7  # cosines a second, that a step keeps up with: 27 m/s, 10 m away
+PERIOD_CONSTANT = 1.15  # s^(2/3), tuned for the most rate on the road, in the street and in a city
+TYPICAL_TURN = 2.0  # cosines a second, that one step a round keeps up with: 20 m/s, 10 m away
 NOISY_STEP = 0.75  # beamwidths at 0 dB. Over the SNR's fourth root, the least that shows above the noise
 LONGEST_STEP, RECORDED_STEP = 0.5, 0.25  # beamwidths; the second is for recorded sweeps
 
@@ -44,10 +44,9 @@ class HillClimb:
         timing, pilots = setup.profile, refining_pilots(setup)
         air_s = pilots * timing.pilot_s + timing.burst_s if timing else pilots * setup.slot_s
         beamwidth = min(setup.tx.beamwidth, setup.rx.beamwidth)
-        report_s = (setup.feedback_delay_blocks + 1) * setup.block_s  # a shorter round probes stale beams
-        period_s = self.period_s or max(PERIOD_CONSTANT * (air_s * beamwidth**2) ** (1 / 3), report_s)
+        period_s = self.period_s or PERIOD_CONSTANT * (air_s * beamwidth**2) ** (1 / 3)
         blocks = max(round(period_s / setup.block_s), setup.frame_blocks)
-        needed = max(FASTEST_TURN * blocks * setup.block_s / beamwidth, NOISY_STEP / setup.snr**0.25)
+        needed = max(TYPICAL_TURN * blocks * setup.block_s / beamwidth, NOISY_STEP / setup.snr**0.25)
         needed = round(needed * STEPS) / STEPS or 1 / STEPS  # arrays steer in such steps
         step = self.step or (min(needed, LONGEST_STEP) if setup.measurement.has_scale else RECORDED_STEP)
         return Schedule.fitted(setup, step, blocks, ssb_beams, ssb_period_s)
