@@ -1,6 +1,7 @@
 #include "beamlink/path_posterior.hpp"
 
 #include <numeric>
+#include <queue>
 
 #include "checks.hpp"
 #include "simd/support.hpp"
@@ -25,9 +26,11 @@ constexpr double noise_peak = 3;
 constexpr double box_per_beam = 0.5;
 /// A box is halved when the probability that it might gain by it is above this.
 constexpr double heavy_mass = 0.01;
-/// It might gain this share of its blur, in nats, and no more than `most_nats`.
-constexpr float nat_share = 0.25;
-constexpr float most_nats = 4;
+/// A coarse box pays for the spread of its gains, and its best point would not. This share of that cost counts as a
+/// possible gain; with all of it, too many hopeless boxes would be halved.
+constexpr float forgiven_share = 0.7;
+/// A blur of this many nats could change the box's own weight by as much again.
+constexpr float telling_blur = 2;
 /// Probes are planned without the boxes under this share of the mean box's probability.
 constexpr float unlikely_share = 0.1;
 /// A box is left alone below this share of the mean box's probability.
@@ -38,6 +41,7 @@ constexpr double recentre_beyond_db = 8;
 constexpr double lowest_centre_db = 10;
 /// The noise is worked out again when the loudest pilot has grown by this factor.
 constexpr double louder_factor = 1.2;
+constexpr Index usual_boxes = 2048;
 /// This bounds the memory, at some 300 MB.
 constexpr Index max_boxes = Index{1} << 20;
 
@@ -70,6 +74,7 @@ PathPosterior::PathPosterior(std::vector<std::vector<double>> priors, Settings s
         if (!(running.back() > 0)) check::fail("a prior must allow some direction");
     }
     set_levels(settings.snr_db);
+    boxes_.reserve(usual_boxes), evidence_.reserve(usual_boxes);
     boxes_.push_back(everything);
     evidence_.emplace_back();
     score(0);
@@ -90,13 +95,13 @@ void PathPosterior::observe(const std::vector<Pilot>& pilots) {
     if (pilots.empty()) return;
     [[maybe_unused]] const simd::FlushSubnormals flush;
     for (const Pilot& pilot : pilots) {
-        Heard heard{pilot, {}, float(std::abs(pilot.y)), 1, 1};
+        Heard heard{pilot, {}, float(std::abs(pilot.y)), 1, 1, 1};
         for (int axis = 0; axis < axes(); ++axis) {
             heard.beams[axis].pattern = pilot.patterns[axis].get();
             heard.peak *= pilot.patterns[axis]->peak();
         }
         heard.peak = std::max(heard.peak, float(least_peak));
-        heard.noise = noise_of(heard, heard.time_s);
+        set_noise(heard, heard.time_s);
         loudest_ = std::clamp((heard.magnitude - noise_peak) / heard.peak, loudest_, max_y);
         walk(0, heard.beams, sums_over(boxes_[0], heard.beams), 0, [&](int place, const auto&) {
             Evidence& evidence = evidence_[place];
@@ -135,18 +140,19 @@ void PathPosterior::set_levels(double centre_db) {
 
 /// The model's error is taken from the loudest pilot. Were it tied to each hypothesis's own strength, quiet
 /// pilots far from a strong path would count against that path.
-float PathPosterior::noise_of(const Heard& pilot, double now_s) const {
+void PathPosterior::set_noise(Heard& pilot, double now_s) const {
     int narrowest = pilot.beams[0].pattern->width();
     for (int axis = 0; axis < axes(); ++axis) narrowest = std::min(narrowest, pilot.beams[axis].pattern->width());
     const double drift = (now_s - pilot.time_s) * settings_.drift_cells_per_s * points_per_cell / narrowest;
     const double loudest = assumed_loudest_ * pilot.peak;
-    return float(1 + (model_error + std::min(1.0, drift * drift)) * loudest * loudest);
+    pilot.inverse_noise = float(1 / (1 + (model_error + std::min(1.0, drift * drift)) * loudest * loudest));
+    pilot.inverse_deviation = std::sqrt(pilot.inverse_noise);
 }
 
 void PathPosterior::rescore_all() {
     assumed_loudest_ = loudest_;
     stale_ = false;
-    for (Heard& pilot : pilots_) pilot.noise = noise_of(pilot, pilots_.back().time_s);
+    for (Heard& pilot : pilots_) set_noise(pilot, pilots_.back().time_s);
     for (int place = 0; place < boxes(); ++place) {
         if (boxes_[place].first_half) continue;
         evidence_[place].counted = 0;
@@ -160,42 +166,55 @@ void PathPosterior::score(int place) {
     Box& box = boxes_[place];
     Evidence& evidence = evidence_[place];
     if (settings_.use_phase) evidence.counted = 0;  // the unknown phase ties all the pilots together
-    if (!evidence.counted) evidence.cost = level_costs_, evidence.blur = {};
+    if (!evidence.counted) evidence.cost = level_costs_, evidence.spread_cost = {}, evidence.blur = {};
 
-    PerAxis<double> per_point{};
-    for (int axis = 0; axis < axes(); ++axis) per_point[axis] = 1.0 / box.extent(axis);
-    thread_local std::vector<simd::PilotTerm> terms;
-    terms.clear();
-    for (; evidence.counted < evidence.pilots.size(); ++evidence.counted) {
-        const Heard& pilot = pilots_[evidence.pilots[evidence.counted]];
-        double power = double(pilot.peak) * pilot.peak, steady_power = power;
-        Complex response = pilot.peak;
-        PerAxis<double> unsteady{};
+    thread_local std::vector<simd::PilotTerm> kept_terms;
+    std::vector<simd::PilotTerm>& terms = kept_terms;
+    PerAxis<float> per_point{};
+    for (int axis = 0; axis < axes(); ++axis) per_point[axis] = 1.0f / float(box.extent(axis));
+    terms.resize(evidence.pilots.size() - evidence.counted);
+    for (simd::PilotTerm& term : terms) {
+        const Heard& pilot = pilots_[evidence.pilots[evidence.counted++]];
+        float power = pilot.peak * pilot.peak * pilot.inverse_noise, steady_power = power;
+        PerAxis<float> mean_power{1, 1, 1, 1}, steady{1, 1, 1, 1};
         for (int axis = 0; axis < axes(); ++axis) {
-            const BeamPattern& pattern = *pilot.beams[axis].pattern;
-            const GainSums sums = pattern.sums(box.from[axis], box.to[axis]);
-            double steady = sums.gain * per_point[axis] * sums.gain * per_point[axis];
-            if (settings_.use_phase) {
-                const Complex mean = pattern.response_sum(box.from[axis], box.to[axis]) * per_point[axis];
-                response *= mean, steady = std::norm(mean);
-            }
-            unsteady[axis] = 1 - steady / (sums.power * per_point[axis] + 1e-30);
-            power *= sums.power * per_point[axis], steady_power *= steady;
+            const GainSums sums = pilot.beams[axis].sums(box.from[axis], box.to[axis]);
+            const float mean_gain = float(sums.gain) * per_point[axis];
+            mean_power[axis] = float(sums.power) * per_point[axis], steady[axis] = mean_gain * mean_gain;
         }
-        const double stake = power / pilot.noise * (1 + pilot.magnitude / pilot.noise * pilot.magnitude);
-        for (int axis = 0; axis < axes(); ++axis) evidence.blur[axis] += float(unsteady[axis] * stake);
+        if (settings_.use_phase) {
+            Complex match = std::conj(pilot.y) * double(pilot.peak * pilot.inverse_noise);
+            for (int axis = 0; axis < axes(); ++axis) {
+                const Complex sum = pilot.beams[axis].pattern->response_sum(box.from[axis], box.to[axis]);
+                const Complex mean = sum * double(per_point[axis]);
+                match *= mean, steady[axis] = float(std::norm(mean));
+            }
+            term.match_real = float(match.real()), term.match_imag = float(match.imag());
+        }
+        for (int axis = 0; axis < max_axes; ++axis) power *= mean_power[axis], steady_power *= steady[axis];
+        term.magnitude = pilot.magnitude * pilot.inverse_deviation;
+        const float stake = power * (1 + term.magnitude * term.magnitude);
+        for (int axis = 0; axis < max_axes; ++axis) {
+            evidence.blur[axis] += stake * (1 - steady[axis] / (mean_power[axis] + 1e-20f));
+        }
         // Only half of a complex noise's power moves a magnitude, so there the variation counts twice.
-        if (!settings_.use_phase) steady_power = std::max(0.0, 2 * steady_power - power);
-        const Complex match = pilot.y * std::conj(response);
-        terms.push_back({std::sqrt(float(steady_power)), float(std::max(0.0, power - steady_power)), pilot.magnitude,
-                         pilot.noise, float(match.real()), float(match.imag())});
+        if (!settings_.use_phase) steady_power = std::max(0.0f, 2 * steady_power - power);
+        term.gain = std::sqrt(steady_power), term.spread = std::max(0.0f, power - steady_power);
     }
     const simd::Loops& loops = simd::selected();
+    float *const cost = evidence.cost.data(), *const spread_cost = evidence.spread_cost.data();
     const auto add = settings_.use_phase ? loops.add_samples : loops.add_magnitudes;
-    add(evidence.cost.data(), amplitudes_.data(), terms.data(), Index(terms.size()));
-    const simd::LevelSums sums = loops.sum_levels(evidence.cost.data(), amplitudes_.data());
+    add(cost, spread_cost, amplitudes_.data(), terms.data(), Index(terms.size()));
+    const simd::LevelSums sums = loops.sum_levels(cost, spread_cost, forgiven_share, amplitudes_.data());
     box.log_weight = evidence.log_prior - sums.least_cost + std::log(sums.weight);
     box.amplitude = sums.weighted_amplitude / sums.weight;
+
+    float most_blur = 0;
+    for (int axis = 0; axis < axes(); ++axis) {
+        if (box.extent(axis) > 1 && evidence.blur[axis] > most_blur) most_blur = evidence.blur[axis], box.cut_axis = axis;
+    }
+    const float blur = most_blur * box.amplitude * box.amplitude / telling_blur;
+    box.promise = box.log_weight + sums.least_cost - sums.least_forgiven_cost + (blur < 1 ? std::log(blur) : 0);
 }
 
 void PathPosterior::weigh() {
@@ -222,37 +241,28 @@ void PathPosterior::weigh() {
     for (std::vector<double>& marginal : marginals_) marginal.clear();
 }
 
+/// Halves the most promising box again and again, since its halves may outweigh the rest and so spare them.
 void PathPosterior::refine() {
     for (bool halved = true; halved;) {
         weigh();
         halved = false;
-        for (std::vector<int> waiting = likely_; !waiting.empty();) {
-            const int place = waiting.back(), axis = axis_to_halve(place);
-            waiting.pop_back();
-            if (axis < 0) continue;
-            halve(place, axis);
+        const float heavy = std::log(float(heavy_mass));
+        float bar = float(log_total_) + std::log(boxes_[0].mass + 1e-30f) + heavy;
+        std::priority_queue<std::pair<float, int>> waiting;
+        for (int place = 0; place < boxes(); ++place) {
+            if (!boxes_[place].first_half && boxes_[place].promise > bar) waiting.emplace(boxes_[place].promise, place);
+        }
+        while (!waiting.empty() && waiting.top().first > bar && boxes() < max_boxes) {
+            const int place = waiting.top().second;
+            waiting.pop();
+            halve(place, boxes_[place].cut_axis);
             halved = true;
             for (const int half : {boxes_[place].first_half, boxes_[place].first_half + 1}) {
-                // A half that outweighs everything else changes what is likely, so weigh again first.
-                if (boxes_[half].mass >= negligible_mass_ && boxes_[half].mass < 1) waiting.push_back(half);
+                bar = std::max(bar, boxes_[half].log_weight + heavy);
+                waiting.emplace(boxes_[half].promise, half);
             }
         }
     }
-}
-
-/// -1 for none.
-int PathPosterior::axis_to_halve(int place) const {
-    const Box& box = boxes_[place];
-    const Evidence& evidence = evidence_[place];
-    if (boxes() >= max_boxes) return -1;
-    int blurriest = -1;
-    for (int axis = 0; axis < axes(); ++axis) {
-        if (box.extent(axis) == 1) continue;
-        if (blurriest < 0 || evidence.blur[axis] > evidence.blur[blurriest]) blurriest = axis;
-    }
-    if (blurriest < 0) return -1;
-    const float nats = evidence.blur[blurriest] * box.amplitude * box.amplitude;
-    return box.mass * std::expm1(std::min(nat_share * nats, most_nats)) > heavy_mass * path_probability() ? blurriest : -1;
 }
 
 bool PathPosterior::halve_for(int place, const Beams& beams) {

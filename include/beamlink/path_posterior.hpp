@@ -39,6 +39,7 @@ public:
         float mass = 0;       ///< the probability that the path is in it
         float amplitude = 0;  ///< the path's mean magnitude, if it is
         float log_weight = 0;
+        float promise = 0;  ///< the log of the weight that halving it along `cut_axis` might add
         float unprobed = 1;  ///< a planner's note: the chance that the probes planned so far would miss it
 
         int extent(int axis) const { return to[axis] - from[axis]; }
@@ -87,7 +88,7 @@ public:
 private:
     /// What the pilots say of one undivided box.
     struct alignas(64) Evidence {
-        std::array<float, levels> cost{};
+        std::array<float, levels> cost{}, spread_cost{};
         std::vector<int> pilots;    ///< those that light it
         std::size_t counted = 0;    ///< how many of them `cost` holds
         PerAxis<float> blur{};      ///< the variance of their gains across it, over their noise
@@ -95,7 +96,7 @@ private:
     };
     struct Heard : Pilot {
         Beams beams;
-        float magnitude, peak, noise;
+        float magnitude, peak, inverse_noise, inverse_deviation;
     };
 
     /// A box is dark when a beam pair's power there is under this share of its peak.
@@ -138,12 +139,11 @@ private:
     }
 
     void set_levels(double centre_db);
-    float noise_of(const Heard& pilot, double now_s) const;
+    void set_noise(Heard& pilot, double now_s) const;
     void rescore_all();
     void score(int place);
     void weigh();
     void refine();
-    int axis_to_halve(int place) const;
     bool halve_for(int place, const Beams& beams);
     void halve(int place, int axis);
     void follow_prior(int place);

@@ -25,16 +25,26 @@ inline Floats broadcast(float value) { return value - Floats{}; }
 inline Floats min(Floats a, Floats b) { return a < b ? a : b; }
 inline Floats max(Floats a, Floats b) { return a > b ? a : b; }
 
+/// Combines the lanes by halves, which is far quicker than one by one.
+template <class Combine>
+inline float across_lanes(Floats values, Combine combine) {
+    using Four = float __attribute__((vector_size(16)));
+    Four parts[lanes / 4];
+    __builtin_memcpy(parts, &values, sizeof values);
+#pragma GCC unroll 2
+    for (int half = lanes / 8; half; half /= 2) {
+#pragma GCC unroll 2
+        for (int part = 0; part < half; ++part) parts[part] = combine(parts[part], parts[part + half]);
+    }
+    return combine(combine(parts[0][0], parts[0][2]), combine(parts[0][1], parts[0][3]));
+}
+
 inline float least_lane(Floats values) {
-    float least = values[0];
-    for (int lane = 1; lane < lanes; ++lane) least = values[lane] < least ? values[lane] : least;
-    return least;
+    return across_lanes(values, [](auto a, auto b) { return a < b ? a : b; });
 }
 
 inline float sum_of_lanes(Floats values) {
-    float sum = 0;
-    for (int lane = 0; lane < lanes; ++lane) sum += values[lane];
-    return sum;
+    return across_lanes(values, [](auto a, auto b) { return a + b; });
 }
 
 /// Lowest power first. Horner's rule on pairs of terms, which halves the chain of dependent operations.

@@ -78,54 +78,55 @@ void scale(const float* values, float factor, ptrdiff_t count, float* out) {
     for (; i < count; ++i) out[i] = factor * values[i];
 }
 
-/// The share that a box pays of the usual cost of a wider distribution. In full it would rule out a coarse box in which
-/// one point fits every pilot; with none, noise would favour coarse boxes.
-constexpr float spread_cost = 0.5;
-
-void add_magnitudes(float* costs, const float* amplitudes, const PilotTerm* terms, ptrdiff_t count) {
+void add_magnitudes(float* costs, float* spread_costs, const float* amplitudes, const PilotTerm* terms, ptrdiff_t count) {
     for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
         const Floats amplitude = load(amplitudes + level);
-        Floats cost = load(costs + level);
+        Floats cost{}, spread_cost{};
         for (const PilotTerm* term = terms; term < terms + count; ++term) {
             const Floats expected = amplitude * term->gain, error = term->magnitude - expected;
-            const Floats inverse_noise = 1.0f / (term->noise + amplitude * term->spread * amplitude);
-            cost += error * inverse_noise * error - spread_cost * log_positive(term->noise * inverse_noise) -
-                    log_i0e(2 * term->magnitude * inverse_noise * expected) -
-                    term->magnitude / term->noise * term->magnitude;
+            const Floats kept = 1.0f / (1.0f + amplitude * term->spread * amplitude);
+            spread_cost -= log_positive(kept);
+            cost += error * kept * error - log_i0e(2 * term->magnitude * kept * expected) -
+                    term->magnitude * term->magnitude;
         }
-        store(costs + level, cost);
+        store(costs + level, load(costs + level) + cost + spread_cost);
+        store(spread_costs + level, load(spread_costs + level) + spread_cost);
     }
 }
 
 /// The path's phase is unknown, but the same for every pilot. Averaging over it gives one Bessel function.
-void add_samples(float* costs, const float* amplitudes, const PilotTerm* terms, ptrdiff_t count) {
+void add_samples(float* costs, float* spread_costs, const float* amplitudes, const PilotTerm* terms, ptrdiff_t count) {
     for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
         const Floats amplitude = load(amplitudes + level);
-        Floats cost = load(costs + level), real{}, imag{};
+        Floats cost{}, spread_cost{}, real{}, imag{};
         for (const PilotTerm* term = terms; term < terms + count; ++term) {
             const Floats expected = amplitude * term->gain;
-            const Floats inverse_noise = 1.0f / (term->noise + amplitude * term->spread * amplitude);
-            cost += expected * inverse_noise * expected - spread_cost * log_positive(term->noise * inverse_noise) +
-                    term->magnitude * (inverse_noise - 1 / term->noise) * term->magnitude;
-            real += amplitude * inverse_noise * term->match_real;
-            imag += amplitude * inverse_noise * term->match_imag;
+            const Floats kept = 1.0f / (1.0f + amplitude * term->spread * amplitude);
+            spread_cost -= log_positive(kept);
+            cost += expected * kept * expected + term->magnitude * (kept - 1.0f) * term->magnitude;
+            real += amplitude * kept * term->match_real;
+            imag += amplitude * kept * term->match_imag;
         }
         Floats match = 4.0f * (real * real + imag * imag);
         for (int lane = 0; lane < lanes; ++lane) match[lane] = __builtin_sqrtf(match[lane]);
-        store(costs + level, cost - match - log_i0e(match));
+        store(costs + level, load(costs + level) + cost + spread_cost - match - log_i0e(match));
+        store(spread_costs + level, load(spread_costs + level) + spread_cost);
     }
 }
 
-LevelSums sum_levels(const float* cost, const float* amplitudes) {
-    Floats least = load(cost), weight{}, weighted{};
-    for (ptrdiff_t level = lanes; level < max_lanes; level += lanes) least = min(least, load(cost + level));
+LevelSums sum_levels(const float* cost, const float* spread_cost, float forgiven, const float* amplitudes) {
+    Floats least = broadcast(infinity), least_forgiven = least, weight{}, weighted{};
+    for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
+        least = min(least, load(cost + level));
+        least_forgiven = min(least_forgiven, load(cost + level) - forgiven * load(spread_cost + level));
+    }
     const float least_cost = least_lane(least);
     for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
         const Floats each = exp_nonpositive(least_cost - load(cost + level));
         weight += each;
         weighted += each * load(amplitudes + level);
     }
-    return {least_cost, sum_of_lanes(weight), sum_of_lanes(weighted)};
+    return {least_cost, least_lane(least_forgiven), sum_of_lanes(weight), sum_of_lanes(weighted)};
 }
 
 float rate_probes(const ProbeFamily& family, float* worth, ptrdiff_t count) {

@@ -32,15 +32,15 @@ struct Weights {
     float peak;
 };
 
-/// One pilot, as one box of directions sees it. A path of magnitude A gives a steady part A * gain, and a
-/// random part of power A^2 * spread.
+/// One pilot, as one box of directions sees it, in units of its noise. A path of magnitude A gives a steady part
+/// A * gain, and a random part of power A^2 * spread.
 struct PilotTerm {
-    float gain, spread, magnitude, noise;
+    float gain, spread, magnitude;
     float match_real, match_imag;  ///< y times the conjugate of the steady response
 };
 
 struct LevelSums {
-    float least_cost, weight, weighted_amplitude;
+    float least_cost, least_forgiven_cost, weight, weighted_amplitude;
 };
 
 /// Beams of one shape, a bin apart. `profiles` is three rows: gain, power, and power times amplitude.
@@ -61,10 +61,12 @@ struct Loops {
     /// out = factor * values, for any `count`.
     void (*scale)(const float* values, float factor, std::ptrdiff_t count, float* out);
     /// Both add the negative log-likelihood of `count` pilots, less that with no path, to max_lanes costs.
-    void (*add_magnitudes)(float* cost, const float* amplitudes, const PilotTerm* terms, std::ptrdiff_t count);
-    void (*add_samples)(float* cost, const float* amplitudes, const PilotTerm* terms, std::ptrdiff_t count);
-    /// Sums exp(least_cost - cost) over max_lanes costs.
-    LevelSums (*sum_levels)(const float* cost, const float* amplitudes);
+    /// The part of it that pays for the random parts' wider distributions is also added to `spread_cost`.
+    using AddPilots = void (*)(float* cost, float* spread_cost, const float* amplitudes, const PilotTerm* terms,
+                               std::ptrdiff_t count);
+    AddPilots add_magnitudes, add_samples;
+    /// Sums exp(least_cost - cost) over max_lanes costs. A forgiven cost lacks that share of its spread cost.
+    LevelSums (*sum_levels)(const float* cost, const float* spread_cost, float forgiven, const float* amplitudes);
     /// Writes each beam's worth, and returns the most power that one of them hears.
     float (*rate_probes)(const ProbeFamily& family, float* worth, std::ptrdiff_t count);
 };
