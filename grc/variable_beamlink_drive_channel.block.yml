@@ -12,7 +12,7 @@ parameters:
 - {id: rx_mount, label: Vehicle mount, dtype: raw, default: None, hide: part}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '28e9', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: part}
-- {id: vehicle, label: SUMO vehicle, dtype: string, default: '', hide: part}
+- {id: vehicle, label: Vehicle id, dtype: string, default: '', hide: part}
 - id: placed
   label: Base station
   dtype: enum
@@ -22,6 +22,31 @@ parameters:
 - {id: distance_m, label: Distance to route (m), dtype: real, default: '10', hide: "${ 'none' if placed == 'beside' else 'all' }"}
 - {id: position, label: Position, dtype: real_vector, default: '(0, 0, 5)', hide: "${ 'all' if placed == 'beside' else 'none' }"}
 - {id: tx_axis_deg, label: Base station axis (deg), dtype: raw, default: None, hide: part}
+- id: time_unit
+  label: Time unit
+  category: File
+  dtype: enum
+  default: auto
+  options: [auto, s, ms, us, ns, min, h, days, hhmmss]
+  hide: part
+- id: position_unit
+  label: Position unit
+  category: File
+  dtype: enum
+  default: auto
+  options: [auto, m, deg]
+  hide: part
+- id: heading
+  label: Heading
+  category: File
+  dtype: enum
+  default: auto
+  options: [auto, compass, from-east, motion]
+  hide: part
+- {id: track, label: Track, category: File, dtype: raw, default: None, hide: part}
+- {id: max_gap_s, label: Longest gap (s), category: File, dtype: raw, default: None, hide: part}
+- {id: max_speed_mps, label: Top speed (m/s), category: File, dtype: raw, default: None, hide: part}
+- {id: as_written, label: Points as written, category: File, dtype: bool, default: 'False', hide: part}
 - id: gain
   label: Gain
   category: Effects
@@ -67,13 +92,17 @@ asserts:
 - ${ 0 <= scatterers <= 256 }
 
 templates:
-  imports: import beamlink.channels
+  imports: |-
+    import sys
+    import beamlink.channels
   var_make: |-
     self.${id} = ${id} = beamlink.channels.make_channel(
         ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
         budget=${budget}, tx_mount=${tx_mount}, rx_mount=${rx_mount},
         source=beamlink.channels.Drive(
             file=${file} or beamlink.example_path("data/drive.csv"), vehicle=${vehicle} or None,
+            time_unit="${time_unit}", position_unit="${position_unit}", heading="${heading}", track=${track},
+            max_gap_s=${max_gap_s}, max_speed_mps=${max_speed_mps}, as_written=${as_written},
     % if placed != 'beside':
             base_station_${placed}=tuple(${position}),
     % endif
@@ -85,6 +114,7 @@ templates:
             frequency_offset_hz=${frequency_offset_hz}, phase_noise_deg=${phase_noise_deg},
             element_phase_deg=${element_phase_deg}, element_gain_db=${element_gain_db}))
     ${id}.set_blockage_db(${blockage_db})
+    for note in ${id}.notes: print("beamlink:", note, file=sys.stderr)
   callbacks:
   - set_snr_db(${snr_db})
   - set_blockage_db(${blockage_db})
@@ -92,7 +122,8 @@ templates:
 documentation: |-
   The true channel of a car on a recorded route, for the V2I Channel and the Scorer to refer to.
 
-  File: CSV, GPX or SUMO's FCD output; empty for the example.
+  File: CSV, GPX, NMEA or SUMO's FCD output; empty for the example. What is guessed or dropped in reading it
+  is printed on the console, and the File tab overrules it.
   Link budget: a Link Budget block, in place of the aligned SNR.
   Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
   Aligned SNR: one pilot with both narrow beams on the path, at the route's mean path gain.

@@ -15,6 +15,23 @@ parameters:
 - {id: tx_axis_deg, label: Base station axis (deg), dtype: raw, default: None, hide: part}
 - {id: step_s, label: Step (s), dtype: raw, default: None, hide: part}
 - {id: add_carrier_phase, label: Add carrier phase, dtype: raw, default: None, hide: part}
+- id: time_unit
+  label: Time unit
+  category: File
+  dtype: enum
+  default: auto
+  options: [auto, s, ms, us, ns, min, h, days, hhmmss]
+  hide: part
+- id: gaps
+  label: Gaps in time
+  category: File
+  dtype: enum
+  default: auto
+  options: [auto, bridge]
+  hide: part
+- {id: transmitter, label: Transmitter, category: File, dtype: string, default: '', hide: part}
+- {id: receiver, label: Receiver, category: File, dtype: string, default: '', hide: part}
+- {id: receivers, label: DeepMIMO receivers, category: File, dtype: string, default: '', hide: part}
 - {id: blockage_db, label: Blocked now (dB), category: Effects, dtype: real, default: '0', hide: part}
 - {id: blockages, label: 'Blockages [(start s, length s, dB)]', category: Effects, dtype: raw, default: '[]', hide: part}
 - {id: doppler, label: Doppler, category: Effects, dtype: bool, default: 'True', hide: part}
@@ -35,19 +52,24 @@ asserts:
 - ${ phase_noise_deg >= 0 and 0 <= element_phase_deg <= 360 and 0 <= element_gain_db <= 40 }
 
 templates:
-  imports: import beamlink.channels
+  imports: |-
+    import sys
+    import beamlink.channels
   var_make: |-
     self.${id} = ${id} = beamlink.channels.make_channel(
         ${link}.setup, snr_db=${snr_db}, carrier_hz=${carrier_hz}, seed=${seed},
         budget=${budget}, tx_mount=${tx_mount}, rx_mount=${rx_mount},
         source=beamlink.channels.Rays(
             file=${file} or beamlink.example_path("data/rays.csv"),
+            time_unit="${time_unit}", gaps="${gaps}", transmitter=${transmitter} or None,
+            receiver=${receiver} or None, receivers=${receivers} or None,
             tx_axis_deg=${tx_axis_deg}, step_s=${step_s}, add_carrier_phase=${add_carrier_phase}),
         effects=beamlink.channels.Effects(
             blockages=tuple(beamlink.channels.Blockage(*each) for each in ${blockages}), doppler=${doppler},
             frequency_offset_hz=${frequency_offset_hz}, phase_noise_deg=${phase_noise_deg},
             element_phase_deg=${element_phase_deg}, element_gain_db=${element_gain_db}))
     ${id}.set_blockage_db(${blockage_db})
+    for note in ${id}.notes: print("beamlink:", note, file=sys.stderr)
   callbacks:
   - set_snr_db(${snr_db})
   - set_blockage_db(${blockage_db})
@@ -55,7 +77,9 @@ templates:
 documentation: |-
   The true channel from a table of ray-traced paths, for the V2I Channel and the Scorer to refer to.
 
-  File: a row a path; empty for the example.
+  File: a row a path, NIST's qdOutput.json, or a DeepMIMO scenario's params.json; empty for the example.
+  What is guessed or dropped in reading it is printed on the console, and the File tab overrules it.
+  DeepMIMO receivers: those that the car passes in turn, as in 0-99,120-100.
   Link budget: a Link Budget block, in place of the aligned SNR.
   Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
   Aligned SNR: the paths are scaled so that the strongest has this SNR on average.

@@ -14,6 +14,14 @@ parameters:
   option_labels: [By column name, Linear, dB]
   hide: part
 - {id: row_s, label: Row (s), dtype: real, default: '0.1', hide: part}
+- {id: own_times, label: Use the file's times, dtype: bool, default: 'True', hide: part}
+- id: time_unit
+  label: Time unit
+  dtype: enum
+  default: auto
+  options: [auto, s, ms, us, ns, min, h, days, hhmmss]
+  hide: part
+- {id: variable, label: Variable, dtype: string, default: '', hide: part}
 
 # The number of beams is in the file. Companion needs only that the ports agree.
 value: >-
@@ -24,17 +32,23 @@ asserts:
 - ${ 1e-6 <= row_s <= 3600 }
 
 templates:
-  imports: import beamlink.channels
+  imports: |-
+    import sys
+    import beamlink.channels
   var_make: |-
     self.${id} = ${id} = beamlink.channels.SweepChannel(
-        ${file} or beamlink.example_path("data/sweeps.csv"), ${patterns}, power="${power}", row_s=${row_s})
+        ${file} or beamlink.example_path("data/sweeps.csv"), ${patterns}, power="${power}",
+        row_s=None if ${own_times} and ${row_s} == 0.1 else ${row_s},
+        time_unit="${time_unit}", variable=${variable} or None)
+    for note in ${id}.notes: print("beamlink:", note, file=sys.stderr)
 
 documentation: |-
   Measured powers as the true channel: a row a block, and a column for each of the receiver's beams.
   Give it to the Link as Measured sweeps, and to the V2I Channel and the Scorer.
 
-  File: empty for the example, which has 80 rows.
+  File: CSV, .npy, .npz or .mat; empty for the example, which has 80 rows.
   Beam table: the beams' measured patterns. With None they are taken to be evenly spaced.
-  Row: the time from one row to the next.
+  Row: the time from one row to the next. While it is 0.1 s, the file's own times may take its place.
+  Variable: the matrix of powers in an .npz or .mat file.
 
 file_format: 1

@@ -59,7 +59,7 @@ def test_the_scenario_places_the_base_station(tmp_path, form, place):
         (ROUTES["GPX"][:-9], {}, "not well-formed"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a/>', {}, "entities"),
         ("<a>" * 99, {}, "nested deeper"),
-        ("t_s,x_m,y_m\n1,0,0\n0,1,1\n", {}, "line 3: t_s runs backwards"),
+        ("t_s,x_m,y_m\n1,0,0\n0,1,1\n", {}, "line 3: time runs backwards"),
     ],
 )
 def test_bad_routes_are_explained(tmp_path, text, settings, message):

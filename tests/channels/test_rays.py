@@ -46,11 +46,11 @@ def test_the_base_stations_axis_can_be_set(tmp_path):
     ("text", "message"),
     [
         (HEADER.replace("gain_db", "power") + ROWS, "gain_db"),
-        (HEADER + ROWS.replace("-80", "nan", 1), "line 3"),
+        (HEADER + ROWS.replace("-80", "loud", 1), "line 3"),
         (HEADER + ROWS + ROWS, "line 8.*backwards"),
         (HEADER, "row"),
     ],
-    ids=["column", "nan", "order", "empty"],
+    ids=["column", "text", "order", "empty"],
 )
 def test_bad_files_name_the_cause(tmp_path, text, message):
     with pytest.raises(BadInput, match=message):

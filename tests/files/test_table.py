@@ -1,8 +1,11 @@
+import gzip
+
 import numpy as np
 import pytest
 
 from beamlink import BadInput
-from beamlink.files import table
+from beamlink.files import text
+from beamlink.files.clock import require_rising
 from beamlink.files.table import read_table
 
 CLEAN = "t_s,gain_db\n0.5,-1.25\n1.5,1200\n"
@@ -16,14 +19,16 @@ SAVED = {
     "tabs": CLEAN.replace(",", "\t").encode(),
     "other headers": CLEAN.replace("t_s,gain_db", " T (s) , Gain [dB]").encode(),
     "title and empty rows": ("Run 3, by the gate\n\n" + CLEAN.replace("\n", "\n,\n")).encode(),
+    "gzipped": gzip.compress(CLEAN.encode()),
+    "a row of units": CLEAN.replace("t_s,gain_db", "T,Gain\n[s],[dB]").encode(),
     "other columns": b'note,gain_db,t_s\n"a, b",-1.25,0.5\nc,1200,1.5\n',
 }
 
 
 def read(tmp_path, content):
     (tmp_path / "table.csv").write_bytes(content)
-    found = read_table(tmp_path / "table.csv", "ts|gaindb")
-    found.require_rising("t_s", found.numbers("t_s"))
+    found = read_table(tmp_path / "table.csv", "ts?|gaindb")
+    require_rising(found, "t_s", found.numbers("t_s"))
     return [found.numbers("t_s"), found.numbers("gain_db")]
 
 
@@ -42,9 +47,13 @@ def test_files_as_people_save_them(tmp_path, way):
         (b"t_s,gain_db\n1,5,2,5\n", "line 2: 4 cells"),
         (b"t_s;gain_db\n0,5;1.234\n", "decimal mark"),
         (b"t_s,gain_db,T_s\n1,2,3\n", "two columns"),
+        (b"t_s,gain_db\n1.5,2.5,3.5\n", "line 2: 3 cells under a header of 2; remove"),
+        (b"t_s,gain_db\n1," + b"1" * 100_000 + b"x\n", "line 2: gain_db"),
+        (gzip.compress(CLEAN.encode())[:-9], "unfinished gzip"),
         (b"PK\x03\x04", "workbook"),
         (b"", "needs a header"),
     ],
+    ids=lambda value: str(value)[:30],
 )
 def test_faults_are_named_with_their_line(tmp_path, content, message):
     with pytest.raises(BadInput, match=message):
@@ -53,6 +62,13 @@ def test_faults_are_named_with_their_line(tmp_path, content, message):
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(table.MAX_BYTES + 1)
+        file.truncate(text.MAX_BYTES + 1)
     with pytest.raises(BadInput, match="over the limit"):
         read_table(tmp_path / "huge.csv", "ts")
+
+
+def test_the_limit_applies_to_what_a_gzip_file_holds(tmp_path):
+    (tmp_path / "small.gz").write_bytes(gzip.compress(b"0" * 100_000))
+    assert len(text.read_bytes(tmp_path / "small.gz", 100_000)) == 100_000
+    with pytest.raises(BadInput, match="unpacks to over the limit"):
+        text.read_bytes(tmp_path / "small.gz", 99_999)

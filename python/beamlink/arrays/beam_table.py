@@ -10,8 +10,8 @@ from beamlink.arrays.array import ComplexArray, Cosines, RealArray
 from beamlink.arrays.axes import OneAxis
 from beamlink.arrays.ula import ULA
 from beamlink.errors import BadInput, check_integer
-from beamlink.files.beam_columns import BEAM_KEY, MAX_BEAMS, beam_columns
-from beamlink.files.table import read_table
+from beamlink.files.beam_columns import MAX_BEAMS
+from beamlink.files.patterns import PatternSettings, read_patterns
 
 SAMPLES = 2049  # of each pattern, even in cos θ from -1 to 1
 STEP = 2 / (SAMPLES - 1)
@@ -27,6 +27,8 @@ class BeamTable(OneAxis):
     """
 
     widest = 1
+    notes: Sequence[str] = ()
+    """What was guessed or dropped in reading its file."""
 
     def __init__(self, angles_deg: ArrayLike, power: ArrayLike, numbers: Sequence[int] | None = None) -> None:
         angles, measured = np.asarray(angles_deg, float), np.asarray(power, float)
@@ -84,18 +86,34 @@ class BeamTable(OneAxis):
         self._strongest = self._strongest[np.clip(places, *np.searchsorted(self._cos, served[[0, -1]]))]
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, power: str = "auto") -> "BeamTable":
-        """From a table of `angle_deg` and a column a beam. `power` is "linear", "db" or, by name, "auto"."""
-        table = read_table(path, rf"angledeg|angle|{BEAM_KEY}")
-        angles = table.numbers(table.need("angle_deg", "angle"))
-        numbers, measured = beam_columns(table, power, "pattern_power")
-        angles = (angles + 180) % 360 - 180 + 360 * (angles == 180)
-        if np.mean(angles[measured.argmax(axis=0)] < 0) > 0.1:  # beams either side of 0: it is broadside
-            angles = 90 - angles
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        power: str = "auto",
+        angle_unit: str = "auto",
+        broadside_deg: float | None = None,
+        cut: str | None = None,
+        variable: str | None = None,
+    ) -> "BeamTable":
+        """From a pattern file, or a folder with one for each beam. The keywords overrule what is guessed.
+
+        They are a scenario's `pattern_power`, `pattern_angle_unit` and so on.
+        """
+        settings = PatternSettings(
+            pattern_power=power,
+            pattern_angle_unit=angle_unit,
+            pattern_broadside_deg=broadside_deg,
+            pattern_cut=cut,
+            pattern_variable=variable,
+        )
+        angles, measured, numbers, notes = read_patterns(path, settings)
         try:
-            return cls(angles, measured, numbers)
+            table = cls(angles, measured, numbers)
         except BadInput as error:
             raise BadInput(f"{path}: {error}") from error
+        table.notes = notes
+        return table
 
     @classmethod
     def evenly_spaced(

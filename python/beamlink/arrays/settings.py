@@ -7,12 +7,13 @@ from beamlink.arrays.beam_table import BeamTable
 from beamlink.arrays.mount import Mount
 from beamlink.arrays.ula import ULA
 from beamlink.arrays.upa import UPA
-from beamlink.errors import BadInput, check_choice, check_integer
-from beamlink.files.beam_columns import MAX_BEAMS, UNITS
+from beamlink.errors import BadInput, check_integer
+from beamlink.files.beam_columns import MAX_BEAMS
+from beamlink.files.patterns import PatternSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class ArraySettings(Mount):
+class ArraySettings(Mount, PatternSettings):
     """A ULA, a panel of `rows` and `columns`, or a table: from the file `patterns`, or of so many `beams`."""
 
     elements: int | None = None
@@ -25,13 +26,12 @@ class ArraySettings(Mount):
     phase_bits: int | None = None
     phase_only: bool = False
     patterns: str | None = None
-    pattern_power: str = "auto"
     beams: int | None = None
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        Mount.__post_init__(self)
+        PatternSettings.__post_init__(self)
         self._uniform()
-        check_choice("pattern_power", self.pattern_power, UNITS)
         if self.beams is not None:
             check_integer("beams", self.beams, 2, MAX_BEAMS)
         ula_only = self.rows is not None or replace(self._ula(), elements=1) != ULA(1)
@@ -42,7 +42,14 @@ class ArraySettings(Mount):
 
     def build(self) -> Array:
         if self.patterns:
-            return BeamTable.load(self.patterns, power=self.pattern_power)
+            return BeamTable.load(
+                self.patterns,
+                power=self.pattern_power,
+                angle_unit=self.pattern_angle_unit,
+                broadside_deg=self.pattern_broadside_deg,
+                cut=self.pattern_cut,
+                variable=self.pattern_variable,
+            )
         return BeamTable.evenly_spaced(self.beams, self.elements or 16) if self.beams else self._uniform()
 
     def _uniform(self) -> Array:

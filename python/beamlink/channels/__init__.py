@@ -8,6 +8,7 @@ from beamlink.channels.effects import Blockage, Effects
 from beamlink.channels.factory import make_channel
 from beamlink.channels.ray_file import Rays
 from beamlink.channels.road import Road
+from beamlink.channels.sionna import rays_from_sionna
 from beamlink.channels.street import Street
 from beamlink.channels.sweeps import SweepChannel
 
@@ -23,4 +24,5 @@ __all__ = [
     "Street",
     "SweepChannel",
     "make_channel",
+    "rays_from_sionna",
 ]

@@ -6,20 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamlink.arrays import RealArray
-from beamlink.channels.paths import heading_of
 from beamlink.channels.road import Pose
-from beamlink.channels.route_file import Route
 from beamlink.errors import BadInput, check_number
+from beamlink.files.routes import Route, RouteSettings
+from beamlink.files.routes.route import local_metres
 
-EQUATOR_M, ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
 CHORD_M = 20.0  # of the route, either side of the base station, that gives the road's direction
+FAR_M, OUT_OF_REACH_M = 1e3, 1e5  # a base station this far from the route gets a note, or is refused
+HIGH_M = 100.0  # one this far above or below the road gets a note
 
 
 @dataclass(frozen=True, kw_only=True)
-class Drive:
+class Drive(RouteSettings):
     file: str | None = None
-    vehicle: str | int | None = None
-    """Which of a SUMO file's; None takes the first."""
     base_station_m: tuple[float, float, float] | None = None
     """East, north and up, for a route in metres."""
     base_station_deg: tuple[float, float, float] | None = None
@@ -30,9 +29,12 @@ class Drive:
     """The azimuth of its array, from east towards north; None lays it along the road."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_number("distance_m", self.distance_m, -1e5, 1e5)
         for value in (*(self.base_station_m or ()), *(self.base_station_deg or ())):
             check_number("each of the base station's coordinates", value, -1e9, 1e9)
+        if self.base_station_deg:
+            check_number("the base station's latitude, which comes first,", self.base_station_deg[0], -90, 90)
         if self.tx_axis_deg is not None:
             check_number("tx_axis_deg", self.tx_axis_deg, -360, 360)
 
@@ -43,35 +45,28 @@ class DriveTrajectory:
     def __init__(self, route: Route, drive: Drive) -> None:
         from scipy.interpolate import CubicHermiteSpline  # slow to import
 
-        if drive.base_station_m if route.geographic else drive.base_station_deg:
-            unit, key = ("degrees", "deg") if route.geographic else ("metres", "m")
-            raise BadInput(f"the route is in {unit}, so place the base station with drive.base_station_{key}")
-        points = local_metres(route.points, route.points[0]) if route.geographic else route.points
+        points = route.points
         driven_m = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
 
         def at(distance_m: float) -> RealArray:
             return np.array([np.interp(distance_m, driven_m, column) for column in points.T])
 
-        station = None if drive.base_station_m is None else np.array(drive.base_station_m)
-        if drive.base_station_deg:
-            latitude, longitude, _ = drive.base_station_deg
-            station = local_metres(np.array([[longitude, latitude, 0.0]]), route.points[0])[0]
-        passing_m = driven_m[-1] / 2
+        station, passing_m = _placed_station(route, drive), driven_m[-1] / 2
         if station is not None:
             passing_m = driven_m[np.linalg.norm((points - station)[:, :2], axis=1).argmin()]
         east, north, _ = at(passing_m + CHORD_M) - at(passing_m - CHORD_M)
         road = math.atan2(north, east)
         if station is None:
             station = at(passing_m) + drive.distance_m * np.array([math.sin(road), -math.cos(road), 0])
-        elif drive.base_station_deg:
-            station[2] = at(passing_m)[2] + drive.base_station_deg[2]
-        axis = road if drive.tx_axis_deg is None else math.radians(drive.tx_axis_deg)
-        self.axis_rad = axis
-        cos, sin = math.cos(axis), math.sin(axis)
-        seen = (points - station) @ np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
-        velocity = np.gradient(seen, route.times_s, axis=0)
-        self._curve = CubicHermiteSpline(route.times_s, seen, velocity)
-        self._times_s, self._heading_rad = route.times_s, heading_of(velocity)
+        else:
+            station[2] += at(passing_m)[2] if drive.base_station_deg else 0
+            _check_reach(route, drive, station, station[2] - at(passing_m)[2])
+        self.axis_rad = road if drive.tx_axis_deg is None else math.radians(drive.tx_axis_deg)
+        cos, sin = math.cos(self.axis_rad), math.sin(self.axis_rad)
+        turn = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+        velocity = _velocity_without_overshoot(route.times_s, points)
+        self._curve = CubicHermiteSpline(route.times_s, (points - station) @ turn, velocity @ turn)
+        self._times_s, self._heading_rad = route.times_s, route.heading_rad - self.axis_rad
         self.duration_s = float(route.times_s[-1])
 
     def pose(self, times_s: RealArray) -> Pose:
@@ -79,11 +74,37 @@ class DriveTrajectory:
         return Pose(self._curve(times_s), np.interp(times_s, self._times_s, self._heading_rad))
 
 
-def local_metres(points: RealArray, origin: RealArray) -> RealArray:
-    """Longitude, latitude and height as east, north and up, on the Earth's tangent plane at `origin`."""
-    latitude = math.radians(origin[1])
-    flattening = 1 - ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
-    east_radius_m = EQUATOR_M / math.sqrt(flattening) * math.cos(latitude)
-    north_radius_m = EQUATOR_M * (1 - ECCENTRICITY_SQUARED) / flattening**1.5
-    east, north = np.radians((points[:, :2] - origin[:2] + 180) % 360 - 180).T
-    return np.column_stack([east * east_radius_m, north * north_radius_m, points[:, 2]])
+def _velocity_without_overshoot(times_s: RealArray, points: RealArray) -> RealArray:
+    """Hyman's limit: a cubic stays between its ends if their slopes are 0 to 3 times its mean slope."""
+    slopes = np.diff(points, axis=0) / np.diff(times_s)[:, None]
+    either_side = 3 * np.array([np.vstack([slopes[:1], slopes]), np.vstack([slopes, slopes[-1:]])])
+    lowest, highest = np.minimum(either_side.max(axis=0), 0), np.maximum(either_side.min(axis=0), 0)
+    return np.asarray(np.clip(np.gradient(points, times_s, axis=0), lowest, highest))
+
+
+def _placed_station(route: Route, drive: Drive) -> RealArray | None:
+    """Where the settings put the base station, if they do. In degrees, its height is from the road."""
+    if drive.base_station_m if route.origin_deg else drive.base_station_deg:
+        unit, key = ("degrees", "deg") if route.origin_deg else ("metres", "m")
+        raise BadInput(f"the route is in {unit}, so place the base station with drive.base_station_{key}")
+    if drive.base_station_deg and route.origin_deg:
+        latitude, longitude, height_m = np.array(drive.base_station_deg, float)[:, None]
+        return np.append(local_metres(latitude, longitude, route.origin_deg), height_m)
+    return None if drive.base_station_m is None else np.array(drive.base_station_m, float)
+
+
+def _check_reach(route: Route, drive: Drive, station: RealArray, height_m: float) -> None:
+    starts, steps = (route.points - station)[:-1, :2], np.diff(route.points[:, :2], axis=0)
+    along = np.clip(-np.sum(starts * steps, axis=1) / np.maximum(np.sum(steps**2, axis=1), 1e-12), 0, 1)
+    nearest_m = np.linalg.norm(starts + along[:, None] * steps, axis=1).min()
+    meaning = "drive.base_station_m is east, north and up, from the same origin as the route"
+    if drive.base_station_deg:
+        meaning = "drive.base_station_deg is latitude, then longitude, then metres above the road"
+    far = f"the route comes no nearer to the base station than {nearest_m / 1e3:,.1f} km; {meaning}"
+    if nearest_m > OUT_OF_REACH_M:
+        raise BadInput(far)
+    if nearest_m > FAR_M:
+        route.notes.append(far)
+    elif abs(height_m) > HIGH_M:
+        side = "above" if height_m > 0 else "below"
+        route.notes.append(f"the base station is {abs(height_m):,.0f} m {side} the road; {meaning}")

@@ -15,9 +15,9 @@ from beamlink.channels.paths import Propagation
 from beamlink.channels.ray_file import Rays, read_rays
 from beamlink.channels.rays import RayPaths
 from beamlink.channels.road import Road, Trajectory
-from beamlink.channels.route_file import read_route
 from beamlink.channels.street import Street
 from beamlink.errors import BadInput, check_integer, check_number
+from beamlink.files.routes import read_route
 from beamlink.protocol import Setup
 
 ROAD, EFFECTS = Road(), Effects()
@@ -65,7 +65,7 @@ def make_channel(
     elif not source.file:
         raise BadInput(f"{type(source).__name__} needs a file")
     elif isinstance(source, Drive):
-        route = read_route(source.file, None if source.vehicle is None else str(source.vehicle))
+        route = read_route(source.file, source)
         propagation, notes = along(DriveTrajectory(route, source)), route.notes
     else:
         rays = read_rays(source.file, source, carrier_hz)

@@ -7,7 +7,6 @@ import numpy as np
 from beamlink.arrays import ComplexArray, RealArray
 
 LIGHT_MPS = 299_792_458.0
-CREEPING_MPS = 0.5  # below this, a change of position says more about its error than about the heading
 
 
 class Waves(NamedTuple):
@@ -79,14 +78,6 @@ def seen_from_car(directions: RealArray, heading_rad: RealArray) -> RealArray:
     level = turned[..., :2].view(complex)  # x + jy
     level *= np.exp(-1j * heading_rad)[:, None, None]
     return turned
-
-
-def heading_of(velocity_mps: RealArray) -> RealArray:
-    """The azimuth of each velocity, unwrapped. A car that stands keeps its heading."""
-    speed = np.hypot(velocity_mps[:, 0], velocity_mps[:, 1])
-    moving = np.flatnonzero(speed >= min(CREEPING_MPS, speed.max() / 2))
-    heading = np.unwrap(np.arctan2(velocity_mps[moving, 1], velocity_mps[moving, 0]))
-    return np.asarray(np.interp(np.arange(len(speed)), moving, heading))
 
 
 def stream(seed: int, purpose: str, *more: int) -> np.random.Generator:

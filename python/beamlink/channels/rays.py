@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from beamlink.arrays import RealArray
-from beamlink.channels.paths import LIGHT_MPS, Waves, heading_of, seen_from_car
+from beamlink.channels.paths import LIGHT_MPS, Waves, seen_from_car
 from beamlink.channels.ray_file import Snapshots
 
 SAME_PATH_RAD, SAME_PATH_DB = 0.35, 6.0  # the most that a path changes from one snapshot to the next
@@ -28,7 +28,7 @@ class RayPaths:
         east, north, _ = rays.position_m[-1] - rays.position_m[0]
         self.axis_rad = math.atan2(north, east) if tx_axis_deg is None else math.radians(tx_axis_deg)
         velocity = np.gradient(rays.position_m, times_s, axis=0)
-        self._heading_rad = heading_of(velocity) if rays.heading_rad is None else rays.heading_rad
+        self._heading_rad = rays.heading_rad
         strongest = np.abs(rays.gain[:, 0])
         typical = math.sqrt(np.mean(strongest[strongest > 0] ** 2))
         self._gain, self.level_db = rays.gain / typical, rays.level_db + 20 * math.log10(typical)

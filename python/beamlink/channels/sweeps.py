@@ -1,7 +1,6 @@
 """Measured sweeps as a channel: a row a block, a power for each of the receiver's beams."""
 
 import os
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,24 +8,36 @@ import numpy as np
 from beamlink.arrays import ULA, BeamTable, RealArray
 from beamlink.channels.channel import Channel, Factors, Geometry
 from beamlink.errors import BadInput, check_choice, check_number
-from beamlink.files.beam_columns import BEAM_KEY, UNITS, beam_columns
-from beamlink.files.table import Table, read_table
+from beamlink.files.beam_columns import UNITS
+from beamlink.files.clock import TIME_UNITS
+from beamlink.files.sweep_file import ASSUMED_ROW_S, read_sweeps
 from beamlink.protocol import Setup
 
 SLOTS_A_ROW = 100_000
-SUMMARIES = ("total", "totals", "sum", "mean", "average")  # what a spreadsheet adds as a last row
+
+
+class _Unset(float):
+    """A default that the file's own times overrule."""
+
+
+UNSET_ROW_S = _Unset(ASSUMED_ROW_S)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sweeps:
     file: str | None = None
     power: str = "auto"
-    row_s: float = 0.1
-    """The time from one row to the next."""
+    row_s: float | None = None
+    """The time from one row to the next. None takes the file's own times, and otherwise 0.1 s."""
+    time_unit: str = "auto"
+    variable: str | None = None
+    """The matrix of powers in an .npz or .mat file."""
 
     def __post_init__(self) -> None:
         check_choice("power", self.power, UNITS)
-        check_number("row_s", self.row_s, 1e-6, 3600)
+        check_choice("time_unit", self.time_unit, TIME_UNITS)
+        if self.row_s is not None:
+            check_number("row_s", self.row_s, 1e-6, 3600)
 
 
 class SweepChannel(Channel):
@@ -43,14 +54,23 @@ class SweepChannel(Channel):
         patterns: BeamTable | None = None,
         *,
         power: str = "auto",
-        row_s: float = 0.1,
+        row_s: float | None = UNSET_ROW_S,
+        time_unit: str = "auto",
+        variable: str | None = None,
     ) -> None:
-        check_number("row_s", row_s, 1e-6, 3600)
-        table = read_table(file, rf"passid|(east|north)m|ts|{BEAM_KEY}")
-        numbers, measured = beam_columns(table, power, "sweeps.power")
+        row_s = None if isinstance(row_s, _Unset) else row_s
+        Sweeps(power=power, row_s=row_s, time_unit=time_unit)  # checks them
+        numbers, measured, self._row_s, self.arrivals, notes = read_sweeps(
+            file,
+            power=power,
+            row_s=row_s,
+            variable=variable,
+            time_unit=time_unit,
+            pattern_numbers=patterns.numbers if patterns else None,
+        )
         if patterns is None:
             patterns = BeamTable.evenly_spaced(len(numbers), max(2, len(numbers) // 4), numbers)
-            self.notes = [f"with no pattern file, the {len(numbers)} beams are taken to be evenly spaced"]
+            notes.append(f"with no pattern file, the {len(numbers)} beams are taken to be evenly spaced")
         if unmatched := set(numbers) ^ set(patterns.numbers):
             raise BadInput(
                 f"{file} has {len(numbers)} beams and the patterns have {patterns.beam_count}, and beam "
@@ -58,8 +78,7 @@ class SweepChannel(Channel):
             )
         self.tx, self.rx = ULA(1), patterns.in_order(numbers)
         self._amplitudes = np.sqrt(measured / np.median(measured[measured > 0]))
-        self._row_s, self.duration_s = row_s, len(measured) * row_s
-        self.arrivals = _arrivals(table)
+        self.duration_s, self.notes = len(measured) * self._row_s, notes
 
     def setup(self, like: Setup | None = None) -> Setup:
         """The set-up of a link on these sweeps, with the rest taken from `like`."""
@@ -85,19 +104,3 @@ class SweepChannel(Channel):
         best = self.rx.best_beams(self.factors(times_s).rx[:, 0]).tolist()
         unknown = np.full(len(times_s), np.nan)
         return Geometry(unknown, np.array(list(map(self.rx.beam_cos, best))), unknown)
-
-
-def _arrivals(table: Table) -> frozenset[int]:
-    """The rows at which a new vehicle comes. Within one vehicle's rows, time must not run backwards."""
-    passes = table.texts("pass_id") if table.find("pass_id") else ["1"] * len(table.rows)
-    if "" in passes:
-        raise table.fault(passes.index(""), "pass_id is empty")
-    passes = [re.sub(r"[.,]0*$", "", name).casefold() for name in passes]
-    if passes[-1].rstrip(":") in SUMMARIES:
-        raise table.fault(len(passes) - 1, f"this row is a {passes[-1]!r} and not a sweep; remove it")
-    arrivals = frozenset(row for row in range(1, len(passes)) if passes[row] != passes[row - 1])
-    if clock := table.find("t_s", "time_s"):
-        for row in np.flatnonzero(np.diff(table.numbers(clock)) < 0) + 1:
-            if row not in arrivals:
-                raise table.fault(row, f"{clock} runs backwards; sort the rows")
-    return arrivals

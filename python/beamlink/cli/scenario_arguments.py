@@ -37,11 +37,15 @@ def add_scenario(parser: argparse.ArgumentParser, *, required: bool) -> None:
 def add_channel(parser: argparse.ArgumentParser) -> Any:
     """Returns the group of flags that name the channel's file, of which only one may be given."""
     parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")
-    parser.add_argument("--patterns", metavar="FILE", help="the receiver is this table of measured beams")
+    parser.add_argument(
+        "--patterns", metavar="FILE", help="the receiver's measured beams: a file, or a folder"
+    )
     source = parser.add_mutually_exclusive_group()
-    source.add_argument("--rays", metavar="FILE", help="take the channel from ray-traced paths")
-    source.add_argument("--drive", metavar="FILE", help="take the car's route from CSV, GPX or SUMO's FCD")
-    source.add_argument("--sweeps", metavar="FILE", help="take each beam's power from measured sweeps")
+    source.add_argument("--rays", metavar="FILE", help="ray-traced paths: CSV, NIST Q-D or a DeepMIMO folder")
+    source.add_argument("--drive", metavar="FILE", help="the car's route: CSV, GPX, NMEA or SUMO's FCD")
+    source.add_argument(
+        "--sweeps", metavar="FILE", help="each beam's measured power: CSV, .npy, .npz or .mat"
+    )
     return source
 
 

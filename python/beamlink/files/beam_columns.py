@@ -1,25 +1,29 @@
-"""Columns that hold a power for each beam, in a pattern file or a sweep file."""
+"""A power for each beam, from the columns of a table or from a matrix, in a pattern file or a sweep file."""
 
 import re
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beamlink.errors import BadInput, check_choice
-from beamlink.files.table import Table
+from beamlink.files.matrices import Variables
+from beamlink.files.notes import counted, listed
+from beamlink.files.table import LARGEST, Reals, Table, key_of
 
-BEAM_KEY = r"(p|b|beam|power|gain|pwr|rx|rxbeam)(db|dbm|dbi)?(\d{1,6})(db|dbm|dbi)?"
+BEAM_KEY = r"(p|b|beam|power|gain|pwr|rx|rxbeam|sector)(db|dbm|dbi)?(\d{1,6})(db|dbm|dbi)?"
 UNITS = ("auto", "linear", "db")
 MAX_BEAMS = 4096
+LARGEST_DB = 900  # a value under minus this, such as -999, stands for no power
 
 
 class BeamColumns(NamedTuple):
     numbers: list[int]
     """The number in each column's name, in the file's order."""
-    power: NDArray[np.float64]
-    """Linear, [row, beam]."""
+    power: Reals
+    """Linear, [row, beam]. NaN where a value is missing."""
 
 
 def beam_columns(table: Table, unit: str, setting: str) -> BeamColumns:
@@ -32,22 +36,97 @@ def beam_columns(table: Table, unit: str, setting: str) -> BeamColumns:
     columns = [(name, match) for name, match in matches if match and match[1] == families[0][0]]
     numbers = [int(match[3]) for _, match in columns]
     if not 2 <= len(numbers) <= MAX_BEAMS or len(set(numbers)) < len(numbers):
-        raise BadInput(
-            f"{table.path}, line {table.lines[0]}: it needs one column a beam, from 2 to {MAX_BEAMS:,}, "
-            "named p00, p01, ... or p00_db, p01_db, ..."
+        raise table.fault(
+            -1,
+            f"it needs one column a beam, from 2 to {MAX_BEAMS:,}, named p00, p01, ... or p00_db, ...",
+        )
+    cells = np.array(list(map(len, table.rows)))
+    if cells.mean() < len(columns) / 2:
+        raise table.fault(
+            cells.argmin(), f"{counted(cells.min(), 'cell')} under a header of {len(table.header)}"
         )
     power = np.empty((len(table.rows), len(columns)))
     for place, (name, match) in enumerate(columns):
-        values = table.numbers(name)
-        in_db = unit == "db" or (unit == "auto" and bool(match[2] or match[4]))
-        if len(bad := np.flatnonzero(np.abs(values) > 900 if in_db else values < 0)):
-            fix = (
-                f"too large for dB; set {setting}=linear"
-                if in_db
-                else f"below zero; if it is dB, set {setting}=db"
-            )
-            raise table.fault(bad[0], f"{name} is {values[bad[0]]:g}, {fix}")
-        power[:, place] = 10 ** (values / 10) if in_db else values
-    if not power.any():
-        raise BadInput(f"{table.path}: every power is zero")
+        power[:, place] = column_power(
+            table, name, unit == "db" or (unit == "auto" and bool(match[2] or match[4])), setting
+        )
     return BeamColumns(numbers, power)
+
+
+def column_power(table: Table, name: str, in_db: bool, setting: str) -> Reals:
+    return _linear(table.numbers_with_holes(name), in_db, setting, lambda row: f"{table.at(row)}: {name}")
+
+
+def choose_matrix(variables: Variables, path: str, wanted: str | None, setting: str) -> str:
+    """The name of the variable that holds the powers."""
+    matrices = [name for name, each in variables.items() if np.squeeze(each).ndim == 2]
+    if wanted is None and len(matrices) == 1:
+        return matrices[0]
+    if wanted in matrices:
+        return str(wanted)
+    has = listed(f"{name} {'×'.join(map(str, each.shape))}".strip() for name, each in variables.items())
+    if not matrices:
+        raise BadInput(f"{path} has no matrix of two dimensions, with a column a beam; it has {has}")
+    problem = "several matrices" if wanted is None else f"no matrix {wanted!r}"
+    raise BadInput(f"{path} has {problem}; it has {has}; set {setting}")
+
+
+def vector(variables: Variables, pattern: str, sizes: tuple[int, ...]) -> tuple[str, Reals] | None:
+    """The first real vector whose key matches `pattern` and whose length is one of `sizes`."""
+    for name, each in variables.items():
+        fits = np.squeeze(each).ndim == 1 and each.size in sizes and each.dtype.kind != "c"
+        if fits and re.fullmatch(pattern, key_of(field := name.rpartition(".")[2])):
+            return field, as_reals(each).ravel()
+    return None
+
+
+def as_reals(values: NDArray[Any]) -> Reals:
+    with np.errstate(all="ignore"):
+        reals = values.astype(float)
+        return np.where(np.abs(reals) > LARGEST, np.copysign(np.inf, reals), reals)
+
+
+def matrix_power(
+    matrix: NDArray[Any], path: str, name: str, unit: str, setting: str, notes: list[str]
+) -> Reals:
+    """Complex values are amplitudes. Real ones are dB if the name or a minus sign says so."""
+    check_choice(setting, unit, UNITS)
+    if matrix.dtype.kind == "c":
+        values, unit = as_reals(matrix.real) ** 2 + as_reals(matrix.imag) ** 2, "linear"
+    else:
+        values = as_reals(matrix)
+    in_db = unit == "db" or (unit == "auto" and key_of(name).endswith(("db", "dbm", "dbi")))
+    if unit == "auto" and not in_db and np.any(values < 0):
+        in_db = True
+        notes.append(f"{path} has values below zero, so they are read as dB; set {setting}")
+    return _linear(values, in_db, setting, lambda row: f"{path}, row {row + 1}: {name or 'a value'}")
+
+
+def _linear(values: Reals, in_db: bool, setting: str, where: Callable[[int], str]) -> Reals:
+    if len(bad := np.argwhere(values > LARGEST_DB if in_db else (values < 0) | np.isinf(values))):
+        value = values[tuple(bad[0])]
+        fix = (
+            f"too large for dB; set {setting}=linear"
+            if in_db
+            else f"below zero; if it is dB, set {setting}=db"
+        )
+        raise BadInput(
+            f"{where(bad[0, 0])} is {value:g}, {'not a finite number' if value == np.inf else fix}"
+        )
+    return np.where(values < -LARGEST_DB, 0.0, 10 ** (values / 10)) if in_db else values
+
+
+def filled(power: Reals, along: Reals, where: Callable[[int], str], notes: list[str]) -> Reals:
+    """Each missing power, interpolated within its beam at the rising places `along`."""
+    missing = np.isnan(power)
+    if not np.any(power > 0):
+        raise BadInput(f"{where(0)}: every power is zero or missing, here and in all other rows")
+    if missing.any():
+        count, power = counted(missing.sum(), "missing power"), power.copy()
+        notes.append(
+            f"{where(int(missing.any(axis=1).argmax()))}: filled in {count} from the rows either side"
+        )
+        for beam in np.flatnonzero(missing.any(axis=0)):
+            known = ~missing[:, beam]
+            power[:, beam] = np.interp(along, along[known], power[known, beam]) if known.any() else 0.0
+    return power

@@ -3,6 +3,7 @@
 import math
 import re
 
+LONGEST = 400  # characters; no number is longer, and the patterns below are slow on long text
 _PLAIN = str.maketrans(
     {"−": "-", "–": "-", " ": None, "\u00a0": None, "\u202f": None, "\u2009": None, "'": None}
 )
@@ -18,7 +19,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that `text` proves, if it does: 1,5 does, and 1,500 does not."""
     text = text.translate(_PLAIN)
-    if not _NUMBER.fullmatch(text) or _MAYBE_GROUPED.fullmatch(text):
+    if len(text) > LONGEST or not _NUMBER.fullmatch(text) or _MAYBE_GROUPED.fullmatch(text):
         return None
     last = text[max(text.rfind("."), text.rfind(","), 0)]
     return last if last in ".," and text.count(last) == 1 else None
@@ -26,7 +27,7 @@ def decimal_mark(text: str) -> str | None:
 
 def parse_number(text: str, mark: str) -> float:
     """NaN for what is not a number with this decimal mark."""
-    if "_" in text or _SPACED.fullmatch(text):
+    if len(text) > LONGEST or "_" in text or _SPACED.fullmatch(text):
         return math.nan
     text, other = text.translate(_PLAIN), "," if mark == "." else "."
     if other in text:

@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import re
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
 import msgspec
@@ -38,10 +38,15 @@ _Loader.add_implicit_resolver(
 )
 
 
-def parse_yaml(text: str, source: str) -> Any:
+def parse_yaml(text: str, source: str, text_keys: Iterable[str] = ()) -> Any:
+    """Values under the dotted `text_keys` stay as they are written: 1.0 and 007 are names there."""
     try:
         _check_size(text, source)
-        return yaml.load(text, _Loader)
+        loader = _Loader(text)
+        root = loader.get_single_node()
+        for key in text_keys:
+            _keep_as_text(root, key)
+        return None if root is None else loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise BadInput(f"{source}{line}: {error.problem}") from error
@@ -49,6 +54,17 @@ def parse_yaml(text: str, source: str) -> Any:
         raise
     except (yaml.YAMLError, ValueError) as error:
         raise BadInput(f"{source} is not YAML text: {' '.join(str(error).split())}") from error
+
+
+def _keep_as_text(node: yaml.Node | None, key: str) -> None:
+    """The key "" is the node itself."""
+    name, _, rest = key.partition(".")
+    if not key and isinstance(node, yaml.ScalarNode) and not node.tag.endswith(":null"):
+        node.tag = "tag:yaml.org,2002:str"
+    elif key and isinstance(node, yaml.MappingNode):
+        for each, value in node.value:
+            if each.value == name:
+                _keep_as_text(value, rest)
 
 
 def _check_size(text: str, source: str) -> None:

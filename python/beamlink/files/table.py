@@ -7,27 +7,34 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beamlink.errors import BadInput
 from beamlink.files.numbers import decimal_mark, parse_number
-from beamlink.files.text import read_text
+from beamlink.files.text import MAX_BYTES, UnknownFormat, read_text
 
-MAX_BYTES = 128 * 2**20
 MAX_COLUMNS = 8192
 HEAD_LINES, HEAD_CHARACTERS = 100, 2**20  # within which the header must come
 DELIMITERS = ",;\t| "
 COMMENT = re.compile(r"#(?!N/[AV]$|[A-Z/0]+[!?]$)")  # and not a spreadsheet's #N/A or #DIV/0!
+MISSING = {"", "-", "--", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "nat", "null", "none"}
+UNITS = {"s", "sec", "ms", "us", "ns", "m", "ft", "kmh", "mph", "deg", "degrees", "rad", "db", "dbm", "dbi"}
+LARGEST = 1e100  # a number beyond this counts as infinite
+
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Reals = NDArray[np.float64]
 
 
 def key_of(name: str) -> str:
     """'Gain (dB)' and 'gain_db' are one name."""
-    return re.sub(r"[^a-z0-9]", "", name.lower().replace("°", "deg"))
+    return re.sub(r"[^a-z0-9]", "", name.lower().replace("°", "deg").replace("µ", "u").replace("μ", "u"))
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,29 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     lines: list[int]
-    delimiter: str
+    """The header's line in the file, then each row's."""
+    mark: str
+    """The decimal mark."""
+    line_word: str = "line"
+
+    @classmethod
+    def of(
+        cls, path: str, header: list[str], rows: list[list[str]], lines: list[int], delimiter: str = ","
+    ) -> "Table":
+        """Takes the mark that most of the first rows prove; failing that, the delimiter's usual one."""
+        proofs = Counter(decimal_mark(cell) for row in rows[:200] for cell in row[:80])
+        comma = proofs[","] > proofs["."]
+        if proofs[","] == proofs["."] == 0 and delimiter == ";":
+            comma = any("," in cell for row in rows for cell in row)
+        return cls(path, header, rows, lines, "," if comma else ".")
+
+    def where(self, kept: Flags) -> "Table":
+        return self.take(np.flatnonzero(kept))
+
+    def take(self, rows: Indices) -> "Table":
+        chosen = rows.tolist()
+        lines = [self.lines[0], *(self.lines[row + 1] for row in chosen)]
+        return replace(self, rows=[self.rows[row] for row in chosen], lines=lines)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -46,12 +75,19 @@ class Table:
         """The first of `names` that is a column."""
         return next((name for name in names if key_of(name) in self.keys), None)
 
+    def match(self, *patterns: str) -> str | None:
+        """The first column whose key matches a regular expression, trying each in turn."""
+        named = list(zip(self.header, self.keys, strict=True))
+        return next((name for each in patterns for name, key in named if re.fullmatch(each, key)), None)
+
     def need(self, *names: str) -> str:
         name = self.find(*names)
         if name is None:
-            found = ", ".join(self.header[:20])[:300]
-            raise BadInput(f"{self.path}, line {self.lines[0]}: no column {' or '.join(names)} among {found}")
+            raise self.lacks(" or ".join(names))
         return name
+
+    def lacks(self, wanted: str) -> BadInput:
+        return self.fault(-1, f"no column {wanted} among {', '.join(self.header[:20])[:300]}")
 
     def texts(self, name: str) -> list[str]:
         key = key_of(self.need(name))
@@ -60,74 +96,95 @@ class Table:
             raise BadInput(f"{self.path}, line {self.lines[0]}: two columns are called {name}; remove one")
         return [row[column].strip() if column < len(row) else "" for row in self.rows]
 
-    def numbers(self, name: str, *, rows: NDArray[np.bool_] | None = None) -> NDArray[np.float64]:
+    def numbers(self, name: str, *, rows: Flags | None = None) -> Reals:
         """A column of finite numbers. Only `rows` must be; the others may come back as NaN."""
-        texts = self.texts(name)
-        values = np.array([self._number(text) for text in texts])
-        finite = np.abs(values) < 1e100
-        bad = np.flatnonzero(~finite if rows is None else ~finite & rows)
-        if len(bad):
-            raise self.fault(
-                bad[0], f"{name} is {texts[bad[0]][:40]!r}, not a finite number{self._advice(texts[bad[0]])}"
-            )
+        values = self.numbers_or_nan(name)
+        finite = np.isfinite(values)
+        self._refuse(name, np.flatnonzero(~finite if rows is None else ~finite & rows))
         return np.where(finite, values, np.nan)
 
-    def require_rising(self, name: str, values: NDArray[np.float64], *, strictly: bool = False) -> None:
-        steps = np.diff(values)
-        falls = np.flatnonzero(steps <= 0 if strictly else steps < 0)
-        if len(falls):
-            problem = "runs backwards; sort the rows" if steps[falls[0]] else "repeats; remove the row"
-            raise self.fault(falls[0] + 1, f"{name} {problem}")
+    def numbers_with_holes(self, name: str) -> Reals:
+        """NaN where a cell is empty or says that it is missing. Infinities stay, and text is refused."""
+        values, texts = self.numbers_or_nan(name), self.texts(name)
+        holes = np.flatnonzero(np.isnan(values))
+        self._refuse(name, holes[[texts[row].lower() not in MISSING for row in holes]])
+        return values
 
-    def fault(self, row: int | np.integer, problem: str) -> BadInput:  # type: ignore[type-arg, unused-ignore]
-        return BadInput(f"{self.path}, line {self.lines[row + 1]}: {problem}")
+    def numbers_or_nan(self, name: str) -> Reals:
+        values = np.array([self.number(text) for text in self.texts(name)], float)
+        return np.where(np.abs(values) > LARGEST, np.copysign(np.inf, values), values)
 
-    @cached_property
-    def _mark(self) -> str:
-        """The mark that most of the first rows prove; failing that, the one that goes with the delimiter."""
-        proofs = Counter(decimal_mark(cell) for row in self.rows[:200] for cell in row[:80])
-        if proofs[","] == proofs["."] == 0 and self.delimiter == ";":
-            return "," if any("," in cell for row in self.rows for cell in row) else "."
-        return "," if proofs[","] > proofs["."] else "."
+    def at(self, row: SupportsIndex) -> str:
+        """Where a row is, for a message. Row -1 is the header."""
+        return f"{self.path}, {self.line_word} {self.lines[int(row) + 1]}"
 
-    def _number(self, text: str) -> float:
-        if self._mark == "." and "_" not in text:
+    def fault(self, row: SupportsIndex, problem: str) -> BadInput:
+        return BadInput(f"{self.at(row)}: {problem}")
+
+    def _refuse(self, name: str, rows: Indices) -> None:
+        if len(rows):
+            text = self.texts(name)[rows[0]]
+            raise self.fault(rows[0], f"{name} is {text[:40]!r}, not a finite number{self._advice(text)}")
+
+    def number(self, text: str) -> float:
+        if not text:
+            return math.nan
+        if self.mark == "." and "_" not in text:
             try:
                 return float(text)
             except ValueError:
                 pass
-        return parse_number(text, self._mark)
+        return parse_number(text, self.mark)
 
     def _advice(self, text: str) -> str:
-        mixed = math.isfinite(parse_number(text, "." if self._mark == "," else ","))
+        mixed = math.isfinite(parse_number(text, "." if self.mark == "," else ","))
         return (
-            f"; write every number with {self._mark!r} as its decimal mark, and no grouping" if mixed else ""
+            f"; write every number with {self.mark!r} as its decimal mark, and no grouping" if mixed else ""
         )
 
 
 def read_table(path: str | os.PathLike[str], known: str) -> Table:
+    return parse_table(read_text(path, MAX_BYTES), path, known)
+
+
+def parse_table(text: str, path: str | os.PathLike[str], known: str) -> Table:
     """`known` is a regular expression for the keys of the columns that may be there; it finds the header."""
-    text = read_text(path, MAX_BYTES)
-    skipped, delimiter = _find_header(text[:HEAD_CHARACTERS], re.compile(known))
+    found = find_header(text, known)
+    if found is None:
+        first = text.lstrip()[:60].splitlines()[:1]
+        if not first:
+            raise BadInput(f"{path} is empty; it needs a header and at least one row")
+        raise UnknownFormat(f"{path} has no header with a known column's name; it starts {first[0]!r}")
+    skipped, delimiter = found
     source = io.StringIO(text, newline="")
     for _ in range(skipped):
         source.readline()
-    rows: list[list[str]] = []
-    lines = []
-    for line, row in _rows(source, delimiter, skipped, path):
-        if len(row) > MAX_COLUMNS:
-            raise BadInput(f"{path}, line {line}: over the limit of {MAX_COLUMNS:,} columns")
-        if rows and any(map(str.strip, row[len(rows[0]) :])):
-            raise BadInput(
-                f"{path}, line {line}: {len(row)} cells under a header of {len(rows[0])}; "
-                "with decimal commas, separate the cells with semicolons"
-            )
-        if not rows or row != rows[0]:  # files that were joined repeat their header
-            rows.append(row)
-            lines.append(line)
-    if len(rows) < 2:
+    numbered = _rows(source, delimiter, skipped, path)
+    first_line, header = next(numbered, (1, [""]))
+    # Android's GnssLogger mixes kinds of record. It declares one as "# Fix,...", and its rows start "Fix,".
+    kind = header[0].lstrip("# ")
+    mixed = header[0].startswith("#") and kind.isalpha() and f"\n{kind}{delimiter}" in text
+    rows, lines = [], [first_line]
+    for line, row in numbered:
+        if row == header or (mixed and row[0] != kind):  # files that were joined repeat their header
+            continue
+        if any(map(str.strip, row[len(header) :])):
+            split = delimiter == "," and not any("." in cell for cell in row)
+            fix = "with decimal commas, separate the cells with semicolons" if split else "remove or mend it"
+            raise BadInput(f"{path}, line {line}: {len(row)} cells under a header of {len(header)}; {fix}")
+        rows.append(row)
+        lines.append(line)
+    if rows and _holds_units(rows[0]):
+        units, _ = rows.pop(0), lines.pop(1)
+        header = [f"{name} {unit}" for name, unit in zip_longest(header, units, fillvalue="")]
+    if not rows:
         raise BadInput(f"{path} needs a header and at least one row")
-    return Table(str(path), [cell.strip() for cell in rows[0]], rows[1:], lines, delimiter)
+    return Table.of(str(path), [cell.strip() for cell in header], rows, lines, delimiter)
+
+
+def _holds_units(row: list[str]) -> bool:
+    keys = set(map(key_of, row)) - {""}
+    return bool(keys) and keys <= UNITS
 
 
 def _rows(
@@ -136,19 +193,22 @@ def _rows(
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
     try:
         for count, row in enumerate(reader):
+            if len(row) > MAX_COLUMNS:
+                line = skipped + reader.line_num
+                raise BadInput(f"{path}, line {line}: over the limit of {MAX_COLUMNS:,} columns")
             if any(map(str.strip, row)) and not (count and COMMENT.match(row[0])):
                 yield skipped + reader.line_num, row
     except csv.Error as error:
         raise BadInput(f"{path}, line {skipped + reader.line_num}: not a CSV table: {error}") from error
 
 
-def _find_header(head: str, known: re.Pattern[str]) -> tuple[int, str]:
+def find_header(text: str, known: str) -> tuple[int, str] | None:
     """The line and the delimiter that give the most known names."""
-    best = (0, 0, 0, ",")
+    best, head, pattern = (0, 0, 0, ","), text[:HEAD_CHARACTERS], re.compile(known)
     for number, line in enumerate(islice(io.StringIO(head, newline=""), HEAD_LINES)):
         for delimiter in DELIMITERS:
             cells = line.split(delimiter, MAX_COLUMNS)
-            score = sum(bool(known.fullmatch(key_of(cell))) for cell in cells)
+            score = sum(bool(pattern.fullmatch(key_of(cell))) for cell in cells)
             if (score, delimiter != " " and len(cells) > 1) > best[:2]:
                 best = (score, delimiter != " " and len(cells) > 1, number, delimiter)
-    return best[2:]
+    return best[2:] if best[0] else None

@@ -12,6 +12,7 @@ from beamlink.scenarios.scenario import VERSION, Scenario
 
 MAX_BYTES = 2**20
 FILE_KEYS = ("file", "patterns")  # in any section, these name files
+TEXT_KEYS = ("drive.vehicle", "rays.transmitter", "rays.receiver", "rays.receivers")  # 1.0 is not 1
 
 
 def load_scenario(path: str | os.PathLike[str] | None = None, overrides: Iterable[str] = ()) -> Scenario:
@@ -25,7 +26,9 @@ def scenario_from(values: dict[str, Any], overrides: Iterable[str] = ()) -> Scen
         if not (equals and key.strip() and text.strip()):
             raise BadInput(f"{override!r} is not KEY=VALUE, as in snr_db=20 or tx.elements=16")
         *sections, name = key.strip().split(".")
-        change = {name: parse_yaml(text, f"the value of {key}")}
+        dotted = key.strip() + "."
+        as_text = [f"{each}."[len(dotted) : -1] for each in TEXT_KEYS if f"{each}.".startswith(dotted)]
+        change = {name: parse_yaml(text, f"the value of {key}", as_text)}
         for section in reversed(sections):
             change = {section: change}
         values = merged(values, change)
@@ -42,7 +45,7 @@ def merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:
-    values = parse_yaml(read_text(path, MAX_BYTES), str(path))
+    values = parse_yaml(read_text(path, MAX_BYTES), str(path), TEXT_KEYS)
     if values is None:
         return {}
     if not isinstance(values, dict):

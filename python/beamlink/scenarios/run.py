@@ -16,6 +16,8 @@ from beamlink.protocol import Setup
 from beamlink.radios.testbed import restricted
 from beamlink.scenarios.scenario import Scenario
 
+SLOW_PAIRS = 2**20  # of elements; the work of a search grows with their number
+
 
 @dataclass(frozen=True)
 class Run:
@@ -55,6 +57,9 @@ def prepare_run(scenario: Scenario) -> Run:
         notes.append(
             "the link budget sets the channel's SNR, and snr_db is only what the algorithms are told"
         )
+    if setup.tx.elements * setup.rx.elements > SLOW_PAIRS:
+        sizes = f"{setup.tx.elements} and {setup.rx.elements} elements"
+        notes.append(f"with {sizes} this will be slow: a search may take minutes, and gigabytes of memory")
     return Run(scenario, make_link(scenario, setup), channel, scenario.blocks or whole_pass, notes)
 
 
@@ -86,10 +91,26 @@ def make_setup(scenario: Scenario) -> Setup:
 
 
 def setup_and_channel(scenario: Scenario) -> tuple[Setup, Channel]:
-    setup, sweeps = make_setup(scenario), scenario.sweeps
+    """The channel's notes include those on the arrays' pattern files."""
+    setup = make_setup(scenario)
+    tables = [each for each in (setup.tx, setup.rx) if isinstance(each, BeamTable)]
+    setup, channel = _with_channel(setup, scenario)
+    channel.notes = list(dict.fromkeys([*(note for each in tables for note in each.notes), *channel.notes]))
+    return setup, channel
+
+
+def _with_channel(setup: Setup, scenario: Scenario) -> tuple[Setup, Channel]:
+    sweeps = scenario.sweeps
     if sweeps.file is not None:
         patterns = setup.rx if isinstance(setup.rx, BeamTable) else None
-        measured = SweepChannel(sweeps.file, patterns, power=sweeps.power, row_s=sweeps.row_s)
+        measured = SweepChannel(
+            sweeps.file,
+            patterns,
+            power=sweeps.power,
+            row_s=sweeps.row_s,
+            time_unit=sweeps.time_unit,
+            variable=sweeps.variable,
+        )
         return measured.setup(setup), measured
     source = next((each for each in (scenario.rays, scenario.drive) if each.file is not None), scenario.road)
     return setup, make_channel(

@@ -36,6 +36,8 @@ class Findings:
     claims: list[Claim] = field(default_factory=list)
     reference: str = "Paper"
     """What the claims are set beside."""
+    notes: list[str] = field(default_factory=list)
+    """What was guessed or left out in reading its files."""
 
     def csv(self) -> bytes:
         rows = [

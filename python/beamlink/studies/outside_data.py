@@ -1,12 +1,12 @@
 """Every method on a folder of other people's data."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from beamlink.errors import BadInput
 from beamlink.scoring import ALIGNED_DB
+from beamlink.studies.data_folder import data_sets
 from beamlink.studies.findings import Claim, Findings, Panel
 from beamlink.studies.intervals import mean
 from beamlink.studies.link_runs import Methods, run_link
@@ -30,26 +30,15 @@ def data_run(
     return {name: [part.mean() for part in np.array_split(each, parts)] for name, each in columns.items()}
 
 
-def _scenarios(folder: Path | None) -> dict[str, dict[str, Any]]:
-    found: dict[str, dict[str, Any]] = {}
-    for kind, section in {"sweeps": "sweeps", "rays": "rays", "drives": "drive"}.items() if folder else ():
-        files = sorted(
-            file for file in Path(folder or "", kind).glob("*") if file.suffix in (".csv", ".gpx", ".xml")
-        )
-        patterns = [file for file in files if "pattern" in file.name]
-        table = {"rx": {"patterns": str(patterns[0])}} if patterns else {}
-        found |= {
-            file.stem: {section: {"file": str(file)}, **table} for file in files if file not in patterns
-        }
-    if not found:
-        raise BadInput("the study 'data' needs --data FOLDER, with files in its sweeps/, rays/ or drives/")
-    return found
-
-
 def data(runner: Runner) -> Findings:
     """Measured sweeps, ray traces and drives, from --data FOLDER."""
     points: dict[tuple[str, str], Point] = {}
-    for case, values in _scenarios(runner.data).items():
+    notes: list[str] = []
+    sets = data_sets(runner.data, notes) if runner.data else {}
+    if not sets:
+        needs = "the study 'data' needs --data FOLDER, with files in its sweeps/, rays/ or drives/"
+        raise BadInput("; ".join([needs, *notes[:3]]))
+    for case, values in sets.items():
         rows_apart = "sweeps" in values  # a row is 0.1 s, so a beacon interval is far fewer of them
         methods = compared(runner) | {"exhaustive": ("exhaustive", Hold(1 if rows_apart else 100))}
         if rows_apart:
@@ -68,4 +57,4 @@ def data(runner: Runner) -> Findings:
         claims.append(
             Claim(f"{case}: {name}", f"{aligned:.1%} aligned, {loss_db:.2f} dB, {pilots:.2f} pilots a block")
         )
-    return Findings("Other people's data", list(panels.values()), claims, "")
+    return Findings("Other people's data", list(panels.values()), claims, "", list(dict.fromkeys(notes)))

@@ -62,6 +62,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
     def finished(name: str, findings: Findings) -> None:
         _stop(bar)
+        for note in findings.notes:
+            errors.print(Text(f"beamlink: {note}"), soft_wrap=True)
         table = Table(
             "", "Ours (95 % interval)", findings.reference, title=findings.title, title_justify="left"
         )
