@@ -1,4 +1,5 @@
 // The kernel from C++, through its public headers alone.
+#include <beamlink/best_beams.hpp>
 #include <beamlink/dispatch.hpp>
 #include <beamlink/grid_posterior.hpp>
 #include <beamlink/kalman.hpp>

@@ -34,11 +34,11 @@ def test_the_sectors_share_out_every_narrow_beam(array):
         assert len(found) <= max(most, array.cells // array.widest)
 
 
-@pytest.mark.parametrize("method", RIVALS[:2])
+@pytest.mark.parametrize("method", RIVALS)
 @pytest.mark.parametrize(
     "settings",
     [
-        ["timing=nr", "feedback.loss=0.2", "tx.elements=32", "rx.elements=32"],
+        ["timing=nr", "feedback.loss=0.2", *SMALL],
         ["tx.beams=48", "rx.beams=32", "timing=11ay"],
         ["tx={rows: 4, columns: 8, height_m: 8}", "rx={rows: 4, columns: 4}"],
     ],
