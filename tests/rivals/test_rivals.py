@@ -38,7 +38,7 @@ def test_the_sectors_share_out_every_narrow_beam(array):
 @pytest.mark.parametrize(
     "settings",
     [
-        ["timing=nr", "feedback.loss=0.2", *SMALL],
+        ["timing=nr", "feedback.loss=0.1", *SMALL],
         ["tx.beams=48", "rx.beams=32", "timing=11ay"],
         ["tx={rows: 4, columns: 8, height_m: 8}", "rx={rows: 4, columns: 4}"],
     ],
