@@ -6,9 +6,9 @@ The savings rest on GNU Radio's private workings, so under a version that is not
 import ctypes
 import inspect
 import re
+import sys
 import threading
 from collections.abc import Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ HOOK_PARAMETERS = ["self", "noutput_items", "ninput_items", "input_items", "outp
 _python = ctypes.PyDLL(None)  # a handle of our own, so that these prototypes are too
 _address = _python.PyCapsule_GetPointer
 _address.restype, _address.argtypes = ctypes.c_void_p, [ctypes.py_object, ctypes.c_char_p]
+_Memory = ctypes.c_char * sys.maxsize  # one class serves buffers of every length
 
 
 def _is_known() -> bool:
@@ -71,10 +72,5 @@ class LeanBlock(gr.basic_block):
 
 
 def _view(capsule: object, item: np.dtype[Any], count: int) -> Any:
-    layout = {
-        "data": (_address(capsule, None), False),
-        "typestr": item.base.str,
-        "shape": (count, *item.shape),
-        "version": 3,
-    }
-    return np.asarray(SimpleNamespace(__array_interface__=layout))
+    memory = _Memory.from_address(_address(capsule, None))
+    return np.ndarray((count, *item.shape), item.base, memory)
