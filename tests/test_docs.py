@@ -82,3 +82,14 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_every_message_key_and_block_is_described():
+    pytest.importorskip("gnuradio.gr")
+    import beamlink.blocks
+    from beamlink.blocks.plumbing.keys import KEYS
+
+    text = " ".join(page.read_text() for page in PAGES)
+    assert [
+        name for name in [*KEYS, *beamlink.blocks.__all__] if not re.search(rf"[`.]{name}[`(]", text)
+    ] == []

@@ -1,3 +1,4 @@
+import ast
 import os
 import re
 import subprocess
@@ -10,6 +11,8 @@ import yaml
 import beamlink.blocks
 import beamlink.blocks.radio
 from beamlink.blocks.plumbing.base import GuardedBlock
+from beamlink.scenarios.run import make_setup
+from beamlink.scenarios.scenario import Scenario
 from beamlink.search import DEFAULT_SEARCH, SEARCHES
 from beamlink.tracking import DEFAULT_TRACKER, TRACKERS
 
@@ -75,6 +78,23 @@ def test_every_block_has_a_documented_definition(definitions):
         for port in definition.get("inputs", []) + definition.get("outputs", []):
             if port["domain"] == "message" and port["id"] not in ("in", "out"):
                 assert f"{port['id']} (" in definition["documentation"]
+
+
+def test_every_blocks_text_gives_each_parameter_and_a_reference(definitions):
+    missing = [
+        (name, label)
+        for name, definition in definitions.items()
+        for label in [*(each["label"] for each in definition.get("parameters", [])), "Reference:"]
+        if label.partition(" (")[0].lower() not in " ".join(definition["documentation"].lower().split())
+    ]
+    assert missing == []
+
+
+def test_the_link_has_the_scenarios_defaults(definitions):
+    declared = vars(make_setup(Scenario()))
+    for parameter in definitions["variable_beamlink_link"]["parameters"]:
+        if parameter["id"] in declared and parameter["id"] not in ("tx", "rx"):
+            assert ast.literal_eval(parameter["default"]) == (declared[parameter["id"]] or 0), parameter["id"]
 
 
 def test_companion_loads_every_definition_with_no_warning(python, definitions):
