@@ -26,7 +26,13 @@ documentation: |-
   Shows the two beam patterns from above, the true and tracked angles, SNR, loss and state, and the search's
   posterior as a heat map. Set the Vehicle's Pace, so that the link is slow enough to watch.
 
-  scores (in): from the Scorer.
-  posterior (in): from the Vehicle or the RAF Controller.
+  Link: the Link variable that both ends share.
+  History: how many of the latest blocks are shown.
+  GUI Hint: its place in the window, as row, column, height and width.
+
+  scores (in): from the Scorer, which lists its keys.
+  posterior (in): from the Vehicle or the RAF Controller: search, tx_cos, rx_cos and probabilities.
+
+  Reference: docs/first-link.md.
 
 file_format: 1

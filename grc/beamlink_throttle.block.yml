@@ -25,6 +25,8 @@ documentation: |-
   GNU Radio's own throttle, for a flowgraph that must open without a warning in every version of Companion.
   Later versions deprecate the old Throttle block, and 3.10.5 lacks the new one.
 
-  Sample rate: the stream is held to this average rate.
+  Sample rate: the stream is held to this average rate, in samples a second.
+
+  Reference: GNU Radio's Throttle block.
 
 file_format: 1

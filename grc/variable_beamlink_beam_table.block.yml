@@ -53,5 +53,8 @@ documentation: |-
   Broadside is at: the file's angle in front of the array; 90 if its angles are from the axis. None guesses.
   Cut: which rows to read, as in el_deg=0.
   Variable: the matrix of powers in an .npz or .mat file, or their column in a file that has one beam.
+  Angle unit: degrees or radians, where the file does not say.
+
+  Reference: docs/formats.md.
 
 file_format: 1

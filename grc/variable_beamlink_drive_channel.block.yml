@@ -126,13 +126,28 @@ documentation: |-
   is printed on the console, and the File tab overrules it.
   Link budget: a Link Budget block, in place of the aligned SNR.
   Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
-  Aligned SNR: one pilot with both narrow beams on the path, at the route's mean path gain.
+  Aligned SNR: in dB, of one pilot with both narrow beams on the path, at the route's mean path gain.
   Position: east, north and up in metres; or latitude, longitude and metres above the road.
   Base station axis: the azimuth of its array, from east towards north. None lays it along the road.
   Gain: Gauss-Markov is the paper's Rayleigh gain, correlated from one block to the next.
   Scatterers: points beside the road that together are Rician K below the line of sight.
-  Blockages: the line of sight loses so many dB for a while, as in [(1.0, 0.2, 35)].
+  Blockages [(start s, length s, dB)]: the line of sight loses so many dB for a while, as in [(1.0, 0.2, 35)].
   Blocked now: the same loss, for a button. It and the SNR may change during a run.
-  Element errors: fixed, rms, at both ends, and unknown to the algorithms.
+  Vehicle id: which of a SUMO file's vehicles. Track: which of a file's separate tracks.
+  Distance to route: in metres to the right of the route's middle, for a base station with no position.
+  Time unit: that of the file's times, in place of a guess.
+  Position unit: metres or degrees. Heading: how the file measures it, or from the motion.
+  Longest gap: in seconds; a longer one ends the track. Top speed: in m/s; a faster step is a jump.
+  Points as written: keep those that would be dropped or smoothed.
+  Carrier: in Hz. It sets the Doppler.
+  Gain correlation: of the Gauss-Markov gain, from 0 to 1.
+  Path loss: the gain falls with distance, as in free space.
+  Doppler: each path's phase follows its length.
+  Frequency offset: between the two ends' oscillators, in Hz.
+  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
+  Element phase error, Element gain error: fixed, in degrees and dB rms, at both ends, and unknown to the algorithms.
+  Seed: the same seed gives the same channel and noise.
+
+  Reference: docs/formats.md.
 
 file_format: 1

@@ -86,7 +86,16 @@ documentation: |-
   Base station axis: the azimuth of its array. None lays it along the road.
   Step: for a file with steps in place of times. None takes 0.1 s.
   Add carrier phase: whether the phase leaves out the delay. None: it does in a file with steps and delays.
-  Blockages: the strongest path loses so many dB for a while, as in [(1.0, 0.2, 35)].
+  Blockages [(start s, length s, dB)]: the strongest path loses so many dB for a while, as in [(1.0, 0.2, 35)].
   Blocked now: the same loss, for a button. It and the SNR may change during a run.
+  Time unit: that of the file's times, in place of a guess.
+  Gaps in time: an outage, or bridged. Transmitter: which of the file's, if it has several.
+  Doppler: each path's phase follows its length.
+  Frequency offset: between the two ends' oscillators, in Hz.
+  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
+  Element phase error, Element gain error: fixed, in degrees and dB rms, at both ends, and unknown to the algorithms.
+  Seed: the same seed gives the same channel and noise.
+
+  Reference: docs/formats.md.
 
 file_format: 1

@@ -93,12 +93,25 @@ documentation: |-
   Link budget: a Link Budget block, in place of the aligned SNR.
   Street: a Street block, for walls, the ground and trucks.
   Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
-  Aligned SNR: one pilot with both narrow beams on the path, at the pass's mean path gain.
+  Aligned SNR: in dB, of one pilot with both narrow beams on the path, at the pass's mean path gain.
   Speed: negative drives the other way, and 0 parks.
   Gain: Gauss-Markov is the paper's Rayleigh gain, correlated from one block to the next.
   Scatterers: points beside the road that together are Rician K below the line of sight.
-  Blockages: the line of sight loses so many dB for a while, as in [(1.0, 0.2, 35)].
+  Blockages [(start s, length s, dB)]: the line of sight loses so many dB for a while, as in [(1.0, 0.2, 35)].
   Blocked now: the same loss, for a button. It, the SNR and the speed may change during a run.
-  Element errors: fixed, rms, at both ends, and unknown to the algorithms.
+  Distance to lane: in metres from the array. Length of pass: in metres. Start: metres along the road.
+  Braking: in m/s²; negative speeds up. Speed noise: the deviation of a block's change of speed, in m/s.
+  Lane change: metres away from the base station, over the middle of the pass.
+  Vehicle array yaw: in degrees from parallel to the base station's.
+  Carrier: in Hz. It sets the Doppler.
+  Gain correlation: of the Gauss-Markov gain, from 0 to 1.
+  Path loss: the gain falls with distance, as in free space.
+  Doppler: each path's phase follows its length.
+  Frequency offset: between the two ends' oscillators, in Hz.
+  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
+  Element phase error, Element gain error: fixed, in degrees and dB rms, at both ends, and unknown to the algorithms.
+  Seed: the same seed gives the same channel and noise.
+
+  Reference: docs/scenarios.md.
 
 file_format: 1

@@ -50,5 +50,9 @@ documentation: |-
   Beam table: the beams' measured patterns. With None they are taken to be evenly spaced.
   Row: the time from one row to the next. While it is 0.1 s, the file's own times may take its place.
   Variable: the matrix of powers in an .npz or .mat file.
+  Use the file's times: False takes the rows to be evenly spaced.
+  Time unit: that of the file's times, in place of a guess.
+
+  Reference: docs/formats.md.
 
 file_format: 1

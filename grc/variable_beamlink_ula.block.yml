@@ -31,5 +31,8 @@ documentation: |-
   Sector: the directions searched and steered, in degrees from the array's axis. Broadside is 90.
   Phase bits: the resolution of the phase shifters.
   Phase only: the elements have no gain control.
+  Elements: how many. Spacing: from one to the next, in wavelengths.
+
+  Reference: docs/conventions.md.
 
 file_format: 1
