@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from beamlink import ULA, UPA, BadInput, PlanarTable, align, steering_weights
+from beamlink import ULA, UPA, BadInput, BeamTable, PlanarTable, align, steering_weights
 
 PANEL, AIMS = UPA(4, 8), [(u, v) for v in (-0.4, 0, 0.4) for u in np.linspace(-0.7, 0.7, 9)]
 
@@ -46,6 +46,29 @@ def test_a_planar_table_has_the_measured_gains_and_two_axes(table):
         axis.manifold(cos)[:, own] for axis, cos, own in zip(table.axes, (u, v), (6, 0), strict=True)
     )
     assert np.abs(across * upward - gains(u, v)[:, 6]).max() < 0.1
+
+
+@pytest.mark.parametrize("layout", ["a column a beam", "a row a beam, in zenith angles from the axis"])
+def test_a_file_over_azimuth_and_elevation_gives_a_planar_table(tmp_path, layout):
+    azimuth, elevation = (each.ravel() for each in np.mgrid[-90:91:5, -45:46:9])
+    power = gains(*cosines(azimuth, elevation))[:, ::4] ** 2 + 1e-9
+    header, rows = (
+        "azimuth_deg,elevation_deg,p0,p1,p2,p3,p4,p5,p6",
+        np.column_stack([azimuth, elevation, power]),
+    )
+    if "zenith" in layout:
+        place, beam = np.indices(power.shape).reshape(2, -1)
+        header = "beam,az_deg,zen_deg,gain_db"
+        rows = np.column_stack(
+            [beam, 90 - azimuth[place], 90 - elevation[place], 10 * np.log10(power.ravel())]
+        )
+    np.savetxt(file := tmp_path / "book.csv", rows, "%.6g", ",", header=header, comments="")
+    loaded = BeamTable.load(file)
+    assert np.allclose([loaded.beam_cosines(beam) for beam in range(7)], AIMS[::4], atol=0.04)
+    assert len(BeamTable.load(file, cut="zen_deg=90" if "zenith" in layout else "elevation_deg=0").axes) == 1
+    np.savetxt(file, [*rows, rows[0]], "%.6g", ",", header=header, comments="")
+    with pytest.raises(BadInput, match=f"line {len(rows) + 2}: this direction repeats"):
+        BeamTable.load(file)
 
 
 def test_one_cut_is_no_planar_table():

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +12,10 @@ from beamlink.arrays.axes import OneAxis
 from beamlink.arrays.ula import ULA
 from beamlink.errors import BadInput, check_integer
 from beamlink.files.beam_columns import MAX_BEAMS
-from beamlink.files.patterns import PatternSettings, read_patterns
+from beamlink.files.patterns import PatternSettings, PlanarPatterns, read_patterns
+
+if TYPE_CHECKING:
+    from beamlink.arrays.planar_table import PlanarTable
 
 SAMPLES = 2049  # of each pattern, even in cos θ from -1 to 1
 STEP = 2 / (SAMPLES - 1)
@@ -95,11 +99,14 @@ class BeamTable(OneAxis):
         broadside_deg: float | None = None,
         cut: str | None = None,
         variable: str | None = None,
-    ) -> "BeamTable":
+    ) -> "BeamTable | PlanarTable":
         """From a pattern file, or a folder with one for each beam. The keywords overrule what is guessed.
 
-        They are a scenario's `pattern_power`, `pattern_angle_unit` and so on.
+        They are a scenario's `pattern_power`, `pattern_angle_unit` and so on. A file over azimuth and
+        elevation gives a `PlanarTable`.
         """
+        from beamlink.arrays.planar_table import PlanarTable  # which is built from these tables
+
         settings = PatternSettings(
             pattern_power=power,
             pattern_angle_unit=angle_unit,
@@ -107,12 +114,12 @@ class BeamTable(OneAxis):
             pattern_cut=cut,
             pattern_variable=variable,
         )
-        angles, measured, numbers, notes = read_patterns(path, settings)
+        found = read_patterns(path, settings)
         try:
-            table = cls(angles, measured, numbers)
+            table = PlanarTable(*found[:4]) if isinstance(found, PlanarPatterns) else cls(*found[:3])
         except BadInput as error:
             raise BadInput(f"{path}: {error}") from error
-        table.notes = notes
+        table.notes = found.notes
         return table
 
     @classmethod

@@ -33,7 +33,8 @@ class PlanarTable(TwoAxes):
         power: ArrayLike,
         numbers: Sequence[int] | None = None,
     ) -> None:
-        self._gains = _resampled(*(np.asarray(each, float) for each in (azimuth_deg, elevation_deg, power)))
+        self._source = [np.asarray(each, float) for each in (azimuth_deg, elevation_deg, power)]
+        self._gains = _resampled(*self._source)
         self.elements = self.beam_count = self._gains.shape[2]
         self.numbers = list(range(self.elements) if numbers is None else numbers)
         self.narrow_beams = sorted(range(self.elements), key=self.numbers.__getitem__)
@@ -47,6 +48,12 @@ class PlanarTable(TwoAxes):
         self._centres = np.array([self.beam_cosines(beam) for beam in range(self.elements)])
         self._widths = np.array([axis.beamwidth for axis in self.axes])
         self._weakness = 1 - self._gains[column, row, beams]  # decides between beams that point alike
+
+    def in_order(self, numbers: Sequence[int]) -> "PlanarTable":
+        """The same beams, indexed in the order of `numbers`."""
+        azimuth_deg, elevation_deg, power = self._source
+        columns = [self.numbers.index(number) for number in numbers]
+        return PlanarTable(azimuth_deg, elevation_deg, power[:, columns], numbers)
 
     def axis_beams(self, beam: int) -> tuple[int, ...]:
         return tuple(self._axis_beams[beam].tolist())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from beamlink.arrays import ULA, BeamTable, RealArray
+from beamlink.arrays import ULA, BeamTable, PlanarTable, RealArray
 from beamlink.channels.channel import Channel, Factors, Geometry
 from beamlink.errors import BadInput, check_choice, check_number
 from beamlink.files.beam_columns import UNITS
@@ -51,7 +51,7 @@ class SweepChannel(Channel):
     def __init__(
         self,
         file: str | os.PathLike[str],
-        patterns: BeamTable | None = None,
+        patterns: BeamTable | PlanarTable | None = None,
         *,
         power: str = "auto",
         row_s: float | None = UNSET_ROW_S,

@@ -25,6 +25,7 @@ COLUMNS = (
     ("Overhead\n(%)", "overhead_fraction", 100, ".1f"),
     ("Pilots\na block", "pilots_per_block", 1, ".1f"),
 )
+WITH_INTERVALS = [key for _, key, _, _ in COLUMNS[:4]]  # as many as fit a terminal
 
 
 def figures_of(name: str, run: Run, outcomes: Sequence[Outcome]) -> dict[str, Any]:
@@ -68,6 +69,6 @@ def _cell(figures: dict[str, Any], key: str, scale: float, style: str) -> Text:
     if figures[key] is None:
         return Text("unknown")
     text = Text(f"{scale * figures[key]:{style}}")
-    if interval := figures["intervals"].get(key):
+    if key in WITH_INTERVALS and (interval := figures["intervals"].get(key)):
         text.append(f" ±{scale * (interval[1] - interval[0]) / 2:{style}}", "dim")
     return text

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamlink.arrays import BeamTable
+from beamlink.arrays import BeamTable, PlanarTable
 from beamlink.channels import Channel, SweepChannel, make_channel
 from beamlink.channels.air import Air
 from beamlink.errors import BadInput
@@ -93,7 +93,7 @@ def make_setup(scenario: Scenario) -> Setup:
 def setup_and_channel(scenario: Scenario) -> tuple[Setup, Channel]:
     """The channel's notes include those on the arrays' pattern files."""
     setup = make_setup(scenario)
-    tables = [each for each in (setup.tx, setup.rx) if isinstance(each, BeamTable)]
+    tables = [each for each in (setup.tx, setup.rx) if isinstance(each, BeamTable | PlanarTable)]
     setup, channel = _with_channel(setup, scenario)
     channel.notes = list(dict.fromkeys([*(note for each in tables for note in each.notes), *channel.notes]))
     return setup, channel
@@ -102,7 +102,7 @@ def setup_and_channel(scenario: Scenario) -> tuple[Setup, Channel]:
 def _with_channel(setup: Setup, scenario: Scenario) -> tuple[Setup, Channel]:
     sweeps = scenario.sweeps
     if sweeps.file is not None:
-        patterns = setup.rx if isinstance(setup.rx, BeamTable) else None
+        patterns = setup.rx if isinstance(setup.rx, BeamTable | PlanarTable) else None
         measured = SweepChannel(
             sweeps.file,
             patterns,

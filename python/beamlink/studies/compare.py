@@ -27,6 +27,8 @@ class Method:
     tracker_options: Mapping[str, object] = field(default_factory=dict)
     frame_blocks: int | None = None
     """None is the scenario's. A method that predicts nothing does best when it decides in every block."""
+    assumes_steady_phase: bool = False
+    """It is given magnitudes alone where the channel has Doppler, unless the scenario says otherwise."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Method":
@@ -35,6 +37,8 @@ class Method:
 
     def applied_to(self, scenario: Scenario) -> Scenario:
         search = replace(scenario.search, method=self.search, options=dict(self.search_options))
+        if self.assumes_steady_phase and scenario.channel.doppler and search.coherent is None:
+            search = replace(search, coherent=False)
         tracker = replace(scenario.tracker, method=self.tracker, options=dict(self.tracker_options))
         tracker = replace(tracker, frame_blocks=self.frame_blocks or tracker.frame_blocks)
         return replace(scenario, search=search, tracker=tracker)
@@ -42,7 +46,7 @@ class Method:
 
 METHODS = {
     "default": Method(),
-    "paper": Method("raf", "ekf", frame_blocks=1),
+    "paper": Method("raf", "ekf", frame_blocks=1, assumes_steady_phase=True),
     "nr-sweep": Method("nr-sweep", "nr-sweep", frame_blocks=1),
     "sector-sweep": Method("sector-sweep", "sector-sweep", frame_blocks=1),
     "hill-climb": Method(tracker="hill-climb", frame_blocks=1),

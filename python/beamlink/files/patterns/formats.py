@@ -13,6 +13,7 @@ from beamlink.files.matrices import MAX_NUMBERS, Variables, is_matrix_file, pars
 from beamlink.files.notes import listed
 from beamlink.files.patterns.checks import distinct_angles
 from beamlink.files.patterns.cut import Cut, PatternSettings
+from beamlink.files.patterns.planar import PlanarPatterns, planar_angles, planar_patterns
 from beamlink.files.table import Reals, Table, key_of, parse_table
 from beamlink.files.text import MAX_BYTES, decode, read_bytes
 
@@ -37,17 +38,30 @@ KNOWN = "|".join((ANGLE_KEY, beams.BEAM_KEY, BEAM_NUMBERS, POWERS))
 TWO_NUMBERS = re.compile(r"\s*[-+.\d][-+.\deE]{0,30}([,;\t]| )\s*[-+.\dIiNn][-+.\w]{0,30}\s*")
 
 
-def read_cut(path: str, settings: PatternSettings, notes: list[str]) -> Cut:
+def read_cut(path: str, settings: PatternSettings, notes: list[str]) -> Cut | PlanarPatterns:
     if os.path.isdir(path) or ("*" in path and not os.path.exists(path)):
         return _from_files(path, settings, notes)
     data = read_bytes(path, MAX_BYTES)
     if is_matrix_file(data):
         return _from_matrix(parse_matrices(data, path), path, settings, notes)
-    table, angle = _one_cut(parse_table(decode(data, path), path, KNOWN), settings)
+    table = parse_table(decode(data, path), path, KNOWN)
+    if angles := planar_angles(table, settings):
+        return _planar(table, angles, settings, notes)
+    table, angle = _one_cut(table, settings)
     if (column := table.match(BEAM_NUMBERS)) and not table.match(beams.BEAM_KEY):
         return _from_rows(_one_beam(table, angle, settings, notes), table, column, notes)
     numbers, power = beams.beam_columns(table, settings.pattern_power, "pattern_power")
     return Cut(path, angle, table.numbers(angle, rows=~np.isnan(power).all(axis=1)), power, numbers, table.at)
+
+
+def _planar(
+    table: Table, angles: tuple[Reals, Reals], settings: PatternSettings, notes: list[str]
+) -> PlanarPatterns:
+    if (column := table.match(BEAM_NUMBERS)) and not table.match(beams.BEAM_KEY):
+        power = _one_beam(table, column, settings, notes).power
+        return planar_patterns(table, angles, power, _beam_numbers(table, column), settings)
+    numbers, power = beams.beam_columns(table, settings.pattern_power, "pattern_power")
+    return planar_patterns(table, angles, power, list(numbers), settings)
 
 
 def _one_cut(table: Table, settings: PatternSettings) -> tuple[Table, str]:
@@ -94,10 +108,15 @@ def _one_beam(table: Table, angle: str, settings: PatternSettings, notes: list[s
     return Cut(table.path, angle, table.numbers(angle, rows=~np.isnan(power)), power[:, None], [0], table.at)
 
 
-def _from_rows(whole: Cut, table: Table, column: str, notes: list[str]) -> Cut:
+def _beam_numbers(table: Table, column: str) -> Reals:
     numbers = table.numbers(column)
     if (odd := (numbers % 1 != 0) | (np.abs(numbers) > 1e6)).any():
         raise table.fault(odd.argmax(), f"{column} is not a beam's number")
+    return numbers
+
+
+def _from_rows(whole: Cut, table: Table, column: str, notes: list[str]) -> Cut:
+    numbers = _beam_numbers(table, column)
     order = np.argsort(numbers, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
     return _side_by_side({int(numbers[rows[0]]): whole.take(rows) for rows in groups}, whole.path, notes)
