@@ -33,6 +33,7 @@ Python_add_library(_native MODULE WITH_SOABI
   lib/python/search.cpp)
 target_include_directories(_native PRIVATE lib)
 target_link_libraries(_native PRIVATE beamlink::kernel pybind11::headers)
+target_sources(_native PRIVATE lib/python/tracking.cpp)
 
 if(SKBUILD_STATE STREQUAL "editable")
   # The checkout is then the whole package, and files can come and go without a reinstall.

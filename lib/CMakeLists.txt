@@ -10,6 +10,9 @@ target_include_directories(beamlink_kernel
   PRIVATE .)
 # The float64 code rounds alike on every processor, so that a seed gives the same study everywhere.
 target_compile_options(beamlink_kernel PRIVATE -ffp-contract=off)
+target_sources(beamlink_kernel PRIVATE
+  tracking/codebook.cpp tracking/feedback.cpp tracking/filter.cpp tracking/receiver.cpp tracking/schedule.cpp
+  tracking/scout.cpp tracking/tracks.cpp)
 
 # Compiles simd/loops.cpp for one instruction set; further arguments are its compiler flags.
 function(add_loops name lanes)

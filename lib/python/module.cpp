@@ -10,6 +10,7 @@
 #include "python/observe.hpp"
 #include "python/samples.hpp"
 #include "python/search.hpp"
+#include "python/tracking.hpp"
 
 namespace beamlink::python {
 namespace {
@@ -245,6 +246,7 @@ PYBIND11_MODULE(_native, module) {
     python::bind_best_beams(module);
     python::bind_samples(module);
     python::bind_kalman(module);
+    python::bind_tracking(module);
     python::bind_grid_posterior(module);
     python::bind_power_posterior(module);
     python::bind_search(module);

@@ -7,32 +7,14 @@ import numpy as np
 
 from beamlink.arrays import ULA
 from beamlink.bench.timing import Comparison, compare, require_equal, timed
-from beamlink.protocol import Estimate, Pilot, Setup
+from beamlink.kernel.tracking import PathFilter
+from beamlink.protocol import Pilot, Setup
 from beamlink.tracking import EkfPlus
-from beamlink.tracking.plus.filter import PowerFilter
+from beamlink.tracking.plus.model import model_of
+from beamlink.tracking.plus.reference import ReferenceFilter
 
 STEPS, SPEED_MPS, SETUP, MODEL = 200, 25.0, Setup(ULA(64), ULA(64)), EkfPlus()
-
-
-class _FilterpyKalman:
-    """Stands in for `kernel.Kalman`. It calls filterpy's plain functions, which keep no history."""
-
-    def __init__(self, state: list[float], covariance: Any) -> None:
-        from filterpy.kalman import predict, update
-
-        self.state, self.covariance, self._predict, self._update = state, covariance, predict, update
-        self._no_error = np.zeros(len(state))
-
-    def predict(self, transition: Any, process_noise: Any, state: list[float]) -> None:
-        self.covariance = self._predict(self._no_error, self.covariance, transition, process_noise)[1]
-        self.state = state
-
-    def update(self, innovations: Any, jacobian_rows: Any, variance: float) -> None:
-        """Filters the state's error, which is how a linear update serves an EKF."""
-        error, self.covariance = self._update(
-            self._no_error, self.covariance, innovations[0], variance, np.array(jacobian_rows)
-        )
-        self.state = (error + self.state).tolist()
+BROADSIDE, DEVIATION = SETUP.tx.beam_towards(0), 0.15  # the start, and its error in beamwidths
 
 
 def _draw_pilots() -> list[Pilot]:
@@ -49,21 +31,31 @@ def _draw_pilots() -> list[Pilot]:
     return pilots
 
 
-def _run(pilots: list[Pilot], *, with_filterpy: bool) -> Any:
-    broadside = SETUP.tx.beam_towards(0)
-    tracker: Any = PowerFilter(SETUP, MODEL, Estimate("", broadside, broadside, SETUP.snr**0.5, 1, True), 0)
-    if with_filterpy:
-        tracker.kalman = _FilterpyKalman(tracker.kalman.state, tracker.kalman.covariance)
-    kalman = tracker.kalman
+def _ours(pilots: list[Pilot]) -> Any:
+    ours = PathFilter(model_of(SETUP, MODEL), BROADSIDE, BROADSIDE, DEVIATION, SETUP.snr**0.5, 0.0)
     for pilot in pilots:
-        tracker.observe(pilot)
-    assert tracker.kalman is kalman  # a restarted filter would be ours on both sides
-    return kalman.state
+        ours.update([pilot])
+    return ours.state
+
+
+def _with_filterpy(pilots: list[Pilot]) -> Any:
+    """Calls filterpy's plain functions, which keep no history, on the state's error."""
+    from filterpy.kalman import predict, update
+
+    no_error = np.zeros(5)
+    algebra = (
+        lambda covariance, transition, noise: predict(no_error, covariance, transition, noise)[1],
+        lambda covariance, error, variance, row: update(no_error, covariance, error, variance, row[None]),
+    )
+    peer = ReferenceFilter(SETUP, MODEL, (BROADSIDE, BROADSIDE), DEVIATION, SETUP.snr**0.5, algebra)
+    for pilot in pilots:
+        peer.update(pilot)
+    return peer.state
 
 
 def against_filterpy() -> Comparison:
-    """filterpy is lent our whole model of the motion and the beams, and does the algebra."""
+    """filterpy is lent our whole model of the motion and the beams, in NumPy, and does the algebra."""
     pilots = _draw_pilots()
-    ours, peer = (partial(_run, pilots, with_filterpy=each) for each in (False, True))
+    ours, peer = partial(_ours, pilots), partial(_with_filterpy, pilots)
     require_equal("the default filter's state", ours(), peer(), 1e-6)
     return compare(timed(ours, STEPS), timed(peer, STEPS))

@@ -1,7 +1,7 @@
 # y is in units of sqrt(N0). A bad value or shape raises ValueError and leaves the object unchanged.
 # docs/kernel.md has the formulas and limits.
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -188,3 +188,75 @@ class BestBeams:
     def __init__(self, elements: Sequence[int], positions: Sequence[int]) -> None: ...
     def powers(self, gains: ArrayLike, places: ArrayLike) -> NDArray[np.float64]:
         """`gains` [time, path] are as seen from the arrays' centres; `places` [time, path, axis] in steps."""
+
+_Cosines = tuple[float, ...]
+_Pointing = tuple[bool, int, _Cosines, _Cosines]
+_Pilots = Iterable[tuple[int, float, int, int, complex, int]]
+
+class TrackingCodebook:
+    """An array as the default tracker sees it. It remembers what the callbacks answer.
+
+    Each axis is (beamwidth, lowest cosine, highest cosine, elements or 0, widest beam, samples of a pattern).
+    Without `samples` the patterns are a uniform array's. `table` lists the beams if they are fixed.
+    """
+
+    def __init__(
+        self,
+        axes: Sequence[tuple[float, float, float, int, int, int]],
+        beam_towards: Callable[[list[float], list[int]], int],
+        centre: Callable[[int], Sequence[float]],
+        samples: Callable[[int], ArrayLike] | None,
+        table: Sequence[int],
+    ) -> None: ...
+
+class TrackingModel:
+    """What both ends know before the first pilot. lib/tracking/model.hpp describes the settings."""
+
+    def __init__(self, tx: TrackingCodebook, rx: TrackingCodebook, **settings: float) -> None: ...
+
+class PathFilter:
+    """The filter of one path. Its state is the gain, then each axis's direction and rate, in beamwidths."""
+
+    def __init__(
+        self, model: TrackingModel, tx_beam: int, rx_beam: int, deviation: float, gain: float, time_s: float
+    ) -> None: ...
+    def update(self, pilots: _Pilots) -> None:
+        """Predict to the last pilot's time, and take the pilots, which share one gain."""
+
+    @property
+    def state(self) -> list[float]: ...
+    @property
+    def covariance(self) -> NDArray[np.float64]: ...
+
+class TrackingSchedule:
+    """The base station's half of the default tracker."""
+
+    def __init__(self, model: TrackingModel, found: int) -> None: ...
+    def hear(self, bits: str, block: int) -> None: ...
+    def data_beam(self, block: int) -> int: ...
+    def pilot_beams(self, block: int) -> list[int]: ...
+
+class TrackingReceiver:
+    """The vehicle's half. A pointing is (path present, receive beam, transmit cosines, receive cosines)."""
+
+    savings: float
+    """Pilots that may be spent beyond the tracker's average. Whoever orders a search takes off its cost."""
+
+    def __init__(self, model: TrackingModel) -> None: ...
+    def start(self, tx_beam: int, rx_beam: int, amplitude: float, block: int) -> None:
+        """Take over from a search. `amplitude` is 0 if it found no path."""
+
+    def plan(self) -> tuple[str, list[tuple[int, int]], list[_Pointing]]:
+        """A message, the (block, receive beam) of each pilot, and a pointing for each block."""
+
+    def observe(self, pilots: _Pilots, floor: float) -> tuple[int, float]:
+        """Take the last plan's pilots. Returns the next block, and the serving path's amplitude or 0."""
+
+    def hindsight(self) -> _Pointing:
+        """For the last plan's first block, now that its pilots are known."""
+
+    def tracks(self) -> list[tuple[int, bool, float, _Cosines, _Cosines]]:
+        """Each track's number, whether it serves, its amplitude, and its cosines at the two ends."""
+
+    def serving_filter(self) -> PathFilter | None:
+        """A copy."""

@@ -56,6 +56,6 @@ def _least_eigenvalue(watched: _WatchedEkfPlus) -> float:
     """Of the correlation matrix, since the states' scales differ by many orders."""
     if not watched.receivers:
         return np.nan
-    covariance = watched.receivers[-1].filter.kalman.covariance
+    covariance = watched.receivers[-1].kernel.serving_filter().covariance
     scale = np.sqrt(covariance.diagonal())
     return float(np.linalg.eigvalsh(covariance / np.outer(scale, scale))[0])

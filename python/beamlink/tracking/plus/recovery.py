@@ -1,76 +1,49 @@
-"""When to search again, and how widely. A healthy link never is."""
+"""Schedules new searches while there is no path. A search finds a weak one on fewer pilots than a scan."""
 
 import math
-from typing import NamedTuple
 
 from beamlink.protocol import Setup
 
-WEAK = 8.0  # a path this many times below its usual power may be a sidelobe or a reflection
-MIN_POWER = 8.0  # the weakest aligned SNR that is searched for
-OFF_CENTRE = 4.0  # the path's power over that of a probe beside it
-USUAL_BLOCKS = 150
-FORGET_DB_PER_BLOCK = 0.006  # so that a path that stays weak becomes the usual one
-NEAR_FIRST, NEAR_EVERY, NEAR_UNTIL = 2, 10, 400  # blocks into the trouble
-WIDE_FIRST, WIDE_SLOWEST = 20, 512
-DEEPER_DB = 4.0  # each wide search looks for a weaker path than the last
-
-
-class Attempt(NamedTuple):
-    near: bool
-    wider: bool
-    snr_db: float
+FIRST_WAIT_S = 0.003  # a fade is over by then
+ROUND_WAIT_S = 0.25  # longer than most blockages, through which the tracker listens for the path
+LONGEST_WAIT_S = 2.0
+FIRST_DB = 10.0  # below the lost path: a typical reflection
+DEEPER_DB = 6.0  # from one search to the next, which then costs four times the pilots
+WEAKEST_DB = 13.0  # unless told to expect less
+USUAL_BLOCKS = 100  # over which the lost path's power is averaged
+SEARCH_COST = 10.0  # a fruitless search's pilots, times its SNR, for each pair of narrow beams
 
 
 class Recovery:
-    """Near the prediction soon and often; everywhere later, and ever more rarely."""
+    """Searches come in rounds, each for a weaker path than the last. The wait between rounds doubles."""
 
     def __init__(self, setup: Setup) -> None:
+        self._setup, self._weakest_db = setup, min(setup.snr_db, WEAKEST_DB)
         self._usual = setup.snr
-        self._known = False
-        # Each search waits for feedback, so a slow path leaves less time between them.
-        self._pace = 1 + setup.feedback_delay_blocks // 2
-        self._since: int | None = None
-        self._block = self._next_near = self._next_wide = self._near_tries = self._wide_tries = 0
+        self._since = self._rounds = self._searches = 0  # the last counts within a round
 
-    def is_weak(self, power: float) -> bool:
-        return self._known and power < max(self._usual, min(MIN_POWER, 4 * self._usual)) / WEAK
+    def searched(self, block: int) -> None:
+        self._since = block
 
-    def note(self, block: int, power: float) -> None:
-        """Take the path's power, or 0 while it is gone."""
-        elapsed, self._block = block - self._block, block
-        if power and not self._known:
-            self._usual, self._known = power, True
-        if power and not self.is_weak(power):
-            credible = min(power, WEAK * self._usual)  # a burst of interference is not the new usual
-            self._usual += (credible - self._usual) * min(1.0, elapsed / USUAL_BLOCKS)
-            self._since = None
-            return
-        self._usual = max(
-            self._usual * 10 ** (-FORGET_DB_PER_BLOCK * elapsed / 10), min(self._usual, MIN_POWER)
-        )
-        if self._since is None:
-            self._since, self._near_tries = block, 0
-            self._next_near = block + NEAR_FIRST
-            self._next_wide = block + (WIDE_FIRST * self._pace if self._known else 0)
-            self._wide_tries = 0 if self._known else 1
+    def heard(self, block: int, power: float) -> None:
+        self._usual += (power - self._usual) / USUAL_BLOCKS
+        self._since, self._rounds, self._searches = block, 0, 0
 
-    def hurry(self, block: int, power: float) -> Attempt:
-        """A pilot of this power was heard while the path was gone, so look for it now."""
-        self.note(block, 0.0)
-        self._next_near = block + NEAR_EVERY * self._pace
-        return Attempt(True, False, 10 * math.log10(min(self._usual, OFF_CENTRE * power)))
-
-    def attempt(self, block: int) -> Attempt | None:
-        if self._since is None:
+    def search_snr_db(self, block: int, savings: float) -> float | None:
+        """The SNR to search for, if a search is due in `block`. `savings` are pilots that may be spent."""
+        setup, waited = self._setup, block - self._since
+        wait_s = FIRST_WAIT_S if savings > 0 else ROUND_WAIT_S
+        if self._rounds and not self._searches:
+            wait_s = min(LONGEST_WAIT_S, math.ldexp(ROUND_WAIT_S, min(self._rounds - 1, 30)))
+        # The lost path gets its chance first, once the base station has been steered back to it.
+        if waited * setup.block_s < wait_s or waited <= setup.feedback_delay_blocks + 1:
             return None
-        usual_db, age = 10 * math.log10(self._usual), block - self._since
-        if block >= self._next_wide:
-            self._next_wide = block + min(WIDE_SLOWEST, max(1, age))
-            self._wide_tries += 1
-            deepest_db = min(usual_db, 10 * math.log10(MIN_POWER))
-            return Attempt(False, False, max(deepest_db, usual_db - DEEPER_DB * (self._wide_tries - 1)))
-        if self._known and block >= self._next_near and age <= NEAR_UNTIL:
-            self._next_near = block + NEAR_EVERY * self._pace
-            self._near_tries += 1
-            return Attempt(True, self._near_tries % 2 == 0, usual_db)
-        return None
+        snr_db = 10 * math.log10(self._usual) - FIRST_DB - DEEPER_DB * self._searches
+        self._searches += 1
+        if snr_db > self._weakest_db + DEEPER_DB / 2:
+            return snr_db
+        self._rounds, self._searches = self._rounds + 1, 0
+        return min(max(snr_db, self._weakest_db), self._weakest_db + DEEPER_DB / 2)
+
+    def pilots_of_search(self, snr_db: float) -> float:
+        return float(SEARCH_COST * self._setup.tx.cells * self._setup.rx.cells / 10 ** (snr_db / 10))

@@ -1,120 +1,97 @@
-"""`ekf-plus` frame by frame: where to probe, where to point, and what to tell the transmitter."""
+"""`ekf-plus` as a tracker of the link. Its decisions are made in the kernel, under lib/tracking."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from beamlink.errors import check_number
+from beamlink.errors import BadMessage
+from beamlink.kernel.tracking import TrackingReceiver, TrackingSchedule
 from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
-from beamlink.tracking.plus.averaged import AveragedReceiver
-from beamlink.tracking.plus.filter import Motion, PowerFilter
-from beamlink.tracking.plus.recovery import Attempt, Recovery
-from beamlink.tracking.plus.steady import SteadyAim
-from beamlink.tracking.steering import SteeredTransmitter, Steering
+from beamlink.tracking.plus.codebook import on_every_axis, steerable
+from beamlink.tracking.plus.model import Settings, model_of
+from beamlink.tracking.plus.recovery import Recovery
 
-CREDIBLE_POWER = 10.0  # a search that is unsure of the best beam has still found a path this strong
-UNSURE_SPREAD = 0.15  # beamwidths, above which a block has a second pilot on the beam's other side
-LOST_SPREAD = 0.4  # beamwidths, above which a coasting filter may be pointing a sidelobe at the path
-AUDIBLE = 3.5  # a magnitude that noise reaches once in 200,000 pilots
-NEAR_SPREAD, WIDER_SPREAD = 2.5, 10.0  # beamwidths
+# A search that is unsure of the best beam has still found a path, if it has this power and this confidence.
+CREDIBLE_POWER, CREDIBLE_CONFIDENCE = 10.0, 0.3
+FLOOR_PILOTS = 16  # of the scan's, from which an unknown floor is judged
+PROBES_A_ROW = 3  # on sweeps, the serving track's pilots, which come before the scan's
+FIRST_FLOOR = 0.5  # of the weakest probe, until the scan has shown the floor
 
 
 @dataclass(frozen=True, kw_only=True)
-class EkfPlus(Motion):
-    """One pilot a block, `probe_offset` beamwidths off centre, so that its power alone shows the angle."""
+class EkfPlus(Settings):
+    """Follows a few paths by the power of pilots beside each, scans for new ones, and uses the strongest."""
 
-    probe_offset: float = 0.4
-    search_again: bool = True
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number("probe_offset", self.probe_offset, 0.05, 0.6)
-
-    def transmitter(self, setup: Setup, beam: int) -> SteeredTransmitter:
-        return SteeredTransmitter(setup.tx, beam, (self.probe_offset, -self.probe_offset))
+    def transmitter(self, setup: Setup, beam: int) -> "PlusTransmitter":
+        return PlusTransmitter(TrackingSchedule(model_of(setup, self), beam))
 
     def receiver(self, setup: Setup) -> TrackerReceiver:
-        return AveragedReceiver(setup, self) if setup.averaged else PlusReceiver(setup, self)
+        return PlusReceiver(setup, self)
+
+
+class PlusTransmitter:
+    def __init__(self, schedule: TrackingSchedule) -> None:
+        self._schedule = schedule
+        self.data_beam, self.pilot_beams = schedule.data_beam, schedule.pilot_beams
+
+    def pilot_beam(self, block: int) -> int:
+        return self._schedule.pilot_beams(block)[0]
+
+    def hear(self, bits: str, block: int) -> None:
+        try:
+            self._schedule.hear(bits, block)
+        except ValueError as error:
+            raise BadMessage(str(error)) from None
 
 
 class PlusReceiver:
-    def __init__(self, setup: Setup, settings: EkfPlus) -> None:
-        self._setup, self._settings, self._recovery = setup, settings, Recovery(setup)
-        self.filter: PowerFilter | None = None
-        self._blocked: PowerFilter | None = None  # a stronger path that went, and may come back
-        self._agree = False
-        self._steady: list[SteadyAim] = []
+    def __init__(self, setup: Setup, settings: Settings) -> None:
+        self._setup, self._search_again, self._recovery = setup, settings.search_again, Recovery(setup)
+        self.kernel = TrackingReceiver(model_of(setup, settings))
+        self._scanned: deque[float] = deque(maxlen=FLOOR_PILOTS)
+        self._all_steer = all(steerable(array)[:1] == [0] for array in (setup.tx, setup.rx))
 
     def track(self, found: Estimate, block: int) -> Tracking:
-        setup = self._setup
-        self._adopt(found, block)
-        steering = Steering(setup, self._settings.transmitter(setup, found.tx_beam))
-        # The first frame ends as soon as the search's last message can be acknowledged; it carries no other.
-        blocks, may_steer = range(block, block + max(1, setup.feedback_delay_blocks)), False
+        kernel, recovery, has_scale = self.kernel, self._recovery, self._setup.measurement.has_scale
+        kernel.start(found.tx_beam, found.rx_beam, self._amplitude(found), block)
+        recovery.searched(block)
+        settled: list[Pointing] = []
         while True:
-            tracked = self.filter
-            if tracked is None:
-                cosines = setup.tx.beam_cos(found.tx_beam), setup.rx.beam_cos(found.rx_beam)
-                yield Plan("", [], [Pointing("coast", found.rx_beam, *cosines)] * len(blocks))
-            else:
-                pilots = yield self._plan(tracked, blocks, steering if may_steer else None)
-                if self._settings.search_again and _is_back(tracked, pilots):
-                    power = max(abs(pilot.y) for pilot in pilots) ** 2
-                    return self._prior(self._recovery.hurry(blocks.stop, power), blocks.stop)
-                for pilot in pilots:
-                    steering.observe(pilot)
-                    tracked.observe(pilot)
-            self._recovery.note(blocks.stop, tracked.power if tracked and tracked.presence.present else 0.0)
-            if self._settings.search_again and (attempt := self._recovery.attempt(blocks.stop)):
-                return self._prior(attempt, blocks.stop)
-            blocks, may_steer = range(blocks.stop, blocks.stop + setup.frame_blocks), True
+            bits, probes, pointings = kernel.plan()
+            if has_scale:
+                settled = [self._pointing(*each) for each in pointings]
+            pilots = yield Plan(bits, list(map(Probe._make, probes)), settled)
+            block, amplitude = kernel.observe(pilots, 1.0 if has_scale else self._floor(pilots))
+            if not has_scale:  # a sweep's row is one instant, so its data beam is chosen after its pilots
+                settled = [self._pointing(*kernel.hindsight())] * len(pointings)
+            if amplitude:
+                recovery.heard(block, amplitude * amplitude)
+            elif self._search_again and (snr_db := recovery.search_snr_db(block, kernel.savings)) is not None:
+                if not has_scale:
+                    yield Plan("", [], settled)
+                kernel.savings -= recovery.pilots_of_search(snr_db)
+                return self._prior(*pointings[-1][2:], snr_db)
 
-    def _adopt(self, found: Estimate, block: int) -> None:
-        power, time_s = abs(found.gain) ** 2, (block - 1) * self._setup.block_s
-        credible = found.confident or (power > CREDIBLE_POWER and found.confidence > 0.3)
-        if not (credible or (self.filter is None and not self._settings.search_again)):
-            return
-        known = (each for each in (self.filter, self._blocked) if each and each.fuse(found, time_s))
-        tracked = next(known, None) or PowerFilter(self._setup, self._settings, found, time_s)
-        if not self._recovery.is_weak(power) or tracked is self._blocked:
-            self._blocked = None
-        elif tracked is not self.filter:
-            self._blocked = self._blocked or self.filter
-        self.filter = tracked
-        ends = zip((self._setup.tx, self._setup.rx), tracked.bearings(time_s), strict=True)
-        self._steady = [SteadyAim(bearing.cos, array.beamwidth) for array, bearing in ends]
+    def _amplitude(self, found: Estimate) -> float:
+        """Of the search's path; 0 if there is probably none."""
+        likely = abs(found.gain) ** 2 > CREDIBLE_POWER and found.confidence > CREDIBLE_CONFIDENCE
+        return max(1.0, abs(found.gain)) if found.confident or likely or not self._search_again else 0.0
 
-    def _plan(self, tracked: PowerFilter, blocks: range, steering: Steering | None) -> Plan:
-        setup, moving = self._setup, tracked.is_moving()
-        state = "track" if tracked.presence.present else "coast"
-        probes, pointings, bits = [], [], ""
-        unsure = tracked.spread(blocks.start * setup.block_s) > UNSURE_SPREAD
-        for block in blocks:
-            tx, rx = tracked.bearings(block * setup.block_s)
-            if block % 2 == 0:  # probe along the direction in which the two errors are largest
-                self._agree = tracked.errors_agree()
-            side = self._settings.probe_offset * (1 if self._agree == (block % 2 == 0) else -1)
-            for offset in (side, -side) if unsure else (side,):
-                probes.append(Probe(block, setup.rx.beam_towards(rx.cos + offset * setup.rx.beamwidth)))
-            tx_cos = self._steady[0].follow(tx.cos, moving)
-            rx_cos = self._steady[1].follow(rx.cos, moving)
-            pointings.append(Pointing(state, setup.rx.beam_towards(rx_cos), tx.cos, rx.cos))
-            if steering and block == blocks.start:
-                bits = steering.correct(block, tx_cos, moving * tx.rate * setup.block_s)
-        return Plan(bits, probes, pointings)
+    def _floor(self, pilots: Sequence[Pilot]) -> float:
+        powers = [abs(pilot.y) ** 2 for pilot in pilots]
+        self._scanned += powers[PROBES_A_ROW:]
+        weakest = min(powers, default=1.0)
+        floor = self._setup.measurement.floor(list(self._scanned)) or FIRST_FLOOR * weakest
+        return max(1e-12, min(floor, weakest))
 
-    def _prior(self, attempt: Attempt, block: int) -> Prior:
-        time_s = block * self._setup.block_s
-        sought = (self._blocked if attempt.near else None) or self.filter
-        if sought is None:
-            return Prior(0.0, 0.0, math.inf, attempt.snr_db)
-        spread = max(WIDER_SPREAD if attempt.wider else NEAR_SPREAD, 2 * sought.spread(time_s))
-        tx, rx = sought.bearings(time_s)
-        return Prior(tx.cos, rx.cos, spread if attempt.near else math.inf, attempt.snr_db)
+    def _pointing(
+        self, present: bool, rx_beam: int, tx: tuple[float, ...], rx: tuple[float, ...]
+    ) -> Pointing:
+        if not self._all_steer:
+            tx, rx = on_every_axis(self._setup.tx, tx), on_every_axis(self._setup.rx, rx)
+        return Pointing("track" if present else "coast", rx_beam, tx[0], rx[0])
 
-
-def _is_back(tracked: PowerFilter, pilots: Sequence[Pilot]) -> bool:
-    """Whether a path is heard again after so long that the filter might lock on to a sidelobe of it."""
-    if tracked.presence.present or not any(abs(pilot.y) > AUDIBLE for pilot in pilots):
-        return False
-    return tracked.spread(pilots[0].time_s) > LOST_SPREAD
+    def _prior(self, tx: tuple[float, ...], rx: tuple[float, ...], snr_db: float) -> Prior:
+        ends = on_every_axis(self._setup.tx, tx), on_every_axis(self._setup.rx, rx)
+        return Prior(*(each if len(each) > 1 else each[0] for each in ends), math.inf, snr_db)  # type: ignore

@@ -1,0 +1,215 @@
+#include "tracking/scout.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace beamlink::tracking {
+namespace {
+
+// Powers are in deviations of the noise's power, and directions in beamwidths.
+constexpr double hit_power = 4.5;        // noise passes this in one pilot of 250
+constexpr double found_power = 7;        // and this in one sweep of 150
+constexpr double leakage_margin = 1.25;  // on the amplitude that known paths may give
+constexpr double off_centre = 0.8;       // the usual amplitude of a path in a sweep's best beam, over its peak
+constexpr double swept_deviation = 0.3;  // of a direction that one narrow beam shows
+constexpr double sweep_reach = 2.3;      // deviations either side of a track's prediction
+constexpr int locating_pilots = 18;      // in one sweep after a hit; more would be spent on wider beams first
+constexpr int regaining_pilots = 49;     // and in one for a known path
+
+constexpr double scan_snr = 4;            // of a scan's pilot, from a path as strong as the serving one
+constexpr int widest_doublings = 6;       // a wider pilot would nearly always hold a known path
+constexpr int slow_doublings = 2;         // a scan this narrow cannot keep up with flickering paths unless it hurries
+constexpr Block scan_hold_blocks = 30;    // between changes of the scan's width, since each is a message
+constexpr double fall = 0.25;             // of the usual power, which starts a hunt
+constexpr double collapse = 0.06;         // and which makes it urgent
+constexpr double usual_s = 0.15;          // over which the usual power is averaged
+constexpr double restless_s = 4;          // for which a fall or a close rival keeps the scan busy
+constexpr double busy_pass_blocks = 100;  // in which a busy scan would cover every direction
+constexpr double weak_start = 0.1;        // of the expected SNR: so weak a path may be a reflection
+constexpr double average_pilots = 4.2;    // a block, which hunts may not exceed for long
+constexpr double first_savings = 2500;    // pilots: enough to find a path of 13 dB, with 64 beams at each end
+constexpr double most_savings = 10000;
+constexpr double kept_savings = 1000;  // that only an urgent hunt may use
+// The most of the air time that a scan takes.
+constexpr double busy_share = 0.02, hurried_share = 0.08, urgent_share = 0.3;
+
+}  // namespace
+
+Scout::Scout(const Model& model) : savings(first_savings), model_(&model) {}
+
+double Scout::area(const std::array<Aim, 2>& aims) const {
+    double cells = 1;
+    for (int axis = 0; axis < model_->axes(); ++axis) {
+        cells *= std::min(aims[model_->end_of(axis)].widths[model_->place_of(axis)], model_->axis(axis).widest);
+    }
+    return cells;
+}
+
+void Scout::observe(const Tracks& tracks, const Pilot& pilot, const std::array<Aim, 2>& aims,
+                    Occasion::Purpose purpose) {
+    const double amplitude = std::sqrt(std::max(0.0, pilot.power - tracks.floor));
+    if (purpose == Occasion::scan && square(amplitude) < hit_power * tracks.noise()) return;
+    int sought = -1;
+    for (int slot = 0; slot < most_tracks && purpose == Occasion::sweep && sweep; ++slot) {
+        if (tracks[slot] && tracks[slot]->name == sweep->track) sought = slot;
+    }
+    const double excess = amplitude - leakage_margin * tracks.leakage(pilot, aims, sought);
+    if (purpose == Occasion::sweep) {
+        if (!sweep) return;
+        sweep->pilots.push_back(pilot);
+        if (excess > sweep->best_excess) sweep->best_excess = excess, sweep->best = pilot, sweep->best_aims = aims;
+        return;
+    }
+    const double aligned =
+        (model_->at(tx).is_table() || model_->at(rx).is_table() ? amplitude : excess) * std::sqrt(area(aims));
+    const bool clear = excess > 0 && square(excess) > hit_power * tracks.noise();
+    if ((clear || !model_->noise.has_scale) && aligned > tracks.admission() && (!hit_ || aligned > hit_->amplitude))
+        hit_ = {aligned, pilot, aims};
+}
+
+/// Narrow beams over `span` about `centre`, or wider ones if that would take more than `most_pilots`.
+Sweep Scout::sweep_over(const Directions& centre, const Directions& span, int most_pilots) const {
+    Sweep result;
+    for (End end : both_ends) result.rasters[end].centre = centre[end];
+    const auto count = [&](int axis) -> int& {
+        return result.rasters[model_->end_of(axis)].counts[model_->place_of(axis)];
+    };
+    const auto doublings = [&](int axis) -> int& {
+        return result.rasters[model_->end_of(axis)].doublings[model_->place_of(axis)];
+    };
+    const auto fit = [&](int axis) {
+        const double reach = std::min<double>(model_->pick(span, axis), model_->axis(axis).cells());
+        count(axis) = std::max(1, int(std::ceil(reach / (Raster::pitch * (1 << doublings(axis))))));
+    };
+    for (int axis = 0; axis < model_->axes(); ++axis) fit(axis);
+    while (model_->axes()) {
+        int longest = 0;
+        for (int axis = 1; axis < model_->axes(); ++axis) longest = count(axis) > count(longest) ? axis : longest;
+        if (result.rasters[tx].size() * result.rasters[rx].size() <= most_pilots &&
+            count(longest) <= Raster::most_beams)
+            break;
+        if (2 << doublings(longest) <= model_->axis(longest).widest && doublings(longest) < most_doublings)
+            ++doublings(longest), fit(longest);
+        else
+            --count(longest);
+    }
+    return result;
+}
+
+/// A narrow end stays as it is, unless both are narrow: then a few pilots around them tell a path from noise.
+Sweep Scout::sweep_within(const std::array<Aim, 2>& aims) const {
+    Directions span{};
+    for (int axis = 0; axis < model_->axes(); ++axis) {
+        const int width = aims[model_->end_of(axis)].widths[model_->place_of(axis)];
+        model_->pick(span, axis) = width > 1 ? width + 0.5 : area(aims) == 1 && model_->axes() <= 2 ? 1 : 0;
+    }
+    return sweep_over({aims[tx].direction, aims[rx].direction}, span, locating_pilots);
+}
+
+void Scout::finish_sweep(Tracks& tracks, Block block) {
+    const Sweep done = *std::exchange(sweep, std::nullopt);
+    const double cells = area(done.best_aims);
+    if (square(done.best_excess) < found_power * tracks.noise()) return;
+    const double amplitude = std::sqrt(done.best.power - tracks.floor) * std::sqrt(cells) / off_centre;
+    if (!done.track && amplitude < tracks.admission()) return;
+    if (cells > 1) {
+        sweep = sweep_within(done.best_aims);
+        sweep->track = done.track;
+        return;
+    }
+    std::optional<int> slot;
+    for (int each = 0; each < most_tracks; ++each) {
+        if (tracks[each] && tracks[each]->name == done.track && !tracks[each]->silent_since) slot = each;
+    }
+    if (!slot) slot = tracks.adopt(done.best.beams, amplitude, swept_deviation, done.best.time_s, block, false);
+    if (!slot || !(done.track || tracks[*slot]->born == block)) return;
+    tracks.observe_sweep(*slot, done.pilots);
+    tracks[*slot]->needs_sweep = false;
+}
+
+void Scout::start_sweep(Tracks& tracks, Block block) {
+    for (int step = 0; step < most_tracks; ++step) {
+        auto& track = tracks[(tracks.serving() + step) % most_tracks];
+        if (!track || !std::exchange(track->needs_sweep, false)) continue;
+        Directions span{};
+        for (int axis = 0; axis < model_->axes(); ++axis)
+            model_->pick(span, axis) = 2 * sweep_reach * track->filter.deviation(axis) + 0.5;
+        sweep = sweep_over(track->filter.directions(model_->time_s(block + model_->limits.delay_blocks)), span,
+                           regaining_pilots);
+        sweep->track = track->name, track->swept = block;
+        return;
+    }
+    if (const auto hit = std::exchange(hit_, std::nullopt)) sweep = sweep_within(hit->aims);
+}
+
+int Scout::doublings_for(double snr) const {
+    return int(std::clamp(std::log2(std::max(1.0, snr / scan_snr)), 0.0, double(widest_doublings)));
+}
+
+/// Two thirds of a scan's pilots have its own width.
+double Scout::pass_pilots(int doublings) const {
+    return 1.5 * model_->at(tx).cells() * model_->at(rx).cells() / (1 << doublings);
+}
+
+int Scout::affordable(int rate, double share) const {
+    while (rate > quiet_scan && scan_rates[rate].per_block() * model_->limits.pilot_share > share) --rate;
+    return rate;
+}
+
+/// A hunt starts when the signal falls. Each of its passes looks for a path half as strong as the last did,
+/// down to the serving path's power. While there is no serving path, it then starts again.
+void Scout::set_scan(const Tracks& tracks, Block block, Block blocks) {
+    const Model& model = *model_;
+    if (!model.search_again || !model.axes()) return;
+    if (!model.noise.has_scale) return void(scan_ = {quiet_scan, 0});
+    const double power = square(tracks.strength(tracks.serving())), elapsed_s = model.time_s(blocks);
+    const int deepest = doublings_for(power);
+    if (usual_power_ == 0) {
+        usual_power_ = power > 0 ? power : model.expected_snr;
+        if (power < weak_start * model.expected_snr) restless_until_ = block + Block(restless_s / model.limits.block_s);
+    }
+    if (hunt_)
+        hunted_ += scan_rates[scan_.rate].per_block() * double(blocks);
+    else if (power < fall * usual_power_ || power == 0)
+        hunt_ = std::max(deepest, doublings_for(usual_power_ * fall)), hunted_ = 0;
+    else
+        usual_power_ += (std::min(power, usual_power_ / collapse) - usual_power_) * std::min(1.0, elapsed_s / usual_s);
+    if (hunt_ && hunted_ > pass_pilots(*hunt_)) --*hunt_, hunted_ = 0;
+    if (hunt_ && (*hunt_ < deepest || power > 2 * fall * usual_power_)) {
+        hunt_.reset();
+        if (power > 0) usual_power_ = std::min(usual_power_, power);
+    }
+    if (hunt_ || tracks.contested(block) || tracks.flickers())
+        restless_until_ = block + Block(restless_s / model.limits.block_s);
+
+    Scan wanted{quiet_scan, hunt_.value_or(deepest)};
+    if (block < restless_until_) {
+        const double needed = pass_pilots(deepest) / busy_pass_blocks;
+        while (wanted.rate < (savings > 0 ? busier_scan : slow_scan) && scan_rates[wanted.rate].per_block() < needed)
+            ++wanted.rate;
+        wanted.rate = affordable(wanted.rate, busy_share);
+    }
+    if (tracks.flickers() && deepest <= slow_doublings) wanted.rate = affordable(hurried_scan, hurried_share / 4);
+    const bool urgent = power < collapse * usual_power_;
+    const double spendable = savings - (urgent ? 0 : kept_savings) - (scan_.rate > busier_scan ? 0 : kept_savings / 4);
+    if (hunt_ && spendable > 0 && power > 0)
+        wanted.rate = urgent ? affordable(flat_out_scan, urgent_share) : affordable(urgent_scan, hurried_share);
+    if (wanted.rate != scan_.rate || hunt_ || block - scan_changed_ > scan_hold_blocks) {
+        if (!(wanted == scan_)) scan_ = wanted, scan_changed_ = block;
+    }
+}
+
+void Scout::review(Tracks& tracks, Block block, Block blocks, int pilots) {
+    savings = std::clamp(savings + average_pilots * double(blocks) - pilots, -first_savings, most_savings);
+    if (!model_->noise.has_scale && hit_) {  // a mean power needs no second look
+        const Hit hit = *std::exchange(hit_, std::nullopt);
+        if (hit.amplitude > tracks.admission())
+            tracks.adopt(hit.pilot.beams, hit.amplitude, swept_deviation, hit.pilot.time_s, block, false);
+    }
+    if (sweep && sweep->end && block >= *sweep->end) finish_sweep(tracks, block);
+    tracks.review(block);
+    if (!sweep) start_sweep(tracks, block);
+    set_scan(tracks, block, blocks);
+}
+
+}  // namespace beamlink::tracking

@@ -1,0 +1,87 @@
+// The paths that the vehicle knows: how their tracks are born, probed, chosen, merged and dropped.
+#pragma once
+
+#include "tracking/filter.hpp"
+#include "tracking/schedule.hpp"
+
+namespace beamlink::tracking {
+
+/// Keeps a standing car's beam from following the estimate's noise, along one axis.
+class DeadBand {
+public:
+    /// The direction to point in, given this block's estimate.
+    double follow(double direction, bool moving);
+
+private:
+    double held_ = 0, average_ = 0, anchor_ = 0;
+    bool started_ = false;
+    int creeping_ = 0;  // blocks for which a car too slow for the filter to call moving is still followed
+};
+
+struct Track {
+    PathFilter filter;
+    int name;  ///< Counts the tracks ever born.
+    Block born;
+    std::optional<Block> silent_since{};  ///< While the path is gone the filter coasts.
+    double evidence = 0;                  ///< That it is back.
+    bool needs_sweep = false;
+    Block swept = -1000;
+    Probing probing{two_a_block};
+    Block effort_needed = 0;  ///< The last block in which it needed all of that effort.
+    Block pair = -1;          ///< The last pair of probes, and the receiver's sides for its first.
+    Direction pair_sides{};
+    Block pair_planned = -1;  ///< The first block of the plan that holds that pair.
+    std::array<std::array<DeadBand, 2>, 2> dead_bands{};
+};
+
+class Tracks {
+public:
+    explicit Tracks(const Model& model) : model_(&model) {}
+
+    std::optional<Track>& operator[](int slot) { return slots_[slot]; }
+    const std::optional<Track>& operator[](int slot) const { return slots_[slot]; }
+
+    /// Takes a path that `beams` heard with this amplitude, and returns its track's slot, if it is worth one.
+    std::optional<int> adopt(const std::array<Beam, 2>& beams, double amplitude, double deviation, double time_s,
+                             Block block, bool searched);
+    /// Moves a track to slot 0, where a search leaves the base station, and makes it serve.
+    void serve_from_search(int slot);
+    /// Takes a block's probes of one track.
+    void observe(int slot, const std::vector<Pilot>& pilots);
+    /// Takes a sweep's pilots, which show the path anew.
+    void observe_sweep(int slot, const std::vector<Pilot>& pilots);
+    /// Chooses the serving track and each track's effort.
+    void review(Block block);
+
+    int serving() const { return serving_; }
+    /// The amplitude that a track's best beams would give; 0 for none, or a silent one.
+    double strength(int slot) const;
+    /// Whether the paths' gains change so fast that each needs probing in every block.
+    bool flickers() const;
+    /// The least strength for which a new path would be kept.
+    double admission() const;
+    /// Whether a reserve is nearly as strong as the serving track.
+    bool contested(Block block) const;
+    /// The most amplitude that the known paths, other than `except`, may put into a pilot.
+    double leakage(const Pilot& pilot, const std::array<Aim, 2>& aims, int except = -1) const;
+
+    /// The power of a pilot with no path.
+    double floor = 1;
+    /// That power's deviation.
+    double noise() const { return std::sqrt(model_->noise.power_variance(0, floor)); }
+
+private:
+    std::vector<Measurement> measurements(int slot, const std::vector<Pilot>& pilots) const;
+    void listen_for_return(Track& track, const std::vector<Measurement>& batch);
+    double best_gain(const PathFilter& filter) const;
+    double distance(const Directions& one, const Directions& other) const;
+    void choose();
+    bool is_spent(int slot, Block block) const;
+    int effort_needed(int slot, Block block) const;
+
+    const Model* model_;
+    std::array<std::optional<Track>, most_tracks> slots_;
+    int serving_ = 0, births_ = 0;
+};
+
+}  // namespace beamlink::tracking
