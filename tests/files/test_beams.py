@@ -125,6 +125,10 @@ def test_refusals_name_the_cause(save, text, message):
         BeamTable.load(save(text))
 
 
+def test_columns_named_by_number_alone(save):
+    assert_is_the_book(BeamTable.load(save(csv("angle_deg,0,1,2,3", AXIS, POWER))))
+
+
 def test_a_row_for_each_beam_and_angle(save):
     rows = np.tile(np.arange(4), len(AXIS)), np.repeat(AXIS, 4), DB.ravel()
     assert_is_the_book(BeamTable.load(save(csv("beam,angle_deg,gain_dbi", *rows))))

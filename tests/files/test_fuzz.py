@@ -5,6 +5,7 @@ import io
 import json
 import random
 import re
+import shutil
 import time
 from collections import Counter
 from datetime import datetime, timedelta
@@ -55,6 +56,20 @@ def table(rng, header, *columns):
     rows = [header.split(","), *zip(*cells, strict=True)]
     text = "".join(delimiter.join(row[place] for place in order) + "\n" for row in rows)
     return text.encode(rng.choice(["utf-8", "utf-8", "utf-8-sig", "utf-16"]))
+
+
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+def written(data, folder):
+    """A file's path; or a folder's, for a dictionary of files."""
+    shutil.rmtree(folder / "many", ignore_errors=True)
+    (folder / "many").mkdir()
+    for name, content in data.items() if isinstance(data, dict) else [("one", data)]:
+        (folder / "many" / name).write_bytes(content)
+    return folder / "many" if isinstance(data, dict) else folder / "many/one"
 
 
 def drive(rng, form):
@@ -125,6 +140,11 @@ def rays(rng, form):
         data = json.dumps(
             {"TX": 0, "RX": 1} | {name: each.tolist() for name, each in values.items()}
         ).encode()
+    elif form == "deepmimo":
+        names = ("power", "delay", "phase", "aod_az", "aod_el", "aoa_az", "aoa_el", "rx_pos")
+        matrices = zip(names, [*values.values(), np.outer(np.arange(steps), [1, 0, 0])], strict=True)
+        data = {f"{name}_t000_tx000_r001.npy": npy(each) for name, each in matrices}
+        data["params.json"] = b'{"rt_params": {"frequency": 28e9}}'
     else:
         step = np.repeat(np.arange(steps), paths)
         header = f"{form},x_m,y_m,z_m,gain_db,delay_s,phase_deg,bs_az_deg,bs_zen_deg,ue_az_deg,ue_zen_deg"
@@ -154,7 +174,7 @@ def beams(rng, form, *, as_sweeps):
         np.save(file, np.asarray(power, rng.choice(["<f4", ">f8"]), order=rng.choice(["C", "F"])))
     elif form == "npz":
         np.savez(file, **{first: angles, "power": power.T})
-    else:
+    elif form == "mat":
         savemat(file, {first: angles, "power": power}, do_compression=rng.random() < 0.3)
 
     def check(file):
@@ -168,6 +188,8 @@ def beams(rng, form, *, as_sweeps):
                 BeamTable(angles, power).manifold(cosines)
             )
 
+    if form == "folder":
+        return {f"{n}.csv": table(rng, "angle,gain", angles, each) for n, each in enumerate(power.T)}, check
     return file.getvalue(), check
 
 
@@ -190,13 +212,16 @@ WRITERS = {
 }
 FORMS = [
     *(("drive", form) for form in ("csv", "numbers", "gpx", "fcd", "nmea")),
-    *(("rays", form) for form in ("t_s", "step", "qd")),
-    *(("patterns", form) for form in ("csv", "rows", "npy", "npz")),
+    *(("rays", form) for form in ("t_s", "step", "qd", "deepmimo")),
+    *(("patterns", form) for form in ("csv", "rows", "folder", "npy", "npz")),
     *(("sweeps", form) for form in ("csv", "npy", "npz")),
 ]
 
 
 def damaged(data, rng):
+    if isinstance(data, dict):
+        name = rng.choice(list(data))
+        return data | {name: damaged(data[name], rng)}
     for _ in range(rng.choice([1, 1, 2, 3, 8])):
         place, lines, way = rng.randrange(len(data) + 1), data.split(b"\n"), rng.randrange(9)
         numbers = [found.span() for found in re.finditer(rb"-?[\d.]+(e-?\d+)?", data)]
@@ -215,8 +240,9 @@ def damaged(data, rng):
     return gzip.compress(data) if rng.random() < 0.02 else data
 
 
-def try_damaged(kind, form, seed, file):
-    file.write_bytes(damaged(WRITERS[kind](np.random.default_rng(seed), form)[0], random.Random(seed)))
+def try_damaged(kind, form, seed, folder):
+    data, _ = WRITERS[kind](np.random.default_rng(seed), form)
+    file = written(damaged(data, random.Random(seed)), folder)
     started_s = time.process_time()
     try:
         use(kind, file)
@@ -235,9 +261,8 @@ def try_damaged(kind, form, seed, file):
 def test_random_files(tmp_path, kind, form):
     for seed in range(8):
         data, check = WRITERS[kind](np.random.default_rng(seed), form)
-        (tmp_path / "file").write_bytes(data)
-        check(tmp_path / "file")
-    assert "refused" in [try_damaged(kind, form, seed, tmp_path / "file") for seed in range(30)]
+        check(written(data, tmp_path))
+    assert "refused" in [try_damaged(kind, form, seed, tmp_path) for seed in range(30)]
 
 
 @pytest.mark.soak
@@ -247,7 +272,7 @@ def test_ten_minutes_of_damaged_files(tmp_path):
     outcomes, seed, end_s = Counter(), 0, time.monotonic() + SOAK_S
     while time.monotonic() < end_s:
         matlab = [("patterns", "mat")] * (seed % 10 == 0)  # each starts a process
-        outcomes.update(try_damaged(kind, form, seed, tmp_path / "file") for kind, form in FORMS + matlab)
+        outcomes.update(try_damaged(kind, form, seed, tmp_path) for kind, form in FORMS + matlab)
         seed += 1
     print(f"\n{outcomes.total():,} damaged files: {dict(outcomes)}")
     assert outcomes["read"]

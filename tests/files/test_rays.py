@@ -67,6 +67,7 @@ def same(read):
 
 def test_other_names_and_units(read, same):
     same(read(csv(["t_s"], timestamp=1.7e12 + 1000 * TRUTH["t_s"])), "read as ms; set rays.time_unit")
+    same(read(csv().replace("z_m", "height")))
     same(read(csv(["delay_s"], delay_ns=TRUTH["delay_s"] * 1e9)))
     text = (
         csv()
@@ -119,6 +120,18 @@ def test_an_outage_costs_nothing_however_long(read):
     assert list(found.gain[10:, 0] != 0) == [True, False, False, True]
 
 
+def test_paths_beyond_the_limit_get_a_note_if_they_matter(read):
+    def notes(gain_db):
+        return read(csv() + "".join(f"1.1,6,10,-4.5,{gain_db},0,0,{n},95,50,85\n" for n in range(70))).notes
+
+    assert notes(-140) == []
+    assert "of up to 72 paths at a time, the 64 strongest" in notes(-100)[0]
+
+
+def test_a_time_that_is_written_twice(read, same):
+    same(read(csv(steps=[0, 1, 1, *STEPS[2:]])), "line 6: dropped 2 paths written twice")
+
+
 def test_several_receivers(read, same):
     both = csv(rx_id=1) + csv(rx_id=2, y_m=20).partition("\n")[2]
     same(read(both), "following receiver '1.0', first of 2")
@@ -155,6 +168,7 @@ def test_refusals_name_the_cause(read, text, message):
         (csv().replace("phase_deg", "phase_rad"), "if it is degrees"),
         (csv(phase_deg=np.radians(TRUTH["phase_deg"] + 20)), "if it is radians"),
         (csv(gain_db=-TRUTH["gain_db"]), "path losses"),
+        (csv(x_m=TRUTH["x_m"] / 1e5), "not in degrees"),
         (csv(heading_deg=90), "clockwise from north"),
         (csv(x_m=TRUTH["x_m"] + 300 * (STEPS > 5)[:, None]), "line 14: the car jumps 301 m"),
     ],
@@ -222,6 +236,10 @@ def test_deepmimo(tmp_path, same):
     assert list(along("11-7:2,0").position_m[:, 0]) == [6, 4, 2, -5]
     with pytest.raises(BadInput, match="has receivers 0-23"):
         along("20-30")
+    tracer = {"frequency": CARRIER_HZ, "raytracer_name": "Sionna Ray Tracing"}
+    (tmp_path / "params.json").write_text(json.dumps({"rt_params": tracer}))
+    np.savez(tmp_path / "phase_t001_tx000_r000.npz", phase=np.degrees(BARE_PHASE[[*STEPS] * 2][:, [0, 1, 1]]))
+    same(along("0-11"), "Sionna's phases")
 
 
 def sionna_paths(steps, synthetic):

@@ -178,6 +178,12 @@ def test_a_long_gap_or_a_jump_ends_the_track(read, pause_s, jump_m, note):
     assert len(read(text, max_gap_s=4000, max_speed_mps=700).times_s) == 20
 
 
+def test_a_column_called_track_may_number_the_tracks(read):
+    text = table("t_s,x_m,y_m,track", np.tile(SECONDS, 2), np.tile(15 * SECONDS, 2), 0, np.repeat([1, 2], 12))
+    assert_is_the_drive(read(text.replace("x_m,y_m", "x,y")), "line 14: another track starts")
+    assert_is_the_drive(read(table("t_s,lat,lon,track", SECONDS, 50, LONGITUDES, 1)))
+
+
 @pytest.mark.parametrize(("period", "rate"), [(1, 10), (2, 1), (1, 2)])
 def test_held_fixes(read, period, rate):
     seconds = np.arange(12 * rate) / rate
@@ -319,6 +325,7 @@ def test_sumos_forms(read):
     )
     rows = "".join(f"{t + 1};p;0;{t};0;;A\n{t + 1};0.0;{15 * t};0;90;A_0;\n" for t in SECONDS)
     assert_is_the_drive(read(header + rows))
+    assert_is_the_drive(read(header.replace("vehicle_", "person_") + rows))
     assert_is_the_drive(read(header.replace("timestep_", "").replace("vehicle_", "") + rows))
 
 

@@ -21,6 +21,10 @@ SAVED = {
     "title and empty rows": ("Run 3, by the gate\n\n" + CLEAN.replace("\n", "\n,\n")).encode(),
     "gzipped": gzip.compress(CLEAN.encode()),
     "a row of units": CLEAN.replace("t_s,gain_db", "T,Gain\n[s],[dB]").encode(),
+    "units twice": CLEAN.replace("db\n", "db\ns,dB\n").encode(),
+    "units in the cells": CLEAN.replace("5,", "5 s,").encode(),
+    "pasted with a fence": f"```csv\n{CLEAN}```\n".encode(),
+    "full-width digits": CLEAN.replace("-1.25", "－１．２５").encode(),
     "other columns": b'note,gain_db,t_s\n"a, b",-1.25,0.5\nc,1200,1.5\n',
 }
 
@@ -50,6 +54,7 @@ def test_files_as_people_save_them(tmp_path, way):
         (b"t_s,gain_db\n1.5,2.5,3.5\n", "line 2: 3 cells under a header of 2; remove"),
         (b"t_s,gain_db\n1," + b"1" * 100_000 + b"x\n", "line 2: gain_db"),
         (gzip.compress(CLEAN.encode())[:-9], "unfinished gzip"),
+        (b"t_s,gain_db\n1 ms,2\n", "line 2: t_s is '1 ms'"),
         (b"PK\x03\x04", "workbook"),
         (b"", "needs a header"),
     ],

@@ -12,6 +12,7 @@ from beamlink.errors import check_number
 from beamlink.files.rays import RaySettings, read_trace
 
 MAX_PATHS = 64  # the strongest of each snapshot
+NEGLIGIBLE = 0.01  # of a snapshot's power, which may be left out with no note
 SPARSEST = 8  # places for each path that the file has, so that one rich snapshot does not widen all
 ALWAYS_ROOM = 2**18  # places, however few paths there are
 
@@ -51,8 +52,9 @@ def read_rays(path: str | os.PathLike[str], rays: Rays, carrier_hz: float) -> Sn
     snapshot, count = trace.snapshot, len(trace.times_s)
     rank = np.arange(len(snapshot)) - np.searchsorted(snapshot, snapshot)
     width = min(MAX_PATHS, rank.max() + 1, max(ALWAYS_ROOM, SPARSEST * len(snapshot)) // count)
-    kept = np.lexsort((-trace.gain_db, snapshot))[rank < width]
-    if len(kept) < len(snapshot):
+    by_strength, level_db = np.lexsort((-trace.gain_db, snapshot)), float(trace.gain_db.max())
+    kept, power = by_strength[rank < width], 10 ** ((trace.gain_db[by_strength] - level_db) / 10)
+    if np.any(np.bincount(snapshot, power * (rank >= width)) > NEGLIGIBLE * np.bincount(snapshot, power)):
         notes.append(f"{path}: of up to {rank.max() + 1} paths at a time, the {width} strongest are used")
 
     def padded(values: NDArray[Any]) -> NDArray[Any]:
@@ -60,7 +62,6 @@ def read_rays(path: str | os.PathLike[str], rays: Rays, carrier_hz: float) -> Sn
         grid[snapshot[kept], rank[rank < width]] = values[kept]
         return grid
 
-    level_db = float(trace.gain_db.max())
     return Snapshots(
         times_s=trace.times_s,
         position_m=trace.position_m,

@@ -14,6 +14,7 @@ from beamlink.files.notes import counted, listed
 from beamlink.files.table import LARGEST, Reals, Table, key_of
 
 BEAM_KEY = r"(p|b|beam|power|gain|pwr|rx|rxbeam|sector)(db|dbm|dbi)?(\d{1,6})(db|dbm|dbi)?"
+BARE_KEY = r"()()(\d{1,4})(db|dbm|dbi)?"  # a column named by its number alone, as pandas writes it
 UNITS = ("auto", "linear", "db")
 MAX_BEAMS = 4096
 LARGEST_DB = 900  # a value under minus this, such as -999, stands for no power
@@ -29,9 +30,8 @@ class BeamColumns(NamedTuple):
 def beam_columns(table: Table, unit: str, setting: str) -> BeamColumns:
     """`unit` is the value of the scenario key `setting`: "auto" reads dB where the column's name says so."""
     check_choice(setting, unit, UNITS)
-    matches = [
-        (name, re.fullmatch(BEAM_KEY, key)) for name, key in zip(table.header, table.keys, strict=True)
-    ]
+    pattern = BEAM_KEY if table.match(BEAM_KEY) else BARE_KEY
+    matches = [(name, re.fullmatch(pattern, key)) for name, key in zip(table.header, table.keys, strict=True)]
     families = Counter(match[1] for _, match in matches if match).most_common(1)
     columns = [(name, match) for name, match in matches if match and match[1] == families[0][0]]
     numbers = [int(match[3]) for _, match in columns]
@@ -121,12 +121,14 @@ def filled(power: Reals, along: Reals, where: Callable[[int], str], notes: list[
     missing = np.isnan(power)
     if not np.any(power > 0):
         raise BadInput(f"{where(0)}: every power is zero or missing, here and in all other rows")
+    dead, power = missing.all(axis=0), power.copy()
+    power[:, dead], missing[:, dead] = 0, False
+    if dead.any():
+        notes.append(f"{where(0)}: no power is given for {counted(dead.sum(), 'beam')}, here or in any row")
     if missing.any():
-        count, power = counted(missing.sum(), "missing power"), power.copy()
-        notes.append(
-            f"{where(int(missing.any(axis=1).argmax()))}: filled in {count} from the rows either side"
-        )
-        for beam in np.flatnonzero(missing.any(axis=0)):
-            known = ~missing[:, beam]
-            power[:, beam] = np.interp(along, along[known], power[known, beam]) if known.any() else 0.0
+        first, count = int(missing.any(axis=1).argmax()), counted(missing.sum(), "missing power")
+        notes.append(f"{where(first)}: filled in {count} from the rows either side")
+    for beam in np.flatnonzero(missing.any(axis=0)):
+        known = ~missing[:, beam]
+        power[:, beam] = np.interp(along, along[known], power[known, beam])
     return power

@@ -6,7 +6,7 @@ import re
 LONGEST = 400  # characters; no number is longer, and the patterns below are slow on long text
 _PLAIN = str.maketrans(
     {"−": "-", "–": "-", " ": None, "\u00a0": None, "\u202f": None, "\u2009": None, "'": None}
-)
+) | {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}  # full-width signs and digits
 _MAYBE_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),

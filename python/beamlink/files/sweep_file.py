@@ -134,7 +134,7 @@ def _own_row_s(table: Table, new: Flags, time_unit: str, notes: list[str]) -> fl
         return None
     if (untimed := np.isnan(times_s)).any():
         notes.append(
-            f"{table.at(untimed.argmax())}: {counted(untimed.sum(), 'row')} with no time stay in their place"
+            f"{table.at(untimed.argmax())}: {counted(untimed.sum(), 'row')} with no time kept in place"
         )
     steps_s = np.where(new[1:], np.nan, np.diff(times_s))
     if np.any(steps_s < 0):

@@ -22,7 +22,7 @@ from beamlink.files.text import MAX_BYTES, UnknownFormat, read_text
 MAX_COLUMNS = 8192
 HEAD_LINES, HEAD_CHARACTERS = 100, 2**20  # within which the header must come
 DELIMITERS = ",;\t| "
-COMMENT = re.compile(r"#(?!N/[AV]$|[A-Z/0]+[!?]$)")  # and not a spreadsheet's #N/A or #DIV/0!
+COMMENT = re.compile(r"```|#(?!N/[AV]$|[A-Z/0]+[!?]$)")  # and not a spreadsheet's #N/A or #DIV/0!
 MISSING = {"", "-", "--", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "nat", "null", "none"}
 UNITS = {"s", "sec", "ms", "us", "ns", "m", "ft", "kmh", "mph", "deg", "degrees", "rad", "db", "dbm", "dbi"}
 LARGEST = 1e100  # a number beyond this counts as infinite
@@ -111,7 +111,13 @@ class Table:
         return values
 
     def numbers_or_nan(self, name: str) -> Reals:
-        values = np.array([self.number(text) for text in self.texts(name)], float)
+        texts = self.texts(name)
+        values = np.array([self.number(text) for text in texts], float)
+        last_word = ["", *re.findall("[a-z]+", name.lower())][-1]
+        for row in np.flatnonzero(np.isnan(values)):  # a cell may repeat the unit in its column's name
+            number, _, unit = texts[row].rpartition(" ")
+            if number and unit.lower() == last_word and last_word in UNITS:
+                values[row] = self.number(number)
         return np.where(np.abs(values) > LARGEST, np.copysign(np.inf, values), values)
 
     def at(self, row: SupportsIndex) -> str:
@@ -176,7 +182,8 @@ def parse_table(text: str, path: str | os.PathLike[str], known: str) -> Table:
         lines.append(line)
     if rows and _holds_units(rows[0]):
         units, _ = rows.pop(0), lines.pop(1)
-        header = [f"{name} {unit}" for name, unit in zip_longest(header, units, fillvalue="")]
+        named = zip_longest(header, units, fillvalue="")
+        header = [name if key_of(name).endswith(key_of(unit)) else f"{name} {unit}" for name, unit in named]
     if not rows:
         raise BadInput(f"{path} needs a header and at least one row")
     return Table.of(str(path), [cell.strip() for cell in header], rows, lines, delimiter)
@@ -184,7 +191,7 @@ def parse_table(text: str, path: str | os.PathLike[str], known: str) -> Table:
 
 def _holds_units(row: list[str]) -> bool:
     keys = set(map(key_of, row)) - {""}
-    return bool(keys) and keys <= UNITS
+    return keys <= UNITS
 
 
 def _rows(

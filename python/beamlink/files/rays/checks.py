@@ -9,6 +9,7 @@ from beamlink.files.clock import FASTEST_MPS
 from beamlink.files.notes import counted
 from beamlink.files.rays.angles import check_directions, check_heading, check_phase, radians, unit_vectors
 from beamlink.files.rays.traced import MAX_SNAPSHOTS, RaySettings, TracedPaths
+from beamlink.files.routes.columns import DEGREES_A_SECOND
 from beamlink.files.routes.heading import steady_heading
 from beamlink.files.routes.motion import jumps, step_lengths
 from beamlink.files.table import Flags, Indices, Reals
@@ -42,7 +43,7 @@ def checked_paths(traced: TracedPaths, settings: RaySettings, carrier_hz: float,
     row_s, step_s = _row_times(traced, settings, notes)
     if not real.any() or not np.nanmax(row_s) > 0:
         raise BadInput(f"{traced.path} needs at least one path, and at least two times or steps")
-    rows = np.flatnonzero(real)
+    rows = _without_repeats(traced, row_s, np.flatnonzero(real), notes)
     _check_sizes(traced, row_s, rows, notes)
     instants = _with_outages(traced, row_s, step_s, settings, notes)
     snapshot = np.searchsorted(instants, row_s[rows])
@@ -88,6 +89,18 @@ def _real_paths(traced: TracedPaths, notes: list[str]) -> Flags:
         count = counted(dropped.sum(), "row")
         notes.append(f"{traced.where(int(dropped.argmax()))}: dropped {count} of padding, or with no gain")
     return np.asarray(real & ~padding)
+
+
+def _without_repeats(traced: TracedPaths, row_s: Reals, rows: Indices, notes: list[str]) -> Indices:
+    """A path that is written twice would count with four times its power."""
+    angles = traced.phase, traced.bs_azimuth, traced.bs_elevation, traced.ue_azimuth, traced.ue_elevation
+    delay_s = row_s if traced.delay_s is None else traced.delay_s
+    columns = row_s, traced.position_m, traced.gain_db, delay_s, *(each.values for each in angles)
+    paths = np.ascontiguousarray(np.column_stack(columns)[rows])
+    firsts = np.sort(np.unique(paths.view(f"V{paths[0].nbytes}"), return_index=True)[1])
+    if len(twice := np.delete(rows, firsts)):
+        notes.append(f"{traced.where(twice[0])}: dropped {counted(len(twice), 'path')} written twice")
+    return np.asarray(rows[firsts])
 
 
 def _row_times(traced: TracedPaths, settings: RaySettings, notes: list[str]) -> tuple[Reals, float | None]:
@@ -173,7 +186,7 @@ def _positions(traced: TracedPaths, row_s: Reals, rows: Indices, instants: Reals
     if elsewhere.any():
         raise BadInput(
             f"{traced.where(rows[elsewhere.argmax() + 1])}: the car is at two places at one time, as if "
-            "there were several receivers; keep one, or add a column rx_id and set rays.receiver"
+            "there were several receivers; keep one, add a column rx_id, or write the times with more digits"
         )
     # A row of padding may have zeros for its position too.
     placed = np.isfinite(traced.gain_db) & (traced.gain_db != 0) | traced.position_m.any(axis=1)
@@ -186,6 +199,8 @@ def _positions(traced: TracedPaths, row_s: Reals, rows: Indices, instants: Reals
         notes.append(
             f"{traced.path}: the car moves at {np.median(lengths / elapsed_s):,.0f} m/s; set {setting}"
         )
+    elif 0 < np.max(lengths / elapsed_s) < DEGREES_A_SECOND:
+        notes.append(f"{traced.path}: the car hardly moves; its position must be in metres, not in degrees")
     elif (jumped := jumps(instants, position)).any():
         step = jumped.argmax()
         row = int(np.argmax(row_s >= instants[step + 1]))

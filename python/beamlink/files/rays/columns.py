@@ -10,6 +10,7 @@ from beamlink.files.table import Flags, Table, key_of
 
 STEPS = r"step|snapshot|frame"
 GAINS = r"(path)?(gain|power)dbw?"
+AXES = {"x": "east", "y": "north", "z": "up|height|alt|altitude"}
 DELAYS = {"delay_s": 1.0, "delay_us": 1e-6, "delay_ns": 1e-9}
 ENDS = {"bs": ("bs|tx|aod", "zod|thetat", "aod|phit"), "ue": ("ue|rx|aoa", "zoa|thetar", "aoa|phir")}
 IDS = {
@@ -22,7 +23,8 @@ NO_PATH_DB = -300  # tracers pad with -999 and the like
 
 def from_table(table: Table, settings: RaySettings, notes: list[str]) -> TracedPaths:
     clock, step = find_clock(table), table.match(STEPS)
-    if step and not table.match("ts|times|t.s|time.s"):  # a time with no unit says less than the steps
+    stepped = bool(step) and not table.find("t_s", "time_s")
+    if stepped and settings.step_s:
         clock = None
     if not (clock or step):
         raise table.lacks("t_s or time_s or step")
@@ -31,7 +33,7 @@ def from_table(table: Table, settings: RaySettings, notes: list[str]) -> TracedP
     gain_db = table.numbers_with_holes(gain := table.match("gaindb", GAINS) or table.need("gain_db"))
     real = gain_db > NO_PATH_DB
     table.numbers(gain, rows=real)
-    position = np.column_stack([table.numbers(name, rows=real) for name in ("x_m", "y_m", "z_m")])
+    position = np.column_stack([table.numbers(name, rows=real) for name in _position_names(table)])
     times_s = steps = None
     if clock:
         step_m = brisk_step(position[real])
@@ -59,12 +61,18 @@ def from_table(table: Table, settings: RaySettings, notes: list[str]) -> TracedP
         phase=_angles(table, real, "phase", "phase"),
         delay_s=table.numbers(delay, rows=real) * DELAYS[delay] if delay else None,
         heading=_angles(table, real, "heading", "heading") if _find(table, "heading") else None,
-        lacks_carrier_phase=not clock and bool(delay),
+        lacks_carrier_phase=stepped and bool(delay),
         bs_azimuth=bs[0],
         bs_elevation=bs[1],
         ue_azimuth=ue[0],
         ue_elevation=ue[1],
     )
+
+
+def _position_names(table: Table) -> list[str]:
+    return [
+        table.match(f"{x}m", rf"(rx|ue)?({x}|{more})m?") or table.need(f"{x}_m") for x, more in AXES.items()
+    ]
 
 
 def _direction(table: Table, real: Flags, end: str) -> tuple[Angles, Angles]:

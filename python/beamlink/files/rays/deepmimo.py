@@ -33,20 +33,26 @@ def from_deepmimo(folder: str, settings: RaySettings, notes: list[str]) -> Trace
         if each.shape[1] != paths or not np.isfinite(each[matrices[0] > -np.inf]).all():
             raise BadInput(f"{Path(folder, name + ending)} lacks a finite number for a path that has a power")
     power, phase, delay_s, bs_az, bs_zen, ue_az, ue_zen = (each.ravel() for each in matrices)
+    carrier_hz, by_sionna = _tracer(Path(folder, "params.json"))
+    if by_sionna and settings.add_carrier_phase is None:
+        notes.append(
+            f"{folder}: Sionna's phases leave out the carrier's, so it is added; set rays.add_carrier_phase"
+        )
     return TracedPaths(
         path=folder,
         where=lambda row: f"{folder}, receiver {route[row // paths]}",
         times_s=None,
         steps=np.repeat(np.arange(len(route), dtype=float), paths),
         position_m=np.repeat(position[route], paths, axis=0),
-        gain_db=np.nan_to_num(power, nan=-np.inf, neginf=-np.inf),  # dBW, from a transmitter of 1 W
+        gain_db=power,  # dBW, from a transmitter of 1 W
         phase=Angles("phase", phase),
         delay_s=delay_s,
         bs_azimuth=Angles("aod_az", bs_az),
         bs_elevation=Angles("aod_el", bs_zen, is_zenith=True),
         ue_azimuth=Angles("aoa_az", ue_az),
         ue_elevation=Angles("aoa_el", ue_zen, is_zenith=True),
-        carrier_hz=_frequency_hz(Path(folder, "params.json")),
+        lacks_carrier_phase=by_sionna,
+        carrier_hz=carrier_hz,
     )
 
 
@@ -114,8 +120,10 @@ def _ranges(text: str) -> list[range]:
     return ranges
 
 
-def _frequency_hz(file: Path) -> float | None:
+def _tracer(file: Path) -> tuple[float | None, bool]:
+    """The frequency, and whether Sionna traced the paths."""
     try:
-        return float(json.loads(read_text(file, MAX_BYTES))["rt_params"]["frequency"])
+        tracer = json.loads(read_text(file, MAX_BYTES))["rt_params"]
+        return float(tracer["frequency"]), "sionna" in str(tracer.get("raytracer_name")).lower()
     except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
-        return None  # the paths can be read without it
+        return None, False  # the paths can be read without it

@@ -53,7 +53,7 @@ def from_qd(text: str, path: str, settings: RaySettings, notes: list[str]) -> Tr
         times_s=None,
         steps=steps,
         position_m=position[steps.astype(int)],
-        gain_db=np.nan_to_num(gain_db, nan=-np.inf, neginf=-np.inf),
+        gain_db=gain_db,
         phase=Angles("Phase", phase, in_degrees=False),
         delay_s=delay_s,
         bs_azimuth=Angles("AODAZ", bs_az),

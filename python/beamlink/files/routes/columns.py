@@ -10,9 +10,9 @@ from beamlink.files.clock import TIME_KEY, find_clock, read_seconds
 from beamlink.files.notes import choose, counted
 from beamlink.files.routes.motion import brisk_step
 from beamlink.files.routes.route import Fixes, HeadingColumn, RouteSettings, local_metres
-from beamlink.files.table import Flags, Reals, Table, key_of
+from beamlink.files.table import MISSING, Flags, Reals, Table, key_of
 
-_OF = r"(gps|gnss|location|field|vehicle|position|pos|ins|coords)?"
+_OF = r"(gps|gnss|location|field|vehicle|person|position|pos|ins|coords)?"
 _ANGLE, _LENGTH = r"(deg|degrees|dd|wgs84|e7|rad|ns|ew)?", r"(m|meters|metres|ft|feet|km)?"
 LATITUDES = ("latdeg", "latitudedeg", "latitude", rf"{_OF}(lat|latitude){_ANGLE}")
 LONGITUDES = ("londeg", "longitudedeg", "longitude", rf"{_OF}(lon|lng|long|longitude){_ANGLE}")
@@ -26,12 +26,14 @@ COURSES = rf"{_OF}(true)?(course|bearing|cog|courseoverground|direction|track)(d
 HEADINGS = rf"{_OF}(true)?(heading|yaw|hdg)(deg|degrees|rad)?"
 SPEEDS = rf"{_OF}(ground)?(speed|velocity)(mps|ms|kmh|kph|mph|knots|kn)?"
 VEHICLES = r"(vehicle|veh|car|device|taxi|bus|trip|track|trajectory|object|agent|person)(id|name|fid)|vehicle"
+TRACKS = r"(gpx)?track(no|num|number)?"
 FIX_FLAGS = rf"{_OF}(fix|fixtype|fixquality|fixstatus|quality|status|valid)"
 SATELLITES = rf"{_OF}(num|n)?(sat|sats|satellites|sv)"
 POSITION_KEY = "|".join((*LATITUDES, *LONGITUDES, *EASTS, *NORTHS))
 KNOWN = "|".join((TIME_KEY, POSITION_KEY, *HEIGHTS))
 
 NO_FIX = {"0", "0.0", "none", "nofix", "no fix", "no_fix", "v", "void", "invalid", "false", "no"}
+LABELS = range(-1, 30)  # what numbers a track or a carriageway, where a course would be in degrees
 SCALES = {"ft": 0.3048, "feet": 0.3048, "km": 1000.0, "e7": 1e-7, "rad": 180 / np.pi}
 NEAR_ZERO_DEG = 0.05  # a route that comes this close to 0° N, 0° E may really pass through it
 DEGREES_A_SECOND, DEGREES_A_STEP = 0.005, 0.05  # no car moves more, in degrees, or so little, in metres
@@ -62,23 +64,28 @@ def read_fixes(table: Table, settings: RouteSettings, notes: list[str]) -> Fixes
             notes.append(f"{table.path}: {guess}; set drive.position_unit")
     origin = None
     if in_degrees:
-        _require_degrees(table, _beyond_the_globe(level))
+        timed = np.array([text.lower() not in MISSING for text in table.texts(clock)])  # the rest are dropped
+        _require_degrees(table, _beyond_the_globe(level) & timed)
+        level = np.clip(level, [-360, -90], [360, 90])
         early = level[:11]  # the very first point may be a stray
         middle = early[np.argsort(early[:, 1])[len(early) // 2]]
         origin = float(middle[1]), float(middle[0])
         level = local_metres(level[:, 1], level[:, 0], origin)
     heading, heading_column = _heading(table, in_degrees)
     height = table.match(*HEIGHTS) or (None if table.match(*LATITUDES) else table.match(rf"{_OF}z{_LENGTH}"))
+    height_m = _scaled(table, height) if height else np.full(len(level), np.nan)
+    if height and np.isnan(height_m).all():
+        notes.append(f"{table.path}: {height} is empty, so the road is taken to be level")
     return Fixes(
         path=table.path,
         lines=np.array(table.lines[1:]),
         times_s=read_seconds(table, clock, settings.time_unit, "drive.time_unit", notes, brisk_step(level)),
         level_m=level,
-        height_m=_scaled(table, height) if height else np.full(len(level), np.nan),
+        height_m=height_m,
         heading=heading,
         heading_column=heading_column,
         standing=(speed >= 0) & (speed < STANDING_SPEED) & np.any(speed > STANDING_SPEED),
-        track=table.numbers_or_nan("gpx_track") if table.find("gpx_track") else np.zeros(len(level)),
+        track=_track_numbers(table),
         origin_deg=origin,
     )
 
@@ -88,7 +95,8 @@ def _one_vehicle(table: Table, settings: RouteSettings, notes: list[str]) -> Tab
         ids = table.texts(column)
         column = None if len(set(ids)) == len(ids) else column  # it only counts the rows
     if column and any(ids := table.texts(column)):
-        # SUMO's CSV has a row for an empty timestep, and for each pedestrian, who is on an edge and no lane.
+        # SUMO names its CSV's columns person_x and so on if a pedestrian comes first. It has a row for an
+        # empty timestep, and for each pedestrian, who is on an edge and no lane.
         lane, edge = (table.match(f"(vehicle|person)?{name}") for name in ("lane", "edge"))
         if lane and edge and settings.vehicle is None and any(lanes := table.texts(lane)):
             ids = [each if on_lane else "" for each, on_lane in zip(ids, lanes, strict=True)]
@@ -106,6 +114,13 @@ def _one_vehicle(table: Table, settings: RouteSettings, notes: list[str]) -> Tab
     if not table.rows:
         raise BadInput(f"{table.path} has no point of any vehicle")
     return table
+
+
+def _track_numbers(table: Table) -> Reals:
+    """A column called track may instead be a course, which does not count up in whole numbers."""
+    numbers = table.numbers_or_nan(name) if (name := table.match(TRACKS)) else np.zeros(len(table.rows))
+    counts_up = np.all(np.isfinite(numbers)) and not np.any(numbers % 1) and np.all(np.diff(numbers) >= 0)
+    return numbers if counts_up else np.zeros(len(numbers))
 
 
 def _positions(table: Table) -> tuple[Reals, bool]:
@@ -179,13 +194,16 @@ def _moves_as_degrees(level: Reals, times_s: Reals) -> bool:
 
 
 def _heading(table: Table, in_degrees: bool) -> tuple[Reals, HeadingColumn]:
-    sumo = table.match("vehicleangle") or (table.find("id") and table.find("x") and table.find("angle"))
+    sumo = table.match("(vehicle|person)angle") or (
+        table.find("id") and table.find("x") and table.find("angle")
+    )
     for name in filter(None, (sumo, table.match(HEADINGS), table.match(COURSES))):
         values, key = table.numbers_or_nan(name), key_of(name)
         values[~(np.abs(values) < 1e4)] = np.nan
         if np.all(values[values < 0] == -1):  # iOS writes -1 for "not known"
             values[values == -1] = np.nan
-        if np.isfinite(values).any():
+        is_label = key in ("track", "direction") and np.isin(values, LABELS).all()
+        if np.isfinite(values).any() and not is_label:
             unit = "rad" if key.endswith("rad") else "deg" if "deg" in key or name == sumo else None
             is_compass = name == sumo or bool(re.fullmatch(COURSES, key)) or (in_degrees and "yaw" not in key)
             return values, HeadingColumn(name, is_compass, unit)

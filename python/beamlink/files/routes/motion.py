@@ -18,6 +18,7 @@ SHORTEST_LEAP_M = 0.5  # less may be rounding
 LONGEST_JITTER_M = 15.0  # a step of a standing receiver
 TIGHT_M, TIGHT_COSINE = 2.0, 0.6  # no car turns by 53° between two steps so short
 TURNS_APART = 6  # steps; jitter turns sharply at least every other step, on average
+EDGE, WIDEST = 9, 1000  # points that place a stop's end; and the most to look beyond it, to bound the time
 
 
 def step_lengths(points: Reals) -> Reals:
@@ -114,13 +115,13 @@ def without_jitter(times_s: Reals, points: Reals) -> tuple[Reals, Flags]:
 
 def _widened(points: Reals, first: int, end: int, radius_m: float) -> tuple[int, int]:
     """A range of points, with those before and after it that are within `radius_m` of its ends."""
-    before, after = (np.median(part, axis=0) for part in (points[first:end][:9], points[first:end][-9:]))
-    earliest, latest = max(first - 1000, 0), min(end + 1000, len(points))  # so that the time stays linear
-    while first > earliest and np.hypot(*points[first - 1] - before) <= radius_m:
-        first -= 1
-    while end < latest and np.hypot(*points[end] - after) <= radius_m:
-        end += 1
-    return first, end
+    inside = points[first:end]
+
+    def near(outwards: Reals, edge: Reals) -> int:
+        far = np.linalg.norm(outwards[:WIDEST] - np.median(edge, axis=0), axis=1) > radius_m
+        return int(np.append(far, True).argmax())
+
+    return first - near(points[:first][::-1], inside[:EDGE]), end + near(points[end:], inside[-EDGE:])
 
 
 def _steadied(times_s: Reals, points: Reals, radius_m: float) -> Reals:

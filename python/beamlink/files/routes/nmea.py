@@ -49,7 +49,8 @@ def nmea_table(text: str, path: str, notes: list[str]) -> Table:
         notes.append(f"{path}, line {damaged[0]}: skipped {count} with a wrong checksum or a damaged field")
     first = 0 if 0 in courses else 1  # this receiver sends VTG before its fix, or after
     fixes = [courses.get(number, {}) | fix for number, fix in enumerate(fixes, first)]
-    return Table(path, HEADER, [[fix.get(name, "") for name in HEADER] for fix in fixes], [1, *lines], ".")
+    header = [name for name in HEADER if any(name in fix for fix in fixes)]
+    return Table(path, header, [[fix.get(name, "") for name in header] for fix in fixes], [1, *lines], ".")
 
 
 def _cells(sentence: Any) -> Cells:

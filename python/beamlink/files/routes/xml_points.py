@@ -1,4 +1,8 @@
-"""GPX and SUMO's floating-car data (FCD), streamed into a table that keeps their line numbers."""
+"""GPX and SUMO's floating-car data (FCD), streamed into a table that keeps their line numbers.
+
+gpxpy is not used for reading: it builds the whole tree with no limits, expands entities, keeps no line
+numbers, and refuses a file for one odd field that we do not need.
+"""
 
 from typing import Protocol
 from xml.parsers import expat
