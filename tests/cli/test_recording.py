@@ -8,6 +8,8 @@ import time
 import pytest
 import sigmf
 
+from beamlink.cli import main
+
 pytest.importorskip("gnuradio.gr")
 
 SHORT = ["--set", "blocks=40", "--set", "tx.elements=16", "--set", "rx.elements=16"]
@@ -83,3 +85,10 @@ def test_a_replay_says_why_it_has_no_score_and_finds_a_file_that_came_with_it(co
     assert "not scored: cannot read" in lost.stderr
     (tmp_path / "new/rays.csv").rename(tmp_path / "rays.csv")
     assert json.loads(command("run", "--replay", "r", "--json").stdout)["aligned_fraction"] > 0.9
+
+
+def test_a_run_on_a_real_clock_replays_whole(tmp_path, monkeypatch, caplog):
+    monkeypatch.chdir(tmp_path)
+    assert main(["run", *SHORT, "--set", "timing=nr", "--record", "r", "--trace", "a.csv"]) == 0
+    assert main(["run", "--replay", "r", "--trace", "b.csv"]) == 0
+    assert ((tmp_path / "a.csv").read_text(), caplog.text) == ((tmp_path / "b.csv").read_text(), "")

@@ -113,6 +113,7 @@ class TxController(GuardedBlock):
 
     def _play_back(self, recorded: Any) -> None:
         block, beams, last = unpack(recorded, "block", "tx_beams", "last")
+        self._held.add([], last=True)  # forget the methods' own first turn
         self._hold(Transmission((), (), (), block, beams), at_once=True)
         if last:
             self.end()

@@ -9,7 +9,7 @@ import re
 import sys
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gnuradio import gr
@@ -73,4 +73,4 @@ class LeanBlock(gr.basic_block):
 
 def _view(capsule: object, item: np.dtype[Any], count: int) -> Any:
     memory = _Memory.from_address(_address(capsule, None))
-    return np.ndarray((count, *item.shape), item.base, memory)
+    return np.ndarray((count, *item.shape), item.base, cast(Any, memory))
