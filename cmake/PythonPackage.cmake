@@ -25,6 +25,7 @@ if(NOT pybind11_FOUND)
 endif()
 
 Python_add_library(_native MODULE WITH_SOABI
+  lib/python/correlate.cpp
   lib/python/arguments.cpp
   lib/python/best_beams.cpp
   lib/python/module.cpp

@@ -10,16 +10,20 @@ tx: {beams: 16, elements: 8}  # or patterns: FILE.csv, as measured
 rx: {beams: 16, elements: 8}
 tracker: {road_distance_m: 10, frame_blocks: 2, options: {speed_sigma_mps: 2, speed_walk_mps: 0.2}}  # at a walk
 radio:
-  sample_rate_hz: 250e3
+  sample_rate_hz: 250e3  # the radios run at four times this, to cover oscillators 5 ppm apart
   capture_samples: 512
   tx:
     device: usrp_gpio
+    model: x310
+    gain_db: null  # half of its range
     address: null  # as addr=HOST, or type=b200,serial=NUMBER
     transmit: true
     frequency_hz: 3e9  # the front end's IF
     gpio: {bank: FP0, pins: [0, 1, 2, 3]}
   rx:
     device: usrp_gpio
+    model: x310
+    gain_db: null
     address: null
     frequency_hz: 3e9
     gpio: {bank: FP0, pins: [4, 5, 6, 7]}  # or reset_pin and increment_pin

@@ -24,12 +24,16 @@ documentation: |-
   The vehicle's radio, in place of the combiner and the pilot correlator. It applies each slot's beam, finds the
   pilot in frequency and time, and estimates the noise. Late, damaged, clipped and mistimed slots are left out.
 
-  Streams: only for the device Streams, one an element, with full scale at 1. rx_time tags are used if present.
+  Testbed: the link's radios.
+  Streams: one an element for the device Streams, or one for an array that is only steered, with full scale at 1.
+  rx_time tags are used if present.
   schedule (in): from the RAF Controller.
   grant (in): from the Radio Transmitter; or, for a source that runs by itself, the TX Controller's schedule.
   pilots (out): turn, y (over the noise amplitude), blocks, times_s, tx_beams, rx_beams, acks, and time_s, the
   radio's clock in seconds.
   held (out): block and tx_beams, for a Scorer when the TX Controller is on another host.
   steer (out): weights, the calibrated data beam of a coherent receiver, for a ULA Combiner on the same streams.
+
+  Reference: docs/hardware.md.
 
 file_format: 1

@@ -8,10 +8,14 @@ parameters:
   label: Device
   dtype: enum
   default: phaser
-  options: [phaser, adar1000, usrp_gpio, usrp_channels, streams, own]
-  option_labels: [CN0566 Phaser, ADAR1000 board, USRP with GPIO, Multi-channel USRP, Streams, Own driver]
+  options: [phaser, adar1000, usrp_gpio, usrp_channels, streams, own, serial]
+  option_labels: [CN0566 Phaser, ADAR1000 board, USRP with GPIO, Multi-channel USRP, Streams, Own driver, Serial port]
 - {id: driver, label: 'Driver (FILE.py:Class)', dtype: string, default: '', hide: "${ 'none' if kind == 'own' else 'all' }"}
 - {id: options, label: Options, dtype: raw, default: 'dict()', hide: "${ 'part' if kind == 'own' else 'all' }"}
+- {id: steer_only, label: Steers only, dtype: bool, default: 'False', hide: "${ 'part' if kind == 'own' else 'all' }"}
+- {id: serial, label: Serial lines, dtype: raw, default: "dict(command='BEAM {number}')", hide: "${ 'none' if kind == 'serial' else 'all' }"}
+- {id: model, label: Model, dtype: string, default: '', hide: "${ 'part' if 'usrp' in kind else 'all' }"}
+- {id: lo_source, label: LO source, dtype: string, default: '', hide: "${ 'part' if kind == 'usrp_channels' else 'all' }"}
 - {id: address, label: Address, dtype: string, default: '', hide: "${ 'all' if kind == 'streams' else 'none' }"}
 - id: sdr_address
   label: Pluto's address
@@ -22,13 +26,13 @@ parameters:
   label: Transmit
   dtype: bool
   default: 'False'
-  hide: ${ 'none' if kind in ('adar1000', 'usrp_gpio', 'own') else 'all' }
+  hide: ${ 'none' if kind in ('adar1000', 'usrp_gpio', 'own', 'serial') else 'all' }
 - id: frequency_hz
   label: IF (Hz; 0 = none)
   dtype: real
   default: '0'
-  hide: ${ 'all' if kind in ('streams', 'own') else 'part' }
-- {id: gain_db, label: Gain (dB), dtype: real, default: '0', hide: "${ 'all' if kind in ('streams', 'own') else 'part' }"}
+  hide: ${ 'all' if kind in ('streams', 'own', 'serial') else 'part' }
+- {id: gain_db, label: Gain (dB), dtype: real, default: '0', hide: "${ 'all' if kind in ('streams', 'own', 'serial') else 'part' }"}
 - {id: antenna, label: Antenna, dtype: string, default: '', hide: "${ 'part' if 'usrp' in kind else 'all' }"}
 - {id: subdevices, label: Subdevices, dtype: string, default: '', hide: "${ 'part' if 'usrp' in kind else 'all' }"}
 - id: find_tone_hz
@@ -49,8 +53,8 @@ parameters:
   category: GPIO
   dtype: enum
   default: parallel
-  options: [parallel, stepped]
-  option_labels: [Parallel, Reset and increment]
+  options: [parallel, stepped, other]
+  option_labels: [Parallel, Reset and increment, Other]
   hide: ${ 'part' if kind == 'usrp_gpio' else 'all' }
 - {id: bank, label: Bank, category: GPIO, dtype: string, default: FP0, hide: "${ 'part' if kind == 'usrp_gpio' else 'all' }"}
 - id: pins
@@ -68,6 +72,7 @@ parameters:
 - {id: increment_pin, label: Increment pin, category: GPIO, dtype: int, default: '1', hide: *stepped}
 - {id: pulse_s, label: Pulse (s), category: GPIO, dtype: real, default: '20e-6', hide: *stepped}
 - {id: command_s, label: Host's time a command (s), category: GPIO, dtype: real, default: '300e-6', hide: *stepped}
+- {id: gpio, label: Wiring, category: GPIO, dtype: raw, default: 'dict(pins=(0, 1, 2, 3), strobe_pin=4)', hide: "${ 'none' if kind == 'usrp_gpio' and wiring == 'other' else 'all' }"}
 - {id: queue_depth, label: Command queue, category: GPIO, dtype: int, default: '8', hide: "${ 'part' if kind == 'usrp_gpio' else 'all' }"}
 - {id: settle_s, label: Settling (s; 0 = the device's), category: Array, dtype: real, default: '0', hide: part}
 - {id: mirror, label: Mirrored, category: Array, dtype: bool, default: 'False', hide: part}
@@ -81,7 +86,7 @@ parameters:
 
 value: >-
   ${ type('Device', (), dict(__repr__=lambda _, name=id: name,
-  device=kind, transmit=transmit))() }
+  device=kind, transmit=transmit, steered=kind == 'serial' or (kind == 'own' and steer_only)))() }
 
 asserts:
 - ${ kind != 'own' or ':' in driver }
@@ -101,11 +106,13 @@ templates:
   var_make: |-
     self.${id} = ${id} = beamlink.radios.Device(
     % if kind == 'own':
-        device=${driver}, options=${options},
+        device=${driver}, options=${options}, samples="flowgraph" if ${steer_only} else None,
+    % elif kind == 'serial':
+        device="serial", serial=beamlink.radios.Serial(**${serial}), samples="flowgraph",
     % else:
         device="${kind}", frequency_hz=${frequency_hz} or None, gain_db=${gain_db},
     % endif
-    % if kind in ('adar1000', 'usrp_gpio', 'own'):
+    % if kind in ('adar1000', 'usrp_gpio', 'own', 'serial'):
         transmit=${transmit},
     % endif
     % if kind in ('phaser', 'adar1000'):
@@ -116,10 +123,15 @@ templates:
     % elif kind == 'adar1000':
         chips=${chips}, pa_bias_on_v=${pa_bias_on_v} or None, pa_bias_off_v=${pa_bias_off_v},
     % elif 'usrp' in kind:
-        antenna=${antenna} or None, subdevices=${subdevices} or None,
+        antenna=${antenna} or None, subdevices=${subdevices} or None, model=${model} or None,
+    % endif
+    % if kind == 'usrp_channels':
+        lo_source=${lo_source} or None,
     % endif
     % if kind != 'usrp_gpio':
         calibration=${calibration} or None, calibrate_deg=${calibrate_deg} or None,
+    % elif wiring == 'other':
+        gpio=beamlink.radios.Gpio(bank=${bank}, queue_depth=${queue_depth}, **${gpio}),
     % elif wiring == 'parallel':
         gpio=beamlink.radios.Gpio(bank=${bank}, pins=tuple(${pins}), queue_depth=${queue_depth}),
     % else:
@@ -139,10 +151,16 @@ documentation: |-
   Element map: each ADAR1000's label, with the element, from 1, on each of its four channels.
   PA gate: the bias of an ADAR1000 board's power amplifiers. The board transmits only if it is stated.
   Pins: the bits of the beam's index, least significant first.
+  Wiring: the arguments of beamlink.radios.Gpio, for a strobe, mode pins or spi=beamlink.radios.Spi(...).
+  Model: b200, b210, x300, x310, n310 or x410. LO source: internal or external; empty shares the first channel's.
+  Serial lines: the arguments of beamlink.radios.Serial.
+  Steers only: as with a serial port, your own source or sink carries the samples, on the radio block's stream port.
   Calibrate at start: the angle, from the array's axis, at which the source then stands.
   Streams: the Radio Receiver gets an input for each element, as from a KrakenSDR.
 
   The Link's array must claim no more than the device can do: an ADAR1000 has 7 phase bits, and transmits
   with phase only; a USRP with GPIO needs a table of beams.
+
+  Reference: docs/hardware.md.
 
 file_format: 1

@@ -18,17 +18,19 @@ parameters:
   hide: ${ 'all' if tx and tx.device == 'usrp_gpio' else 'none' }
 - {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: '250e3'}
 - {id: capture_samples, label: Samples a pilot, dtype: int, default: '512', hide: part}
+- {id: oscillator_ppm, label: Oscillators apart (ppm), dtype: real, default: '5', hide: part}
 - {id: dwell_s, label: Dwell (s; 0 = shortest), category: Timing, dtype: real, default: '0', hide: part}
 - {id: lead_s, label: Lead (s), category: Timing, dtype: real, default: '0.03', hide: part}
 - {id: timeout_s, label: Timeout (s), category: Timing, dtype: real, default: '3', hide: part}
 
 value: >-
   ${ type('Testbed', (), dict(__repr__=lambda _, name=id: name,
-  truth=None, streams=link.setup.rx.elements * (rx.device == 'streams')))() }
+  truth=None, streams=link.setup.rx.elements * (rx.device == 'streams') + rx.steered,
+  sends_stream=bool(tx and tx.steered)))() }
 
 asserts:
-- ${ not rx.transmit or rx.device not in ('adar1000', 'usrp_gpio', 'own') }
-- ${ tx is None or (tx.transmit and tx.device in ('adar1000', 'usrp_gpio', 'own')) }
+- ${ not rx.transmit or rx.device not in ('adar1000', 'usrp_gpio', 'own', 'serial') }
+- ${ tx is None or (tx.transmit and tx.device in ('adar1000', 'usrp_gpio', 'own', 'serial')) }
 - ${ tx is not None or link.setup.tx.elements == 1 }
 - ${ 1e6 <= carrier_hz <= 1e13 and 1e3 <= sample_rate_hz <= 1e9 }
 - ${ 128 <= capture_samples <= 65536 }
@@ -43,19 +45,23 @@ templates:
         ${link},
         beamlink.radios.Radio(
             rx=${rx}, tx=${tx}, signal="${signal}", sample_rate_hz=${sample_rate_hz},
-            capture_samples=${capture_samples}, dwell_s=${dwell_s} or None, lead_s=${lead_s}, timeout_s=${timeout_s}),
+            capture_samples=${capture_samples}, dwell_s=${dwell_s} or None, lead_s=${lead_s}, timeout_s=${timeout_s},
+            oscillator_ppm=${oscillator_ppm}),
         ${carrier_hz}, emulate=${emulate})
 
 documentation: |-
-  A link's radios, for the Radio Receiver and the Radio Transmitter to refer to.
+  A link's radios, for the radio blocks to refer to.
 
   Base station's device: None for a source that runs by itself. The Link then has one transmit element.
   Emulate on channel: a channel model, to run the same drivers against emulators on loopback; None for hardware.
   Signal: what a source sends that has no clock of its own.
   Dwell: the time that one pilot really takes. Lead: how far ahead pilots are scheduled.
+  Oscillators apart: two USRPs sample at a multiple of the rate, if that is needed to cover this offset.
   Timeout: how long a device may be silent before the run fails.
 
   Give the Scorer this block's truth, as in testbed.truth. It is None on hardware.
   Set the Link's Coherent to False: radios share no phase.
+
+  Reference: docs/hardware.md.
 
 file_format: 1

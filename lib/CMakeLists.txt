@@ -1,7 +1,8 @@
 add_library(beamlink_kernel STATIC
   best_beams.cpp checks.cpp grid_posterior.cpp kalman.cpp posterior.cpp power_posterior.cpp simulate.cpp stage.cpp
   beam_search.cpp codebook.cpp path_posterior.cpp
-  samples.cpp simd/dispatch.cpp)
+  samples.cpp simd/dispatch.cpp
+  correlate.cpp)
 add_library(beamlink::kernel ALIAS beamlink_kernel)
 set_target_properties(beamlink_kernel PROPERTIES EXPORT_NAME kernel)
 target_compile_features(beamlink_kernel PUBLIC cxx_std_17)

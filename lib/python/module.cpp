@@ -7,6 +7,7 @@
 #include "checks.hpp"
 #include "python/arguments.hpp"
 #include "python/best_beams.hpp"
+#include "python/correlate.hpp"
 #include "python/observe.hpp"
 #include "python/samples.hpp"
 #include "python/search.hpp"
@@ -247,6 +248,7 @@ PYBIND11_MODULE(_native, module) {
     python::bind_samples(module);
     python::bind_kalman(module);
     python::bind_tracking(module);
+    python::bind_correlate(module);
     python::bind_grid_posterior(module);
     python::bind_power_posterior(module);
     python::bind_search(module);

@@ -1,6 +1,7 @@
 """Every radio here is an emulator that the test starts on loopback."""
 
 import importlib.util
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack, closing
@@ -9,6 +10,7 @@ import pytest
 
 from beamlink.cli.gnuradio_setup import is_installed
 from beamlink.radios.emulators.radios import EmulatedRadios, readdressed
+from beamlink.radios.testbed import Testbed
 from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.run import prepare_run
 
@@ -23,7 +25,7 @@ def emulated(root, emulator_clock):
 
         def start(example, *overrides):
             run = prepare_run(load_scenario(root / f"examples/{example}.yml", overrides))
-            radio = run.scenario.radio
+            radio = Testbed(run.link, run.scenario.radio, run.scenario.carrier_hz).radio
             emulator = stack.enter_context(
                 closing(EmulatedRadios(radio, run.scenario.carrier_hz, run.channel))
             )
@@ -51,3 +53,16 @@ def launch(tmp_path):
             return process
 
         yield start
+
+
+@pytest.fixture
+def free_ports():
+    """The first of two."""
+    while True:
+        with socket.socket() as first, socket.socket() as second:
+            first.bind(("127.0.0.1", 0))
+            try:
+                second.bind(("127.0.0.1", first.getsockname()[1] + 1))
+            except OSError:
+                continue
+            return first.getsockname()[1]

@@ -82,7 +82,6 @@ def test_a_silent_source_ends_the_flowgraph_and_no_calibration_is_warned_of(root
     graph, source = RadioLink(Testbed(run.link, run.scenario.radio, 5.8e9), blocks=5), Silent()
     for channel in range(4):
         graph.connect((source, channel), (graph.receiver, channel))
-    with pytest.raises(RunFailed):
-        run_flowgraph(graph)
+    graph.run()
     assert "the source has sent no samples" in caplog.text
     assert "not calibrated" in caplog.text

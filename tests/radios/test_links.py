@@ -4,7 +4,6 @@ import csv
 import json
 import math
 import signal
-import socket
 from contextlib import closing
 
 import numpy as np
@@ -81,6 +80,13 @@ def test_overflows_cost_slots_and_not_the_beam(run):
     assert np.mean([float(row["loss_db"]) <= 3 for row in trace[-40:]]) >= 0.9
 
 
+def test_oscillators_5_ppm_apart_and_an_inverted_spectrum_need_no_setting(run):
+    faults = "channel.frequency_offset_hz=-140e3", "radio.emulator.inverted=true"
+    figures, trace, _ = run("usrp_gpio", *faults, "blocks=25")
+    assert figures["frequency_offset_hz"] == pytest.approx(-140e3, abs=500)
+    assert np.mean([float(row["loss_db"]) <= 3 for row in trace[-10:]]) >= 0.9
+
+
 def test_a_front_end_with_reset_and_increment_pins(run):
     wiring = "radio.rx.gpio={pins: [], reset_pin: 0, increment_pin: 1}"
     _, trace, _ = run("usrp_gpio", wiring, "radio.capture_samples=1024", "blocks=50")
@@ -98,7 +104,7 @@ def test_every_exit_leaves_the_transmitter_off(emulated, launch, ending):
     emulator, _, flags = emulated("phaser", *TRANSMITTING_BOARD, blocks)
 
     def on_air():
-        return emulator.radios["tx"].emit(host_time.now(), 32, 30e6).any()
+        return emulator.radios["tx"].emit(host_time.now(), 32, 30e6) is not None
 
     process = launch("run", *flags)
     wait_until(on_air)
@@ -137,19 +143,8 @@ def test_a_usrp_that_vanishes_is_a_clear_error(emulated, launch):
     assert process.returncode == 1
 
 
-def free_port_pair():
-    while True:
-        with socket.socket() as first, socket.socket() as second:
-            first.bind(("127.0.0.1", 0))
-            try:
-                second.bind(("127.0.0.1", first.getsockname()[1] + 1))
-            except OSError:
-                continue
-            return first.getsockname()[1]
-
-
-def test_two_hosts_come_back_after_either_is_killed(emulated, launch, tmp_path):
-    scene = "road={speed_mps: 0, start_m: 6}", f"radio.port={free_port_pair()}", "blocks=1e6"
+def test_two_hosts_come_back_after_either_is_killed(emulated, launch, tmp_path, free_ports):
+    scene = "road={speed_mps: 0, start_m: 6}", f"radio.port={free_ports}", "blocks=1e6"
     emulator, _, flags = emulated("usrp_gpio", *scene)
     ends = [emulator.radios[end].front_end for end in ("tx", "rx")]
     best = [int(each.argmax()) for each in map(np.abs, emulator.scene._channel.factors(np.zeros(1))[1:])]
@@ -159,7 +154,7 @@ def test_two_hosts_come_back_after_either_is_killed(emulated, launch, tmp_path):
         since_s = host_time.now()
         while emulator.radios["tx"].on_air_until_s < since_s + 1:
             silent = emulator.radios["tx"].on_air_until_s < host_time.now() - 0.5
-            if silent or any(abs(end._beam - beam) > 2 for end, beam in zip(ends, best, strict=True)):
+            if silent or any(abs(end.beam - beam) > 2 for end, beam in zip(ends, best, strict=True)):
                 since_s = host_time.now()
             host_time.sleep(0.02)
 

@@ -124,13 +124,18 @@ class BeamTable(OneAxis):
 
     @classmethod
     def evenly_spaced(
-        cls, beams: int, elements: int = 16, numbers: Sequence[int] | None = None
+        cls,
+        beams: int,
+        elements: int = 16,
+        numbers: Sequence[int] | None = None,
+        sector_deg: tuple[float, float] = (45.0, 135.0),
     ) -> "BeamTable":
-        """A guess: a half-wavelength array's beams, even in cos θ over 45° either side of broadside."""
+        """A guess: a half-wavelength array's beams, even in cos θ over the sector."""
         check_integer("beams", beams, 2, MAX_BEAMS)
         array, angles = ULA(elements), np.linspace(0, 180, 721)
         ranks = np.argsort(np.argsort(np.arange(beams) if numbers is None else numbers))
-        aims = array.manifold(np.linspace(1, -1, beams)[ranks] * 0.5**0.5)
+        first, last = np.cos(np.radians(sector_deg))
+        aims = array.manifold(np.linspace(first, last, beams)[ranks])
         return cls(angles, np.abs(array.manifold(np.cos(np.radians(angles))) @ aims.conj().T) ** 2, numbers)
 
     def in_order(self, numbers: Sequence[int]) -> "BeamTable":

@@ -1,6 +1,7 @@
 """An array as a scenario describes it."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from beamlink.arrays.array import Array
 from beamlink.arrays.beam_table import BeamTable
@@ -34,7 +35,8 @@ class ArraySettings(Mount, PatternSettings):
         self._uniform()
         if self.beams is not None:
             check_integer("beams", self.beams, 2, MAX_BEAMS)
-        ula_only = self.rows is not None or replace(self._ula(), elements=1) != ULA(1)
+        sector: dict[str, Any] = {"sector_deg": ULA(1).sector_deg} if self.beams else {}
+        ula_only = self.rows is not None or replace(self._ula(), elements=1, **sector) != ULA(1)
         if (self.patterns and (ula_only or self.beams)) or (self.beams and ula_only):
             raise BadInput(
                 "a table of beams takes patterns or beams, and none of a ULA's or a panel's settings"
@@ -50,6 +52,8 @@ class ArraySettings(Mount, PatternSettings):
                 cut=self.pattern_cut,
                 variable=self.pattern_variable,
             )
+        if self.beams and self.sector_deg != ArraySettings.sector_deg:
+            return BeamTable.evenly_spaced(self.beams, self.elements or 16, sector_deg=self.sector_deg)
         return BeamTable.evenly_spaced(self.beams, self.elements or 16) if self.beams else self._uniform()
 
     def _uniform(self) -> Array:

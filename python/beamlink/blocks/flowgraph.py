@@ -119,8 +119,8 @@ class SimulatedLink(LinkGraph):
 
     def carry(self, source: gr.basic_block, sink: gr.basic_block, *, sample_rate_hz: float) -> None:
         """Send the complex samples of `source` over the data beams to `sink`, in the time between pilots."""
-        _check_stream("source", source, "output")
-        _check_stream("sink", sink, "input")
+        check_stream("source", source, "output")
+        check_stream("sink", sink, "input")
         if self.source.payload:
             raise BadInput("this link carries a payload already; combine the streams before it")
         WidebandChannel(self._model)  # refuses a channel that cannot carry one
@@ -130,7 +130,7 @@ class SimulatedLink(LinkGraph):
         self.connect(self.combiner, self.deframer, sink)
 
 
-def _check_stream(name: str, block: Any, side: str) -> None:
+def check_stream(name: str, block: Any, side: str) -> None:
     if not hasattr(block, "to_basic_block"):
         raise BadInput(f"the payload's {name} must be a GNU Radio block, not {block!r}")
     signature = getattr(block.to_basic_block(), f"{side}_signature")()

@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import pmt
 from gnuradio import gr
 
 from beamlink.arrays.phase_centre import PhaseCentre
 from beamlink.blocks.pilot_source import PilotSource
 from beamlink.blocks.plumbing.codec import pack, unpack, unpack_columns
 from beamlink.blocks.plumbing.messages import check_beams
-from beamlink.blocks.plumbing.payload_queue import PayloadQueue
+from beamlink.blocks.plumbing.payload_queue import PayloadQueue, write_tags
 from beamlink.blocks.plumbing.run_source import Tagged
 from beamlink.blocks.plumbing.slots import DATA
 from beamlink.channels.wideband import LOOK_AHEAD
@@ -60,9 +59,6 @@ class DataRuns:
         samples, tags = self.queue.take(int(room), LOOK_AHEAD)
         if len(samples) == LOOK_AHEAD:
             return None
-        carried = pmt.PMT_NIL
-        for place, tag in reversed(tags):
-            carried = pmt.cons(pmt.make_tuple(pmt.from_long(place), tag.key, tag.value, tag.srcid), carried)
         labels = {
             "block": block,
             "time_s": (block + overhead) * self._setup.block_s,
@@ -72,7 +68,7 @@ class DataRuns:
             "rx_beam": rx_beam,
             "tx_phase_rad": self._centres[0].phase_rad(tx_beam),
             "rx_phase_rad": self._centres[1].phase_rad(rx_beam),
-            "payload_tags": carried,
+            "payload_tags": write_tags(tags),
         }
         return Tagged(DATA, pack(labels), samples)
 

@@ -16,6 +16,11 @@ from beamlink.link.messages import Report
 from beamlink.link.methods import Link
 
 
+def add_data_beams(writer: RecordingWriter, blocks: Sequence[tuple[Report, int]]) -> None:
+    rows = [{**report._asdict(), "tx_beam": tx_beam} for report, tx_beam in blocks]
+    writer.add_rows("data_beams", [{name: row[name] for name in DataBeams.__struct_fields__} for row in rows])
+
+
 class Recorder(JoiningBlock):
     """Writes the combiner's tagged slots as SigMF. `scenario` is stored for `beamlink run --replay`.
 
@@ -43,9 +48,7 @@ class Recorder(JoiningBlock):
         self.add_input("feedback", self.on_feedback)
 
     def take(self, blocks: Sequence[tuple[Report, int]]) -> None:
-        rows = [{**report._asdict(), "tx_beam": tx_beam} for report, tx_beam in blocks]
-        columns = DataBeams.__struct_fields__
-        self.writer.add_rows("data_beams", [{name: row[name] for name in columns} for row in rows])
+        add_data_beams(self.writer, blocks)
 
     @guarded
     def on_feedback(self, message: Any) -> None:

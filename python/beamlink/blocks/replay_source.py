@@ -10,6 +10,7 @@ from beamlink.blocks.plumbing.playback import write_playback
 from beamlink.blocks.plumbing.run_source import RunSource, Tagged
 from beamlink.blocks.plumbing.slots import SLOT
 from beamlink.files.recording import Recording, Slot, read_recording
+from beamlink.pilots import ZadoffChu
 
 TURN_SLOTS = 256
 
@@ -55,4 +56,6 @@ class ReplaySource(RunSource):
     def _queue(self, slot: Slot, labels: dict[str, Any]) -> None:
         recorded = {name: getattr(slot, name) for name in ("slot", "block", "time_s", "tx_beam", "rx_beam")}
         samples = self.recording.samples[slot.start : slot.start + slot.samples]
+        if slot.measured:  # a radio's own pilot, which needs its receiver's estimates to be measured again
+            samples = complex(*slot.measured) * ZadoffChu(slot.samples).samples()
         self.waiting.append(Tagged(SLOT, pack(recorded | labels), samples))

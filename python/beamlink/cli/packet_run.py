@@ -6,9 +6,9 @@ from beamlink.scenarios.scenario import Packets
 
 
 class PacketRun:
-    """Puts the modem on a `graph` that can carry a payload."""
+    """Puts the modem on a `graph` that can carry a payload, or its half on one end of a radio link."""
 
-    def __init__(self, graph: Any, packets: Packets, seed: int) -> None:
+    def __init__(self, graph: Any, packets: Packets, seed: int, role: str | None = None) -> None:
         from beamlink.blocks.packets import PacketReceiver, PacketSender, packet_samples
 
         self._graph, self._bytes, self._samples = (
@@ -17,12 +17,20 @@ class PacketRun:
             packet_samples(packets.packet_bytes),
         )
         self._receiver = PacketReceiver()
-        graph.carry(PacketSender(self._bytes, seed), self._receiver, sample_rate_hz=packets.sample_rate_hz)
+        self._role, sender = role, PacketSender(self._bytes, seed)
+        halves = {None: (sender, self._receiver), "base-station": (sender,), "vehicle": (self._receiver,)}
+        graph.carry(*halves[role], sample_rate_hz=packets.sample_rate_hz)
+
+    @property
+    def sent(self) -> int:
+        """A vehicle alone knows of those that it was granted."""
+        samples = self._graph.deframer.delivered if self._role == "vehicle" else self._graph.queue.taken
+        return int(samples // self._samples)
 
     def figures(self, link_s: float) -> dict[str, Any]:
         received = self._receiver.counter.packets
         return {
-            "packets_sent": self._graph.queue.taken // self._samples,
+            "packets_sent": self.sent,
             "packets_received": received,
             "throughput_bps": 8 * self._bytes * received / link_s if link_s else 0.0,
         }

@@ -10,7 +10,7 @@ from typing import Any
 from beamlink.errors import BadInput, check_choice
 from beamlink.files.output import OutputFile
 from beamlink.files.recording import recording_paths
-from beamlink.scenarios.replay import recorded_values
+from beamlink.scenarios.replay import recorded_on_radios, recorded_values
 from beamlink.scenarios.run import Run
 from beamlink.scenarios.scenario import Scenario
 from beamlink.scoring.trace import TraceWriter
@@ -22,6 +22,7 @@ class RunOutputs:
         check_distinct(run.scenario, [arguments.scenario, *_recorded(arguments.replay)], outputs)
         self._run, self._stack, self._record = run, stack, arguments.record
         self._recording: Any = None
+        self._emulated = arguments.emulate
         self._writers: list[Any] = []
         if arguments.trace is not None:
             self._writers.append(TraceWriter(self._open(arguments.trace)))
@@ -37,8 +38,17 @@ class RunOutputs:
 
         graph.scorer.scoring.outage_db = self._run.scenario.outage_db
         graph.scorer.scoring.listeners += [writer.add for writer in self._writers]
-        if self._record is not None:
-            scenario = self._run.scenario
+        scenario = self._run.scenario
+        if self._record is not None and scenario.radio:
+            from beamlink.blocks.radio.recorder import RadioRecorder
+
+            self._keep(
+                graph,
+                RadioRecorder(
+                    graph.testbed, self._record, recorded_on_radios(self._run, emulated=self._emulated)
+                ),
+            )
+        elif self._record is not None:
             recorder = Recorder(
                 self._run.link,
                 self._record,
@@ -47,9 +57,12 @@ class RunOutputs:
                 scenario=recorded_values(scenario),
                 keep_open=True,
             )
-            self._recording = recorder.writer
-            self._stack.callback(recorder.writer.discard)
-            graph.record(recorder)
+            self._keep(graph, recorder)
+
+    def _keep(self, graph: Any, recorder: Any) -> None:
+        self._recording = recorder.writer
+        self._stack.callback(recorder.writer.discard)
+        graph.record(recorder)
 
     def finish(self, complete: bool) -> None:
         if self._recording:

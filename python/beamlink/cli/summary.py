@@ -72,6 +72,10 @@ def _radio_rows(figures: dict[str, Any]) -> dict[str, str]:
     if noise_dbfs is not None:
         heard = "no signal heard" if offset_hz is None else f"signal {offset_hz / 1e3:+.2f} kHz off"
         rows["Receiver"] = f"noise at {noise_dbfs:.1f} dBFS, {heard}"
+    if figures["late_fraction"]:
+        rows["Discarded"] += f"; {figures['late_fraction']:.1%} of all were late"
+    if figures["first_beam_s"] is not None:
+        rows["First beam"] = f"after {figures['first_beam_s'] * 1e3:.0f} ms"
     if figures["lost_turns"]:
         rows["Unanswered"] = f"{figures['lost_turns']:,} turns"
     return rows

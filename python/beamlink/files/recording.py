@@ -1,5 +1,6 @@
 """SigMF recordings of the received IQ, with an annotation a slot."""
 
+import array
 import contextlib
 import json
 import os
@@ -24,7 +25,7 @@ COPY_BYTES = 2**20
 Count = Annotated[int, msgspec.Meta(ge=0, le=2**62)]
 
 
-class Slot(msgspec.Struct, frozen=True, gc=False):
+class Slot(msgspec.Struct, frozen=True, gc=False, omit_defaults=True):
     """One annotation."""
 
     start: int = msgspec.field(name="core:sample_start")
@@ -35,6 +36,8 @@ class Slot(msgspec.Struct, frozen=True, gc=False):
     tx_beam: Count = msgspec.field(name="beamlink:tx_beam")
     rx_beam: Count = msgspec.field(name="beamlink:rx_beam")
     label: str = msgspec.field(name="core:label", default="")
+    measured: tuple[float, float] | None = msgspec.field(name="beamlink:y", default=None)
+    """On radios: the pilot's real and imaginary part over the noise, as the receiver found them."""
 
 
 class DataBeams(msgspec.Struct, frozen=True, gc=False):
@@ -96,6 +99,8 @@ class RecordingWriter:
         self._samples = self._meta_end = 0
         self._kept: dict[Path, Path | None] = {}
         self._tables: dict[str, IO[bytes]] = {}
+        self._rate_hz, self._next_index = sample_rate, -1
+        self._segments = array.array("q")  # for each stretch without a gap, its start here and in time
 
     def add_rows(self, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
         """Rows for the global field beamlink:`table`. They wait in a scratch file until `finish`."""
@@ -120,6 +125,10 @@ class RecordingWriter:
                 self._meta_end = _write(self._files[1], b'{"annotations": [', 0)
             _write(self._files[0], samples.astype("<c8").tobytes(), 8 * self._samples)
             self._samples += len(samples)
+            for slot in slots:
+                if (index := round(slot.time_s * self._rate_hz)) > self._next_index:
+                    self._segments.extend((slot.start, index))
+                self._next_index = max(index, self._next_index) + slot.samples
             lines = b"".join(b",\n"[slot.start == 0 :] + msgspec.json.encode(slot) for slot in slots)
             _write(self._files[1], lines + self._tail(), self._meta_end)
             self._meta_end += len(lines)
@@ -162,20 +171,31 @@ class RecordingWriter:
             os.close(self._files.pop())
 
     def _write_tables(self) -> None:
-        """The metadata is written anew beside itself, so that it stays valid meanwhile."""
-        output, (opening, key, rest) = OutputFile(self._paths[1]), self._tail().partition(b'"global": {')
+        """The metadata is written anew beside itself, so that it stays valid meanwhile.
+
+        It gains a capture after each gap, whose global index tells other programs where it lies in time.
+        """
+        output, tail = OutputFile(self._paths[1]), json.dumps({"global": self._header["global"]}).encode()
+        key, _, rest = tail[1:].partition(b"{")
         try:
             with self._paths[1].open("rb") as annotations:
                 for start in range(0, self._meta_end, COPY_BYTES):
                     output.write(annotations.read(min(COPY_BYTES, self._meta_end - start)))
-            output.write(opening + key)
+            output.write(b'\n],\n"captures": [')
+            for start, index in zip(self._segments[::2], self._segments[1::2], strict=True):
+                capture = self._header["captures"][0] | {
+                    "core:sample_start": start,
+                    "core:global_index": index,
+                }
+                output.write(b",\n"[start == 0 :] + msgspec.json.encode(capture))
+            output.write(b"\n],\n" + key + b"{")
             for name, table in self._tables.items():
                 output.write(f'\n"beamlink:{name}": [\n'.encode())
                 table.seek(0)
                 while rows := table.read(COPY_BYTES):
                     output.write(rows)
                 output.write(b"\n],\n")
-            output.write(rest)
+            output.write(rest + b"\n")
             output.finish()
         finally:
             output.discard()

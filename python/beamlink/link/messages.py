@@ -63,6 +63,8 @@ class Reception(NamedTuple):
 
     pilots: Sequence[Pilot]
     acked_occasions: Sequence[int] = ()
+    restarted: bool = False
+    """On radios, the base station or its frame was lost, and both ends must start again."""
 
 
 class Handover(NamedTuple):

@@ -33,17 +33,19 @@ class VehicleEnd:
         return reports
 
     def run(self) -> Generator[Need, Any, None]:
-        opening, prior = "", None
+        opening, prior, in_step = "", None, True
         try:
             while True:
                 try:
+                    if not in_step:
+                        yield from self.air.restart()
+                        in_step = True
                     found = yield from self.find(opening, prior)
                     prior = yield from self._track(found)
                     yield from self.air.end_tracking()
                     opening = SEARCH
                 except OutOfStep:
-                    opening, prior = "", None
-                    yield from self.air.restart()
+                    opening, prior, in_step = "", None, False
         except RunOver:
             yield self.air.last_turn()
 

@@ -1,19 +1,66 @@
-"""The matched filter that turns a pilot's samples into one measurement."""
+"""The matched filter that turns a pilot's samples into one measurement. Frequencies are cycles a sample."""
 
-from collections.abc import Sequence
+import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from beamlink import kernel
+from beamlink.pilots.interpolation import phasors
 from beamlink.pilots.waveform import Samples
+
+FALSE_ALARM = 1e-6  # for one search
+PADDING = 2
+FINE_STEPS = np.linspace(-0.5, 0.5, 11)  # of a padded bin: the peak is missed by at most 0.01 dB
+
+
+class Peak(NamedTuple):
+    row: int
+    frequency: float
+    value: complex
+    noise_power: float
+    detected: bool
 
 
 class Correlator:
-    """`reference` is the pilot as it arrives. A measurement has the power of one sample's white noise."""
+    """`references` is the pilot as it arrives, or a row for each pilot that may.
 
-    def __init__(self, reference: Samples) -> None:
-        self.reference = np.asarray(reference / np.linalg.norm(reference), np.complex64)
+    A measurement has the power of one sample's white noise.
+    """
 
-    def measure(self, samples: Samples, starts: Sequence[int]) -> list[complex]:
-        """A measurement for each pilot that starts at one of `starts`."""
-        reference, length = self.reference, len(self.reference)
-        return [complex(np.vdot(reference, samples[start : start + length])) for start in starts]
+    def __init__(self, references: ArrayLike) -> None:
+        rows = np.atleast_2d(references)
+        self.references = np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True), np.complex64)
+        self.reference, self.length = self.references[0], self.references.shape[1]
+
+    def measure(
+        self, samples: ArrayLike, starts: ArrayLike, rows: ArrayLike | None = None, frequency: float = 0.0
+    ) -> NDArray[np.complex128]:
+        """A measurement for each pilot that starts at one of `starts`, with its row of the references."""
+        rows = np.zeros_like(starts) if rows is None else rows
+        return kernel.correlate(samples, self.references, starts, rows, frequency)
+
+    def search(self, samples: Samples, rows: ArrayLike | None = None) -> Peak:
+        """The best match to one pilot's samples, among `rows` or all, and over all frequencies."""
+        tried, bins = (
+            np.arange(len(self.references)) if rows is None else np.asarray(rows),
+            PADDING * self.length,
+        )
+        spectra = np.abs(np.fft.fft(samples * self.references[tried].conj(), bins))
+        best, place = divmod(int(spectra.argmax()), bins)
+        row, near = int(tried[best]), ((place + FINE_STEPS) / bins + 0.5) % 1 - 0.5
+        values = [complex(self.measure(samples, [0], [row], frequency)[0]) for frequency in near]
+        frequency, value = max(zip(near.tolist(), values, strict=True), key=lambda each: abs(each[1]))
+        turns = phasors(2 * np.pi * frequency * (np.arange(self.length) - (self.length - 1) / 2))
+        noise = noise_power(samples - value * self.references[row] * turns)
+        return Peak(
+            row, frequency, value, noise, abs(value) ** 2 > noise * math.log(spectra.size / FALSE_ALARM)
+        )
+
+
+def noise_power(residual: Samples) -> float:
+    """From the median of the spectrum's middle half, which neither spurs nor the filter's edges move."""
+    window, quarter = np.hanning(len(residual)), len(residual) // 4
+    power = np.abs(np.fft.fft(residual * window)) ** 2 / (window @ window)
+    return max(float(np.median(np.roll(power, quarter)[: 2 * quarter])) / math.log(2), 1e-24)

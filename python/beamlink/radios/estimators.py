@@ -8,22 +8,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from beamlink.pilots import Correlator, Peak, Samples
 from beamlink.radios.clock import DwellTiming
-from beamlink.radios.detection import Peak, correlate, strongest
 from beamlink.radios.interfaces import Capture
-from beamlink.radios.waveforms import CHIRP_RATES, chirp, references, tuning_offset_hz
+from beamlink.radios.waveforms import CHIRP_RATES, Chirps, references, tuning_offset_hz
 
 NOISE_CAPTURES = 256  # in the noise's running mean
 REACH = len(CHIRP_RATES) / 2  # dwells of timing error that the chirps can tell
+CLEAR_SENSE = 2.0  # how much better, in amplitude, one sense of the spectrum must match than the other
 LOCK_S = 1.0  # timing is kept for this long without a detection
 DRIFT = 50e-6  # between the two clocks
 WANDER_HZ = 300.0  # of the frequency offset, in a second
 
 
 class PilotEstimator:
-    """Keeps the noise power and the frequency offset."""
+    """Keeps the noise power and the frequency offset, and whether the spectrum is inverted."""
 
     def __init__(self) -> None:
+        self.inverted: bool | None = None
+        """None until a pilot has shown it."""
         self.noise_power = 0.0
         self.frequency_offset_hz: float | None = None
         self.detections = 0
@@ -35,6 +38,20 @@ class PilotEstimator:
             self.noise_power += (peak.noise_power - self.noise_power) / self._captures
             self.detections += peak.detected
 
+    def _search(self, correlator: Correlator, samples: Samples) -> Peak:
+        """Both senses of the spectrum are tried until one is heard."""
+        senses = [False, True] if self.inverted is None else [self.inverted]
+        peaks = {sense: correlator.search(samples.conj() if sense else samples) for sense in senses}
+        sense = max(peaks, key=lambda each: abs(peaks[each].value))
+        strength = {each: abs(peak.value) for each, peak in peaks.items()}
+        if peaks[sense].detected and strength[sense] > CLEAR_SENSE * strength.get(not sense, 0.0):
+            self.inverted = sense
+        return peaks[sense]
+
+    def _read(self, correlator: Correlator, samples: Samples, row: int, frequency: float) -> complex:
+        upright = samples.conj() if self.inverted else samples
+        return complex(correlator.measure(upright, [0], [row], frequency)[0])
+
     def _scaled(self, value: complex) -> complex:
         return complex(value / self.noise_power**0.5)
 
@@ -44,7 +61,8 @@ class FreeRunningEstimator(PilotEstimator):
 
     def __init__(self, signal: str, timing: DwellTiming) -> None:
         super().__init__()
-        self._references = references(signal, timing.capture_samples)
+        self._correlator = Correlator(references(signal, timing.capture_samples))
+        self.inverted = False if signal == "tone" else None  # a tone is the same either way
         self._rate_hz = timing.sample_rate_hz
         self._tuning_hz = tuning_offset_hz(signal, self._rate_hz)
         self._frequency = self._tuning_hz / self._rate_hz
@@ -52,13 +70,13 @@ class FreeRunningEstimator(PilotEstimator):
     def measure(self, captures: Sequence[Capture]) -> list[complex]:
         # A receiver's DC offset would pass for a tone.
         centred = [each.samples - each.samples.mean() * bool(self._tuning_hz) for each in captures]
-        peaks = [strongest(samples, self._references) for samples in centred]
+        peaks = [self._search(self._correlator, samples) for samples in centred]
         self._note(peaks)
         if found := [peak for peak in peaks if peak.detected]:
             self._frequency = max(found, key=lambda peak: abs(peak.value)).frequency
             self.frequency_offset_hz = self._frequency * self._rate_hz - self._tuning_hz
         values = [
-            peak.value if peak.detected else correlate(samples, self._references[0], self._frequency)
+            peak.value if peak.detected else self._read(self._correlator, samples, 0, self._frequency)
             for peak, samples in zip(peaks, centred, strict=True)
         ]
         return list(map(self._scaled, values))
@@ -74,9 +92,8 @@ class TimedEstimator(PilotEstimator):
     def __init__(self, timing: DwellTiming) -> None:
         super().__init__()
         self._timing = timing
-        self._references = np.array(
-            [chirp(s, timing.dwell_samples, timing.capture_samples) for s in CHIRP_RATES]
-        )
+        chirps = Chirps(timing.dwell_samples, timing.capture_samples)
+        self._correlator = Correlator([chirps.samples(slot) for slot in range(len(CHIRP_RATES))])
         self._state = np.zeros(2)  # f, and the receiver's clock minus the transmitter's in dwells
         self._covariance = np.zeros((2, 2))
         self._heard_s = self._updated_s = -np.inf
@@ -99,30 +116,27 @@ class TimedEstimator(PilotEstimator):
         """Pilot i starts at `starts_s[i]` on the transmitter's clock. Those that were missed are left out."""
         dwell_s, rate_hz = self._timing.dwell_s, self._timing.sample_rate_hz
         middles_s = np.array(starts_s) + (self._timing.dwell_samples - 1) / 2 / rate_hz
-        peaks = {index: strongest(each.samples, self._references) for index, each in captures.items()}
+        peaks = {index: self._search(self._correlator, each.samples) for index, each in captures.items()}
         self._note(list(peaks.values()))
         for index, peak in peaks.items():
-            same = (captures[index].time_s - middles_s[np.array(chirps) == peak.reference]) / dwell_s
+            same = (captures[index].time_s - middles_s[np.array(chirps) == peak.row]) / dwell_s
             if peak.detected and len(same):
                 self._update(peak, same[np.abs(same - self._state[1]).argmin()])
                 self._heard_s = captures[index].time_s
         values = {}
         for index, capture in captures.items():
-            peak, chirp_rate = peaks[index], chirps[index]
+            peak, row = peaks[index], chirps[index]
             late = self._state[1] - (capture.time_s - middles_s[index]) / dwell_s
-            if abs(late) * dwell_s > self._timing.tolerance_s or (
-                peak.detected and peak.reference != chirp_rate
-            ):
+            if abs(late) * dwell_s > self._timing.tolerance_s or (peak.detected and peak.row != row):
                 continue
-            weak = correlate(
-                capture.samples, self._references[chirp_rate], self._state[0] - CHIRP_RATES[chirp_rate] * late
-            )
+            frequency = self._state[0] - CHIRP_RATES[row] * late
+            weak = self._read(self._correlator, capture.samples, row, frequency)
             values[index] = self._scaled(peak.value if peak.detected else weak)
         return values
 
     def _update(self, peak: Peak, apparent: float) -> None:
         """`apparent` is the clock offset at which the capture would be in the middle of its pilot."""
-        slope = np.array([1, -CHIRP_RATES[peak.reference]])
+        slope = np.array([1, -CHIRP_RATES[peak.row]])
         surprise = peak.frequency - slope @ (self._state - [0, apparent])
         spread = self._covariance @ slope
         gain = spread / (slope @ spread + (0.3 / self._timing.capture_samples) ** 2)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from enum import Enum
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beamlink.arrays import ComplexArray
+from beamlink.pilots import Samples
 from beamlink.radios.driver import Beam
 
 FULL_SCALE = 0.98
@@ -25,7 +27,14 @@ class Cue(NamedTuple):
 class Capture(NamedTuple):
     time_s: float
     """Of its middle."""
-    samples: ComplexArray
+    samples: Samples
+
+
+class Heard(NamedTuple):
+    """One pilot: its measurement over the noise, and the samples that gave it."""
+
+    y: complex
+    samples: Samples
 
 
 class Fault(Enum):
@@ -59,10 +68,10 @@ class Transmitter(End, Protocol):
         """Say for each cue whether it was on time."""
 
 
-def combined(time_s: float, channels: ComplexArray, weights: ComplexArray) -> Capture | Fault:
+def combined(time_s: float, channels: NDArray[Any], weights: ComplexArray) -> Capture | Fault:
     """The weighted sum of `channels[sample, channel]`, unless one of them cannot be trusted."""
     if not np.isfinite(channels).all():
         return Fault.DAMAGED
     if max(np.abs(channels.real).max(), np.abs(channels.imag).max()) >= FULL_SCALE:
         return Fault.CLIPPED
-    return Capture(time_s, np.einsum("sc,c->s", channels, weights))
+    return Capture(time_s, np.einsum("sc,c->s", channels, weights).astype(np.complex64))

@@ -6,6 +6,7 @@ import numpy as np
 
 from beamlink.arrays import ComplexArray, RealArray
 from beamlink.errors import RunFailed
+from beamlink.pilots import Samples
 from beamlink.protocol import Pilot, Setup
 from beamlink.radios.beam_map import BeamMap
 from beamlink.radios.clock import DwellTiming, RemoteClock
@@ -34,6 +35,8 @@ class Listener:
         """Its radio's clock, which the owner keeps told."""
         self.estimator: PilotEstimator = self._free
         self.health = Health(beam_map)
+        self.heard: list[tuple[int, Samples, Pilot]] = []
+        """The last turn's pilots, each after its slot and its samples."""
 
     def start(self, elapsed_s: float = 0.0) -> None:
         self._epoch_s = self._receiver.now() - elapsed_s
@@ -67,6 +70,9 @@ class Listener:
                 other.acks[index],
             )
             for index, y in values.items()
+        ]
+        self.heard = [
+            (own.slots[i], captures[i].samples, pilot) for i, pilot in zip(values, pilots, strict=True)
         ]
         faults = [each for each in results if isinstance(each, Fault)]
         self.health.note(pilots, faults + [Fault.MISTIMED] * (len(captures) - len(values)))

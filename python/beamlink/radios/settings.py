@@ -4,8 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from beamlink.errors import BadInput, check_choice, check_integer, check_number
+from beamlink.radios.usrp.models import MODELS
+from beamlink.radios.usrp.wiring import Gpio
 
-DEVICES = ("phaser", "adar1000", "usrp_gpio", "usrp_channels", "streams")
+DEVICES = ("phaser", "adar1000", "usrp_gpio", "usrp_channels", "streams", "serial")
+FLOWGRAPH = "flowgraph"
 RECEIVE_ONLY = ("phaser", "usrp_channels", "streams")
 SIGNALS = ("tone", "pilot")
 CHIP_CHANNELS = 4
@@ -13,34 +16,25 @@ LOWEST_BIAS_V, HIGHEST_BIAS_V = -4.8, -0.2  # the end of the ADAR1000's DACs; a 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gpio:
-    """A front end's wiring: `pins` for a parallel index, or else a reset pin and an increment pin."""
+class Serial:
+    """The lines that steer an array over a serial port. Each is sent with `ending` after it."""
 
-    bank: str = "FP0"
-    pins: tuple[int, ...] = ()
-    """Least significant bit first."""
-    reset_pin: int | None = None
-    increment_pin: int | None = None
-    pulse_s: float = 20e-6
-    command_s: float = 300e-6
-    """The time that the host takes to hand over one command."""
-    queue_depth: int = 8
-    """Timed commands that may wait in the radio at once."""
+    command: str
+    """With {number} for a beam of a table, or {phases_deg} for each element's phase, between commas."""
+    baud: int = 115200
+    first_number: int = 0
+    reply: str | None = None
+    """What the array's answer to each line starts with; None if it gives none."""
+    start: str | None = None
+    stop: str | None = None
+    """Sent at the start, and at every kind of end."""
+    ending: str = "\n"
 
     def __post_init__(self) -> None:
-        for pin in self.used:
-            check_integer("a GPIO pin", pin, 0, 31)
-        if len(set(self.used)) < len(self.used):
-            raise BadInput("a GPIO pin is used twice; give each signal its own")
-        if len(self.used) - len(self.pins) not in ((0,) if self.pins else (0, 2)):
-            raise BadInput("give gpio either pins, or both reset_pin and increment_pin")
-        check_number("pulse_s", self.pulse_s, 1e-8, 0.01)
-        check_number("command_s", self.command_s, 0, 0.1)
-        check_integer("queue_depth", self.queue_depth, 1, 4096)
-
-    @property
-    def used(self) -> tuple[int, ...]:
-        return (*self.pins, *(pin for pin in (self.reset_pin, self.increment_pin) if pin is not None))
+        if ("{number}" in self.command) == ("{phases_deg}" in self.command):
+            raise BadInput("serial.command needs either {number} or {phases_deg}, as in 'BEAM {number}'")
+        check_integer("baud", self.baud, 50, 4_000_000)
+        check_integer("first_number", self.first_number, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +58,7 @@ class Device:
     """Calibrate at the start of each run, from a source at this angle."""
     antenna: str | None = None
     subdevices: str | None = None
-    gpio: Gpio = Gpio()
+    gpio: Gpio = field(default_factory=Gpio)
     chips: dict[str, tuple[int, ...]] = field(default_factory=dict)
     """Each ADAR1000's label, with the element, from 1, on each of its channels; 0 for none."""
     kernel_buffers: int = 4
@@ -75,6 +69,13 @@ class Device:
     """The gate voltage of an ADAR1000 board's power amplifiers. It transmits only if this is stated."""
     pa_bias_off_v: float = LOWEST_BIAS_V
     """The gate voltage that pinches them off."""
+    model: str | None = None
+    """A USRP's, such as "x310": for checks before it is opened, and for its emulator."""
+    lo_source: str | None = None
+    """"internal" or "external" for every channel. None shares the first's, where a USRP can."""
+    serial: Serial | None = None
+    samples: str | None = None
+    """For an array that is only steered: FILE.py:Class of a GNU Radio source or sink, or "flowgraph"."""
 
     def __post_init__(self) -> None:
         if not self.is_custom:
@@ -90,19 +91,31 @@ class Device:
         check_number("pa_bias_off_v", self.pa_bias_off_v, LOWEST_BIAS_V, HIGHEST_BIAS_V)
         if self.pa_bias_on_v is not None:
             check_number("pa_bias_on_v", self.pa_bias_on_v, self.pa_bias_off_v, HIGHEST_BIAS_V)
+        if self.model is not None:
+            check_choice("model", self.model, list(MODELS))
+        if self.lo_source is not None:
+            check_choice("lo_source", self.lo_source, ("internal", "external"))
         check_integer("kernel_buffers", self.kernel_buffers, 1, 64)
         if self.mirror and self.calibration:
             raise BadInput("a calibration file holds the elements' order already; remove mirror")
-        if self.device == "usrp_gpio" and not self.gpio.used:
-            raise BadInput("usrp_gpio needs gpio.pins, or gpio.reset_pin and gpio.increment_pin")
+        if self.device == "usrp_gpio" and not self.gpio.selects:
+            raise BadInput("usrp_gpio needs gpio.pins, gpio.spi, or gpio.reset_pin and gpio.increment_pin")
         if self.find_tone_hz and not 8e9 <= self.find_tone_hz[0] < self.find_tone_hz[1] <= 12e9:
             raise BadInput("find_tone_hz must be two rising frequencies from 8e9 to 12e9")
+        if self.device == "serial" and not (self.serial and self.samples):
+            raise BadInput("the device serial needs serial.command, and samples for their source or sink")
+        if self.samples not in (None, FLOWGRAPH) and ":" not in str(self.samples):
+            raise BadInput(f"samples must be FILE.py:Class or {FLOWGRAPH}, not {self.samples!r}")
         self._check_chips()
         for key, given, devices in (
             ("gpio", self.gpio != Gpio(), ["usrp_gpio"]),
             ("chips", self.chips, ["adar1000", "phaser"]),
             ("sdr_address", self.sdr_address, ["adar1000", "phaser"]),
             ("pa_bias_on_v", self.pa_bias_on_v, ["adar1000"]),
+            ("model", self.model, ["usrp_gpio", "usrp_channels"]),
+            ("lo_source", self.lo_source, ["usrp_channels"]),
+            ("serial", self.serial, ["serial"]),
+            ("samples", self.samples and not self.is_custom, ["serial", "a driver of your own"]),
             ("find_tone_hz", self.find_tone_hz, ["phaser"]),
             ("antenna or subdevices", self.antenna or self.subdevices, ["usrp_gpio", "usrp_channels"]),
             ("options", self.options and not self.is_custom, ["a driver of your own"]),
@@ -135,7 +148,14 @@ class Emulation:
     positions: tuple[int, ...] = ()
     """Where along the array each element really is, from 1."""
     dead_latch: bool = False
+    """The array ignores its control lines."""
     overflow_every_s: float | None = None
+    inverted: bool = False
+    """The spectrum is turned over, as by a mixer whose LO is above the signal."""
+    no_samples: bool = False
+    """A USRP answers, and streams nothing."""
+    command_delay_s: float = 0.0
+    """From the host to a USRP."""
 
     def __post_init__(self) -> None:
         for phase in self.element_phase_deg:
@@ -148,6 +168,7 @@ class Emulation:
             raise BadInput("positions must hold each number from 1 to the number of elements once")
         if self.overflow_every_s is not None:
             check_number("overflow_every_s", self.overflow_every_s, 0.01)
+        check_number("command_delay_s", self.command_delay_s, 0, 10)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,19 +189,22 @@ class Radio:
     """The base station's address, on two hosts."""
     port: int = 5610
     emulator: Emulation = Emulation()
+    oscillator_ppm: float = 5.0
+    """How far apart two USRP ends' carriers may be. They sample at a multiple of the rate that covers it."""
 
     def __post_init__(self) -> None:
         check_choice("signal", self.signal, SIGNALS)
         check_number("sample_rate_hz", self.sample_rate_hz, 1e3, 1e9)
-        check_integer("capture_samples", self.capture_samples, 128, 1 << 16)
+        check_integer("capture_samples", self.capture_samples, 32, 1 << 16)
         if self.dwell_s is not None:
             check_number("dwell_s", self.dwell_s, 1e-6, 10)
         check_number("lead_s", self.lead_s, 0, 10)
         check_number("timeout_s", self.timeout_s, 0.1, 600)
+        check_number("oscillator_ppm", self.oscillator_ppm, 0, 100)
         check_integer("port", self.port, 1, 65534)
         if self.rx and self.rx.transmit:
             raise BadInput("the vehicle only receives; remove rx.transmit")
         if self.tx and self.tx.device in RECEIVE_ONLY:
-            raise BadInput(f"{self.tx.device} only receives; for tx choose usrp_gpio or adar1000")
+            raise BadInput(f"{self.tx.device} only receives; for tx choose usrp_gpio, adar1000 or serial")
         if self.tx and any(end and end.calibrate_deg for end in (self.tx, self.rx)):
             raise BadInput("calibrate_deg needs a source that runs by itself; with tx, use calibration")

@@ -1,95 +1,140 @@
-"""Captures from samples that never pause, found by their time and not by their count."""
+"""Samples that never pause, kept for a while and found by their time, not by their count."""
 
+import logging
+import math
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beamlink.errors import RunFailed
+from beamlink.pilots import Samples
 from beamlink.radios import host_time
 from beamlink.radios.clock import DwellTiming, Pacer, RemoteClock
 from beamlink.radios.interfaces import Capture, Fault, combined
 
 POLL_S = 0.05
 FIRST_READINGS = 8  # the first buffers come late, and would set the clock back
+HISTORY_S, HISTORY_SAMPLES = 1.0, 1 << 22  # whichever is less
+WATCH_S = 1.5  # a stream without times is judged by its least delay, and its longest pause, in this long
+LEAST_GAP_S = 0.01  # a host's own delays hide a shorter one
+
+_log = logging.getLogger("beamlink")
 
 
-class Reservation:
-    """The samples that one dwell is to keep."""
+class Arrivals:
+    """Watches a stream against the host's clock. Lost samples make all that follow them seem late."""
 
-    def __init__(self, first: int, count: int, channels: int) -> None:
-        self.first, self.end = first, first + count
-        self.samples = np.zeros((count, channels), complex)
-        self.filled = 0
-        self.late = False
-        self.passed = threading.Event()
+    def __init__(self) -> None:
+        self.fed_s = self._since_s = host_time.now()
+        self._usual_s: float | None = None
+        self._least_s = math.inf
+        self._pauses_s = [0.0, 0.0]
+
+    @property
+    def pause_s(self) -> float:
+        """The longest of late: a source that sends whole frames pauses for one."""
+        return max(self._pauses_s)
+
+    def lost_s(self, end_s: float) -> float:
+        """Note samples up to `end_s`, and return the length of a gap that has now become sure."""
+        now_s, lost_s = host_time.now(), 0.0
+        if math.isfinite(self._least_s) or self._usual_s is not None:
+            self._pauses_s[1] = max(self._pauses_s[1], now_s - self.fed_s)
+        if now_s > self._since_s + WATCH_S and math.isfinite(self._least_s):
+            if self._usual_s is not None and self._least_s > self._usual_s + LEAST_GAP_S:
+                lost_s = self._least_s - self._usual_s
+            else:
+                self._usual_s = self._least_s
+            self._since_s, self._least_s, self._pauses_s = now_s, math.inf, [self._pauses_s[1], 0.0]
+        self.fed_s, self._least_s = now_s, min(self._least_s, now_s - end_s - lost_s)
+        return lost_s
 
 
 class SampleStream:
-    """One thread feeds it, and another asks for reservations ahead of time."""
+    """One thread feeds it, and one other waits for samples. `gaps` counts the times that some were lost."""
 
     def __init__(self, channels: int, timing: DwellTiming, pacer: Pacer, name: str) -> None:
         self.channels, self._timing, self._pacer, self._name = channels, timing, pacer, name
-        self._clock = RemoteClock()
-        self._reservations: deque[Reservation] = deque()
+        self._clock, self.arrivals = RemoteClock(), Arrivals()
+        self._chunks: deque[tuple[int, Samples]] = deque()  # each with its first sample's time, in samples
+        self._history = min(HISTORY_SAMPLES, round(HISTORY_S * timing.sample_rate_hz))
         self._lock = threading.Lock()
-        self._next = 0  # the next sample's time, in samples
-        self._flowing = threading.Event()
-        self._fed_s = host_time.now()
+        self.end = self.gaps = 0
+        """The next sample's time, in samples."""
+        self._kept = self._awaited = math.inf
+        self._has_times = False
+        self._flowing, self._arrived = threading.Event(), threading.Event()
+        self.on_samples: Callable[[], None] = lambda: None
 
-    def feed(self, channels: Sequence[NDArray[np.complex64]], time_s: float | None = None) -> None:
+    def feed(self, channels: Sequence[Samples], time_s: float | None = None) -> None:
         """`time_s` is the first sample's, where the radio gives it; otherwise they follow the last ones."""
+        rate_hz, count = self._timing.sample_rate_hz, len(channels[0])
+        first = self.end if time_s is None else round(time_s * rate_hz)
+        self._has_times |= time_s is not None
+        if (lost_s := self.arrivals.lost_s((first + count) / rate_hz)) and not self._has_times:
+            first += round(lost_s * rate_hz)
+            _log.warning("%s has lost about %.0f ms of samples, or runs slow", self._name, lost_s * 1e3)
         with self._lock:
-            first = self._next if time_s is None else round(time_s * self._timing.sample_rate_hz)
-            self._next = end = first + len(channels[0])
-            for reservation in self._reservations:
-                low, high = max(first, reservation.first), min(end, reservation.end)
-                if reservation.first >= end:
-                    break
-                if low < high:
-                    for column, samples in zip(reservation.samples.T, channels, strict=True):
-                        column[low - reservation.first : high - reservation.first] = samples[
-                            low - first : high - first
-                        ]
-                    reservation.filled += high - low
-            while self._reservations and self._reservations[0].end <= end:
-                self._reservations.popleft().passed.set()
-        self._clock.observe(end / self._timing.sample_rate_hz)
-        self._fed_s = host_time.now()
-        if self._clock.readings >= FIRST_READINGS:
+            self.gaps += bool(self._chunks) and first != self.end
+            if first < self.end:
+                self._chunks.clear()
+            self._chunks.append((first, np.array(channels)))
+            self.end = first + count
+            while len(self._chunks) > 1 and self._chunks[1][0] < min(self.end - self._history, self._kept):
+                self._chunks.popleft()
+            if self.end >= self._awaited:
+                self._arrived.set()
+        self._clock.observe(self.end / rate_hz)
+        if self._clock.readings >= FIRST_READINGS and not self._flowing.is_set():
             self._flowing.set()
+        self.on_samples()
 
     def now(self) -> float:
-        self._await(self._flowing)
+        if not self._flowing.is_set():
+            self._await(self._flowing)
         return self._clock.now()
 
-    def reserve(self, dwell_start_s: float) -> Reservation:
-        """The middle of a dwell. Reserve in the order of time."""
-        first = round((dwell_start_s + self._timing.guard_s) * self._timing.sample_rate_hz)
-        reservation = Reservation(first, self._timing.capture_samples, self.channels)
-        with self._lock:
-            reservation.late = first < self._next
-            if not reservation.late:
-                self._reservations.append(reservation)
-        return reservation
+    def keep_from(self, time_s: float) -> None:
+        """Hold on to samples from then, however old they get."""
+        self._kept = time_s * self._timing.sample_rate_hz
 
-    def collect(self, reservation: Reservation, weights: NDArray[np.complex128]) -> Capture | Fault:
-        if reservation.late:
-            return Fault.LATE
-        due_s = reservation.end / self._timing.sample_rate_hz - self.now()
-        self._await(reservation.passed, host_time.now() + max(0.0, due_s) + 2 * self._timing.timeout_s)
-        if reservation.filled != len(reservation.samples):
-            return Fault.DAMAGED
-        middle_s = (reservation.first + reservation.end - 1) / 2 / self._timing.sample_rate_hz
-        return combined(middle_s, reservation.samples, weights)
+    def read(self, first: int, count: int) -> Samples:
+        """[channel, sample], without waiting. What was lost, is gone or is still to come is NaN."""
+        samples = np.full((self.channels, count), np.nan, np.complex64)
+        with self._lock:
+            for start, chunk in reversed(self._chunks):
+                low, high = max(start, first), min(start + chunk.shape[1], first + count)
+                if low < high:
+                    samples[:, low - first : high - first] = chunk[:, low - start : high - start]
+                if start <= first:
+                    break
+        return samples
+
+    def wait_for(self, end: int) -> None:
+        with self._lock:
+            if self.end >= end:
+                return
+            self._awaited = end
+            self._arrived.clear()
+        due_s = end / self._timing.sample_rate_hz - self.now()
+        self._await(self._arrived, host_time.now() + max(0.0, due_s) + 2 * self._timing.timeout_s)
+        self._awaited = math.inf
+
+    def capture(self, dwell_start_s: float, weights: NDArray[np.complex128]) -> Capture | Fault:
+        """The middle of a dwell."""
+        timing, count = self._timing, self._timing.capture_samples
+        first = round((dwell_start_s + timing.guard_s) * timing.sample_rate_hz)
+        self.wait_for(first + count)
+        return combined((first + (count - 1) / 2) / timing.sample_rate_hz, self.read(first, count).T, weights)
 
     def _await(self, event: threading.Event, deadline_s: float = np.inf) -> None:
         began_s, timeout_s = host_time.now(), self._timing.timeout_s
         while not event.wait(POLL_S):
             self._pacer.sleep(0)
-            if host_time.now() > max(began_s, self._fed_s) + timeout_s:
+            if host_time.now() > max(began_s, self.arrivals.fed_s) + timeout_s:
                 raise RunFailed(f"{self._name} has sent no samples for {timeout_s:g} s; check its connection")
             if host_time.now() > deadline_s:
                 raise RunFailed(f"the clock of {self._name} went back or runs slow; check sample_rate_hz")

@@ -1,5 +1,6 @@
 """A link on radios: what its devices can do, its timing, and its emulator."""
 
+import threading
 import weakref
 from dataclasses import replace
 from typing import Any
@@ -13,15 +14,12 @@ from beamlink.radios import Abilities, Device, Radio
 from beamlink.radios.adi.adar1000 import adar_abilities
 from beamlink.radios.adi.boards import chips_of
 from beamlink.radios.beam_map import BeamMap
-from beamlink.radios.clock import DwellTiming
+from beamlink.radios.dwells import plan_dwells
 from beamlink.radios.emulators.process import EmulatorProcess
 from beamlink.radios.emulators.radios import readdressed
 from beamlink.radios.emulators.truth import EmulatedTruth
+from beamlink.radios.steer_only import SETTLE_S, serial_abilities
 from beamlink.radios.usrp.gpio import gpio_abilities
-
-HOST_DWELL_S = 0.06  # for two ends to meet when the host, and not a radio's clock, steers one
-TIMED_DEVICES = ("usrp_gpio", "usrp_channels", "streams")
-MAX_DWELL_SAMPLES = 1 << 22
 
 
 def driver_class(device: Device) -> Any:
@@ -33,10 +31,14 @@ def driver_class(device: Device) -> Any:
 
 def abilities_of(device: Device, array: Array) -> Abilities:
     if device.device == "usrp_gpio":
-        return gpio_abilities(device.gpio, array.elements, device.settle_s)
+        return gpio_abilities(device, array.elements)
     if device.device in ("phaser", "adar1000"):
         return adar_abilities(chips_of(device), transmits=device.transmit, settle_s=device.settle_s)
     abilities: Abilities = driver_class(device).abilities if device.is_custom else Abilities()
+    if device.serial:
+        abilities = serial_abilities(device.serial)
+    elif device.samples:
+        abilities = replace(abilities, settle_s=abilities.settle_s + SETTLE_S)
     return abilities if device.settle_s is None else replace(abilities, settle_s=device.settle_s)
 
 
@@ -72,7 +74,11 @@ class Testbed:
         self.tx: BeamMap | None = None
         if radio.tx:
             self.tx = BeamMap(setup.tx, abilities_of(radio.tx, setup.tx), radio.tx, receives=False)
-        self.timing = self._timing()
+        settle_s = max(end.abilities.settle_s for end in (self.rx, self.tx) if end)
+        self.radio, self.timing = plan_dwells(radio, setup, carrier_hz, settle_s)
+        self.receiver_is_open = threading.Event()
+        """Clear while a receiver in this process may yet refuse its settings; nothing is sent till then."""
+        self.receiver_is_open.set()
         self.emulator: EmulatorProcess | None = None
         self.truth: EmulatedTruth | None = None
         if emulate:
@@ -87,29 +93,3 @@ class Testbed:
     def close(self) -> None:
         if self.emulator:
             self.emulator.close()
-
-    def _timing(self) -> DwellTiming:
-        radio = self.radio
-        settle_s = max(end.abilities.settle_s for end in (self.rx, self.tx) if end)
-        capture_s = radio.capture_samples / radio.sample_rate_hz
-        # Two ends need a guard each side of the capture, for the error between their clocks.
-        shortest_s = capture_s * (2 if radio.tx else 1) + 2 * settle_s
-        stepped = radio.tx and any(end and end.device not in TIMED_DEVICES for end in (radio.rx, radio.tx))
-        dwell_s = radio.dwell_s or max(shortest_s, self.link.setup.slot_s, HOST_DWELL_S if stepped else 0)
-        if dwell_s < shortest_s * (1 - 1e-9):
-            raise BadInput(
-                f"radio.dwell_s is {dwell_s:g}, and a capture with its guards needs {shortest_s:.3g}"
-            )
-        if radio.tx and radio.tx.device == "usrp_gpio":
-            _check_chirp(dwell_s * radio.sample_rate_hz, radio.capture_samples)
-        return DwellTiming(
-            radio.sample_rate_hz, radio.capture_samples, dwell_s, settle_s, radio.lead_s, radio.timeout_s
-        )
-
-
-def _check_chirp(dwell_samples: float, capture_samples: int) -> None:
-    if dwell_samples > MAX_DWELL_SAMPLES:
-        raise BadInput(f"a dwell of {dwell_samples:,.0f} samples is too long; lower radio.sample_rate_hz")
-    needed = round((64 * dwell_samples) ** 0.5)  # neighbouring chirps then differ by 10 bins in a capture
-    if capture_samples < needed:
-        raise BadInput(f"to tell pilots of this dwell apart, raise radio.capture_samples to {needed} or more")

@@ -90,8 +90,9 @@ def _radio_files(radio: Any, folder: Path) -> dict[str, Any]:
     for end, device in radio.items() if isinstance(radio, dict) else ():
         if isinstance(device, dict) and _names_file(device, "calibration"):
             located[end] = {"calibration": str(folder / os.path.expanduser(device["calibration"]))}
-        if isinstance(device, dict) and _names_file(device, "device"):
-            located.setdefault(end, {})["device"] = _class_from(folder, device["device"])
+        for key in "device", "samples":
+            if isinstance(device, dict) and _names_file(device, key):
+                located.setdefault(end, {})[key] = _class_from(folder, device[key])
     return {"radio": located} if located else {}
 
 

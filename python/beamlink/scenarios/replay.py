@@ -7,6 +7,7 @@ from typing import Any
 
 import msgspec
 
+from beamlink.arrays import BeamTable
 from beamlink.channels import Channel
 from beamlink.errors import BadInput
 from beamlink.files.recording import Recording
@@ -16,9 +17,24 @@ from beamlink.scenarios.loading import FILE_KEYS, merged, read_values, scenario_
 from beamlink.scenarios.run import Run, make_setup, setup_and_channel
 from beamlink.scenarios.scenario import Scenario
 
+CHANNEL_KNOWN = "channel_known"  # in a recording's radio section: the scenario's channel is what was heard
+
 
 def recorded_values(scenario: Scenario) -> dict[str, Any]:
     return with_files_from(msgspec.to_builtins(scenario), Path.cwd())
+
+
+def recorded_on_radios(run: Run, *, emulated: bool) -> dict[str, Any]:
+    """The arrays are stored as the devices restricted them, since a replay loads no driver."""
+    values, radio = recorded_values(run.scenario), run.scenario.radio
+    assert radio is not None
+    for end in "tx", "rx":
+        if not isinstance(array := getattr(run.link.setup, end), BeamTable):
+            values[end] |= {"phase_bits": array.phase_bits, "phase_only": array.phase_only}
+    faults = radio.emulator
+    altered = faults.element_phase_deg or faults.element_gain or faults.positions or faults.dead_latch
+    altered = altered or any(end and (end.mirror or end.calibration) for end in (radio.rx, radio.tx))
+    return values | {"radio": values["radio"] | {CHANNEL_KNOWN: emulated and not altered}}
 
 
 def prepare_replay(
@@ -81,6 +97,8 @@ def _with_files_of(now: Scenario, recorded: Scenario) -> Scenario:
 def _setup_and_truth(recording: Recording, recorded: Scenario) -> tuple[Setup, Channel | None, list[str]]:
     if not recording.scenario:
         return make_setup(recorded), None, ["the replay is not scored: the recording holds no scenario"]
+    if isinstance(radio := recording.scenario.get("radio"), dict) and not radio.get(CHANNEL_KNOWN):
+        return make_setup(recorded), None, ["the replay is not scored: its radios' true channel is not known"]
     try:
         return *setup_and_channel(recorded), []
     except BadInput as error:

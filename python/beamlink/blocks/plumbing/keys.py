@@ -38,6 +38,8 @@ KEYS: dict[str, Kind] = {
     **dict.fromkeys(["last", "confident"], FLAG),
     **dict.fromkeys(["y", "weights"], COMPLEXES),
     "gain": COMPLEX,
+    "opens": FLAG,
+    **dict.fromkeys(["missed_occasions", "data_starts", "data_counts"], COUNTS),
     "bits": BITS,
     "states": WORDS,
 }

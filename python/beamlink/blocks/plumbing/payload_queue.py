@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pmt
 
 from beamlink.blocks.plumbing.base import GuardedBlock
 from beamlink.pilots import Samples
@@ -16,15 +17,24 @@ FULL_WAIT_S = 0.05
 LEAST_ROOM = 1 << 16  # samples
 
 
+def write_tags(tags: Sequence[tuple[int, Any]]) -> Any:
+    """The user's tags, each after its place in a run, as the deframer reads them."""
+    carried = pmt.PMT_NIL
+    for place, tag in reversed(tags):
+        carried = pmt.cons(pmt.make_tuple(pmt.from_long(place), tag.key, tag.value, tag.srcid), carried)
+    return carried
+
+
 class PayloadQueue(GuardedBlock):
     """A sink, so that a source that is idle or has ended holds up no pilot. `take` is for another thread.
 
     Samples that are not finite become zeros, and are counted in `not_finite`.
     """
 
-    def __init__(self, block_samples: int) -> None:
+    def __init__(self, block_samples: int, patience_s: float = PATIENCE_S) -> None:
         super().__init__("Framer", inputs=[np.complex64])
         self._room = max(LEAST_ROOM, 4 * block_samples)
+        self._patience_s = patience_s
         self._changed = threading.Condition()
         self._parts: deque[Samples] = deque()
         self._tags: deque[tuple[int, Any]] = deque()  # each with the number of its sample
@@ -63,7 +73,7 @@ class PayloadQueue(GuardedBlock):
             return self._received - self.taken >= count + ahead
 
         with self._changed:
-            self._changed.wait_for(lambda: filled() or self._stopped or self._idle, PATIENCE_S)
+            self._changed.wait_for(lambda: filled() or self._stopped or self._idle, self._patience_s)
             self._idle, count = not filled(), min(count, self._received - self.taken)
             parts, size = [], 0
             while self._parts and size < count + ahead:

@@ -5,21 +5,28 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from gnuradio import blocks, gr
+
+from beamlink.blocks.flowgraph import check_stream
+from beamlink.blocks.radio.taps import Tap
 from beamlink.blocks.radio.usrp.devices import EMULATED, UsrpSource, UsrpTransmitter, check_arguments
 from beamlink.errors import BadInput
-from beamlink.radios import Beam, Device
+from beamlink.link.methods import load_class
+from beamlink.radios import Beam, Device, Radio
 from beamlink.radios.adi.adar1000 import check_bias
 from beamlink.radios.adi.boards import AdarReceiver, AdarTransmitter, Phaser
 from beamlink.radios.adi.iio_context import check_uri
 from beamlink.radios.clock import Pacer
 from beamlink.radios.coherent import CoherentReceiver
 from beamlink.radios.interfaces import Receiver, Transmitter
+from beamlink.radios.settings import FLOWGRAPH
+from beamlink.radios.steer_only import SerialArray, StreamedArray
 from beamlink.radios.stepped import SteppedReceiver, SteppedTransmitter
 from beamlink.radios.stream import SampleStream
 from beamlink.radios.testbed import Testbed, driver_class
 from beamlink.radios.usrp.emulator import standin
-from beamlink.radios.usrp.gpio import GpioArray, GpioReceiver
-from beamlink.radios.waveforms import tuning_offset_hz
+from beamlink.radios.usrp.gpio import GpioReceiver
+from beamlink.radios.waveforms import AMPLITUDE, one_period, tuning_offset_hz
 
 
 def checked_device(testbed: Testbed, end: str) -> Device:
@@ -43,6 +50,15 @@ def checked_device(testbed: Testbed, end: str) -> Device:
     return device
 
 
+def check_frame(testbed: Testbed, *, periodic: bool) -> None:
+    if periodic and not testbed.link.setup.profile:
+        raise BadInput('the Radio Base Station and Radio Vehicle need a periodic frame; set timing to "usrp"')
+    if testbed.link.setup.profile and not periodic:
+        raise BadInput(
+            "on a periodic frame, use the Radio Base Station and the Radio Vehicle; or leave out timing"
+        )
+
+
 def open_receiver(
     testbed: Testbed,
     pacer: Pacer,
@@ -54,24 +70,33 @@ def open_receiver(
     radio, timing, device = testbed.radio, testbed.timing, checked_device(testbed, "rx")
     size = testbed.rx.array.elements
     if device.device == "streams":
-        if streams is None:
-            raise BadInput("the device 'streams' is for your own flowgraph; here choose usrp_channels")
-        return CoherentReceiver(streams, timing, steer)
+        return CoherentReceiver(_given(streams), timing, steer)
     if device.device in ("usrp_gpio", "usrp_channels"):
-        has_table, timed = device.device == "usrp_gpio", radio.tx and radio.tx.device == "usrp_gpio"
-        stream = SampleStream(1 if has_table else size, timing, pacer, f"the USRP at {device.address}")
-        offset_hz = 0.0 if timed else tuning_offset_hz(radio.signal, radio.sample_rate_hz)
-        usrp = UsrpSource(
-            device, stream, radio.sample_rate_hz, (device.frequency_hz or testbed.carrier_hz) - offset_hz
-        )
-        stack.callback(usrp.close)
-        if has_table:
-            return GpioReceiver(GpioArray(usrp, device.gpio, size, stream.now, pacer), stream, timing)
+        stream, usrp = open_usrp_source(testbed, pacer, stack)
+        if device.device == "usrp_gpio":
+            return GpioReceiver(usrp.front_end(size, stream.now, pacer), stream, timing)
         return CoherentReceiver(stream, timing, steer)
     board = Phaser if device.device == "phaser" else AdarReceiver
-    driver = _own_driver(device) if device.is_custom else board(radio, device, testbed.carrier_hz)
-    stack.callback(driver.close)
+    if device.samples:
+        stream = _given(streams) if device.samples == FLOWGRAPH else _own_source(testbed, pacer, stack)
+        driver: Any = StreamedArray(_steered(device, radio, stack), stream, timing)
+    else:
+        driver = _own_driver(device) if device.is_custom else board(radio, device, testbed.carrier_hz)
+        stack.callback(driver.close)
+        if not hasattr(driver, "capture"):
+            raise BadInput(f"the driver {device.device} has no capture; name its source in radio.rx.samples")
     return SteppedReceiver(driver, timing, pacer, punctual=radio.tx is not None)
+
+
+def open_usrp_source(testbed: Testbed, pacer: Pacer, stack: ExitStack) -> tuple[SampleStream, UsrpSource]:
+    radio, device = testbed.radio, checked_device(testbed, "rx")
+    channels = 1 if device.device == "usrp_gpio" else testbed.rx.array.elements
+    stream = SampleStream(channels, testbed.timing, pacer, f"the USRP at {device.address}")
+    timed = radio.tx and radio.tx.device == "usrp_gpio"
+    offset_hz = 0.0 if timed else tuning_offset_hz(radio.signal, radio.sample_rate_hz)
+    usrp = UsrpSource(device, stream, testbed.timing, (device.frequency_hz or testbed.carrier_hz) - offset_hz)
+    stack.callback(usrp.close)
+    return stream, usrp
 
 
 def open_transmitter(testbed: Testbed, pacer: Pacer, stack: ExitStack) -> Transmitter:
@@ -82,6 +107,12 @@ def open_transmitter(testbed: Testbed, pacer: Pacer, stack: ExitStack) -> Transm
         usrp = UsrpTransmitter(device, beams, timing, frequency_hz, pacer)
         stack.callback(usrp.close)
         return usrp
+    if device.samples:
+        transmitter = SteppedTransmitter(_steered(device, testbed.radio, stack), timing, pacer)
+        if device.samples != FLOWGRAPH:
+            period = (AMPLITUDE * one_period(testbed.radio.signal)).tolist()
+            _run_beside(stack, blocks.vector_source_c(period, True), _own_block(device, "sink"))
+        return transmitter
     driver = (
         _own_driver(device)
         if device.is_custom
@@ -89,6 +120,44 @@ def open_transmitter(testbed: Testbed, pacer: Pacer, stack: ExitStack) -> Transm
     )
     stack.callback(driver.close)
     return SteppedTransmitter(driver, timing, pacer)
+
+
+def _given(streams: SampleStream | None) -> SampleStream:
+    if streams is None:
+        raise BadInput(
+            "this device's samples come from your own flowgraph; run that, or choose another device"
+        )
+    return streams
+
+
+def _steered(device: Device, radio: Radio, stack: ExitStack) -> Any:
+    driver = SerialArray(device, radio.timeout_s) if device.serial else _own_driver(device)
+    stack.callback(driver.close)
+    if isinstance(driver, SerialArray):
+        driver.switch_on()
+    return driver
+
+
+def _own_source(testbed: Testbed, pacer: Pacer, stack: ExitStack) -> SampleStream:
+    stream = SampleStream(1, testbed.timing, pacer, "the source")
+    _run_beside(stack, _own_block(checked_device(testbed, "rx"), "source"), Tap(stream))
+    return stream
+
+
+def _own_block(device: Device, kind: str) -> Any:
+    block = load_class(f"GNU Radio {kind}", device.samples or "", ("__getattr__",))
+    if not (isinstance(block, type) and issubclass(block, gr.hier_block2 | gr.gateway.gateway_block)):
+        raise BadInput(f"{device.samples} is not a GNU Radio block; wrap your {kind} in a gr.hier_block2")
+    check_stream(kind, made := block(), "output" if kind == "source" else "input")
+    return made
+
+
+def _run_beside(stack: ExitStack, *chain: Any) -> None:
+    """A flowgraph of its own, which `stack` stops."""
+    graph = gr.top_block("samples")
+    graph.connect(*chain)
+    graph.start()
+    stack.callback(lambda: (graph.stop(), graph.wait(), chain))  # the blocks must live as long
 
 
 def _own_driver(device: Device) -> Any:

@@ -5,10 +5,16 @@ from typing import Any
 
 from gnuradio import gr, zeromq
 
+from beamlink.blocks.deframer import Deframer
 from beamlink.blocks.feedback_channel import FeedbackChannel
-from beamlink.blocks.flowgraph import VehicleGraph
+from beamlink.blocks.flowgraph import VehicleGraph, check_stream
+from beamlink.blocks.radio.base_station import RadioBaseStation
+from beamlink.blocks.radio.payload import PayloadRuns, PayloadSender, check_payload
 from beamlink.blocks.radio.receiver import RadioReceiver
+from beamlink.blocks.radio.recorder import RadioRecorder
 from beamlink.blocks.radio.transmitter import RadioTransmitter
+from beamlink.blocks.radio.vehicle import RadioVehicle
+from beamlink.blocks.scorer import Scorer
 from beamlink.blocks.tx_controller import TxController
 from beamlink.errors import BadInput, RunFailed
 from beamlink.radios import Radio
@@ -18,12 +24,50 @@ POLL_MS = 50
 
 
 class _RadioVehicle(VehicleGraph):
+    """On a periodic frame the `receiver` is the whole vehicle, and there are no controllers."""
+
     def __init__(self, testbed: Testbed, blocks: int | None, feedback_loss: float) -> None:
+        self.testbed, self._periodic = testbed, testbed.link.setup.profile is not None
+        self.receiver: RadioVehicle | RadioReceiver
+        if self._periodic:
+            gr.top_block.__init__(self, "beamlink")
+            self.receiver = RadioVehicle(testbed, blocks, feedback_loss=feedback_loss)
+            self.scorer = Scorer(testbed.link, testbed.truth)
+            self.feedback_port = self.receiver, "feedback"
+            self.msg_connect(self.receiver, "reports", self.scorer, "reports")
+            self.msg_connect(self.receiver, "held", self.scorer, "held")
+            return
         lossy = FeedbackChannel(feedback_loss, testbed.link.setup.seed) if feedback_loss else None
         super().__init__(testbed.link, testbed.truth, blocks, lossy)
         self.receiver = RadioReceiver(testbed)
         self.msg_connect(self.raf_controller, "schedule", self.receiver, "schedule")
         self.msg_connect(self.receiver, "pilots", self.raf_controller, "pilots")
+
+    def record(self, recorder: RadioRecorder) -> None:
+        self.recorder, self.receiver.record = recorder, recorder.add
+        self.msg_connect(
+            self.receiver if self._periodic else self.raf_controller, "reports", recorder, "reports"
+        )
+        self.msg_connect(self.receiver, "held", recorder, "held")
+        self.msg_connect(
+            self.receiver if self._periodic else self.raf_controller, "feedback", recorder, "feedback"
+        )
+
+    def _deliver(self, sink: gr.basic_block, sample_rate_hz: float) -> None:
+        check_stream("sink", sink, "input")
+        check_payload(self.testbed, sample_rate_hz)
+        assert isinstance(self.receiver, RadioVehicle)
+        self.payload_runs = self.receiver.payload = PayloadRuns()
+        self.deframer, self.payload_sink = Deframer(), sink
+        self.connect(self.payload_runs, self.deframer, sink)
+
+
+def _send(graph: Any, testbed: Testbed, source: gr.basic_block, sample_rate_hz: float) -> None:
+    check_stream("source", source, "output")
+    check_payload(testbed, sample_rate_hz)
+    graph.transmitter.payload = PayloadSender(testbed)
+    graph.queue, graph.payload_source = graph.transmitter.payload.queue, source
+    graph.connect(source, graph.queue)
 
 
 class RadioLink(_RadioVehicle):
@@ -31,6 +75,12 @@ class RadioLink(_RadioVehicle):
 
     def __init__(self, testbed: Testbed, *, blocks: int | None, feedback_loss: float = 0.0) -> None:
         super().__init__(testbed, blocks, feedback_loss)
+        self.transmitter: RadioBaseStation | RadioTransmitter
+        if self._periodic:
+            self.transmitter = RadioBaseStation(testbed)
+            self.msg_connect(self.receiver, "feedback", self.transmitter, "feedback")
+            self.msg_connect(self.transmitter, "status", self.receiver, "status")
+            return
         self.add_base_station(testbed.link)
         if testbed.radio.tx:
             self.transmitter = RadioTransmitter(testbed)
@@ -38,6 +88,11 @@ class RadioLink(_RadioVehicle):
             self.msg_connect(self.transmitter, "grant", self.receiver, "grant")
         else:
             self.msg_connect(self.tx_controller, "schedule", self.receiver, "grant")
+
+    def carry(self, source: gr.basic_block, sink: gr.basic_block, *, sample_rate_hz: float) -> None:
+        """As `SimulatedLink.carry`, on a periodic frame. Stop the graph once `receiver.ended`."""
+        _send(self, self.testbed, source, sample_rate_hz)
+        self._deliver(sink, sample_rate_hz)
 
 
 class VehicleLink(_RadioVehicle):
@@ -47,8 +102,13 @@ class VehicleLink(_RadioVehicle):
         super().__init__(testbed, blocks, feedback_loss)
         self.downlink, self.uplink = _sockets(testbed.radio, bind=False)
         self.msg_connect(*self.feedback_port, self.uplink, "in")
-        self.msg_connect(self.downlink, "out", self.receiver, "grant")
-        self.msg_connect(self.receiver, "held", self.scorer, "held")
+        self.msg_connect(self.downlink, "out", self.receiver, "status" if self._periodic else "grant")
+        if not self._periodic:
+            self.msg_connect(self.receiver, "held", self.scorer, "held")
+
+    def carry(self, sink: gr.basic_block, *, sample_rate_hz: float) -> None:
+        """Give `sink` the base station's payload."""
+        self._deliver(sink, sample_rate_hz)
 
 
 class BaseStationLink(gr.top_block):
@@ -56,12 +116,20 @@ class BaseStationLink(gr.top_block):
 
     def __init__(self, testbed: Testbed) -> None:
         gr.top_block.__init__(self, "beamlink")
-        self.tx_controller = TxController(testbed.link, remote=True)
-        self.transmitter = RadioTransmitter(testbed)
+        self.testbed, periodic = testbed, testbed.link.setup.profile
+        self.transmitter = RadioBaseStation(testbed) if periodic else RadioTransmitter(testbed)
         self.uplink, self.downlink = _sockets(testbed.radio, bind=True)
-        self.msg_connect(self.uplink, "out", self.tx_controller, "feedback")
-        self.msg_connect(self.tx_controller, "schedule", self.transmitter, "schedule")
-        self.msg_connect(self.transmitter, "grant", self.downlink, "in")
+        self.msg_connect(self.transmitter, "status" if periodic else "grant", self.downlink, "in")
+        if periodic:
+            self.msg_connect(self.uplink, "out", self.transmitter, "feedback")
+        else:
+            self.tx_controller = TxController(testbed.link, remote=True)
+            self.msg_connect(self.uplink, "out", self.tx_controller, "feedback")
+            self.msg_connect(self.tx_controller, "schedule", self.transmitter, "schedule")
+
+    def carry(self, source: gr.basic_block, *, sample_rate_hz: float) -> None:
+        """Send the complex samples of `source` between the pilots."""
+        _send(self, self.testbed, source, sample_rate_hz)
 
 
 def _sockets(radio: Radio, *, bind: bool) -> tuple[Any, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from beamlink.blocks.plumbing.base import guarded
 from beamlink.blocks.plumbing.codec import has, pack, unpack
 from beamlink.blocks.plumbing.messages import write_pilots
-from beamlink.blocks.radio.devices import checked_device, open_receiver
+from beamlink.blocks.radio.devices import check_frame, checked_device, open_receiver
 from beamlink.blocks.radio.messages import read_grant, read_schedule
 from beamlink.blocks.radio.taps import feed
 from beamlink.blocks.radio.worker import MAX_WAITING, POLL_S, RadioBlock
@@ -21,6 +21,7 @@ from beamlink.radios.calibrating import calibrate
 from beamlink.radios.clock import RemoteClock, Stopped
 from beamlink.radios.coherent import CoherentReceiver
 from beamlink.radios.listening import Listener
+from beamlink.radios.settings import FLOWGRAPH
 from beamlink.radios.stream import SampleStream
 from beamlink.radios.testbed import Testbed
 from beamlink.radios.turns import Grant, Schedule
@@ -34,14 +35,19 @@ T = TypeVar("T")
 class RadioReceiver(RadioBlock):
     """Steers the vehicle's array through each `schedule`, and publishes what it hears as `pilots`.
 
-    `grant` says what the base station sends, and when. Only the device "streams" has stream inputs. For a
-    scorer on this host, `held` repeats the base station's data beams; for a combiner, `steer` gives the
-    weights of a coherent receiver's. The block ends with the last turn.
+    `grant` says what the base station sends, and when. Stream inputs are for devices whose samples come from
+    the flowgraph. For a scorer on this host, `held` repeats the base station's data beams; for a combiner,
+    `steer` gives the weights of a coherent receiver's. The block ends with the last turn.
     """
 
     def __init__(self, testbed: Testbed) -> None:
         self._testbed, self._setup, self._device = testbed, testbed.link.setup, checked_device(testbed, "rx")
-        channels = self._setup.rx.elements if self._device.device == "streams" else 0
+        check_frame(testbed, periodic=False)
+        channels = (
+            self._setup.rx.elements
+            if self._device.device == "streams"
+            else int(self._device.samples == FLOWGRAPH)
+        )
         super().__init__("Radio Receiver", [np.complex64] * channels)
         self._streams = SampleStream(channels, testbed.timing, self.pacer, "the source") if channels else None
         self._base_station = RemoteClock()
@@ -52,6 +58,7 @@ class RadioReceiver(RadioBlock):
         self._answered, self._started_s = True, 0.0
         self.listener: Listener | None = None
         self.lost_turns = 0
+        testbed.receiver_is_open.clear()
         self.add_input("schedule", self.on_schedule)
         self.add_input("grant", self.on_grant)
         self.add_outputs("pilots", "held", "steer")
@@ -93,6 +100,8 @@ class RadioReceiver(RadioBlock):
                 "set calibrate_deg, or give a calibration"
             )
         receiver.now()  # waits for the first samples
+        testbed.receiver_is_open.set()
+        self.note_start()
         self._started_s = self._started_s or host_time.now()  # a flowgraph that was locked keeps its time
         listener.start(host_time.now() - self._started_s)
         if testbed.emulator:
@@ -123,6 +132,7 @@ class RadioReceiver(RadioBlock):
                 return own.slots if late is None else late
 
             pilots = listener.listen(own, other, grant, unsent)
+            self.record(listener.heard)
         else:
             other = None
             self.lost_turns += 1

@@ -6,11 +6,14 @@ import os
 import queue
 import sys
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 from beamlink.blocks.plumbing.base import GuardedBlock
 from beamlink.errors import BadMessage
+from beamlink.pilots import Samples
+from beamlink.protocol import Pilot
 from beamlink.radios.clock import Pacer, Stopped
 from beamlink.radios.turns import Schedule
 
@@ -24,11 +27,23 @@ class RadioBlock(GuardedBlock):
     The radio is opened when the flowgraph starts, and is closed however that ends.
     """
 
-    def __init__(self, name: str, inputs: Sequence[Any] = ()) -> None:
-        super().__init__(name, inputs)
+    def __init__(self, name: str, inputs: Sequence[Any] = (), outputs: Sequence[Any] = ()) -> None:
+        super().__init__(name, inputs, outputs)
         self.pacer = Pacer()
         self._schedules: queue.Queue[Schedule] = queue.Queue()
         self._thread = threading.Thread()
+        self._began_s: float | None = None
+        self.record: Callable[[Sequence[tuple[int, Samples, Pilot]]], None] = lambda pilots: None
+        """Is told the pilots that were heard, each after its slot and its samples."""
+        self.ran_s: float | None = None
+        """The host's time from the link's start to its end, without the opening and closing of the radios."""
+
+    def note_start(self) -> None:
+        self._began_s = self._began_s or time.perf_counter()
+
+    def end(self) -> None:
+        self.ran_s = self._began_s and time.perf_counter() - self._began_s
+        super().end()
 
     def serve(self, stack: contextlib.ExitStack) -> None:
         """Open the radio, put its closing on `stack`, and take turns."""

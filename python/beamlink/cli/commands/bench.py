@@ -21,10 +21,33 @@ def register(commands: Any) -> None:
         description="Time ours against peers, in under a minute.",
     )
     parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
+    parser.add_argument(
+        "--radios", action="store_true", help="run usrp_road in real time instead (2 minutes)"
+    )
     parser.set_defaults(execute=execute)
 
 
+def _time_radios(*, as_json: bool) -> int:
+    from beamlink.bench.radios import time_radios
+
+    with Console(stderr=True).status("", refresh_per_second=1) as status:
+        figures = time_radios(status.update)
+    table = Table("Busy processes", "Aligned", "Late slots", "First beam", "x real time", "CPU s a second")
+    for load, each in figures["loads"].items():
+        aligned, late, first_s, factor, cpu = each.values()
+        table.add_row(
+            str(load), f"{aligned:.1%}", f"{late:.1%}", _duration(first_s), f"{factor:.2f}", f"{cpu:.2f}"
+        )
+    if as_json:
+        print(json.dumps(figures))
+    else:
+        Console().print(table, f"{figures['pilots_per_s']:,.0f} pilots a second in an endless search")
+    return 0
+
+
 def execute(arguments: argparse.Namespace) -> int:
+    if arguments.radios:
+        return _time_radios(as_json=arguments.json)
     from beamlink.bench.suite import run_benchmarks  # SciPy is slow to import
 
     if with_gnuradio := is_installed():

@@ -1,4 +1,4 @@
-"""`beamlink doctor`: what is installed, and the fix for each fault."""
+"""`beamlink doctor`: what is installed, or what a scenario's radios do, and the fix for each fault."""
 
 import argparse
 import json
@@ -8,21 +8,56 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from beamlink.cli.checkup import examine
+from beamlink.cli.checkup import Finding, examine
+from beamlink.cli.gnuradio_setup import require_gnuradio
+from beamlink.cli.radio_run import radio_of
+from beamlink.cli.scenario_arguments import add_scenario
+from beamlink.errors import BadInput, check_number
+from beamlink.radios.diagnosis import ACCEPTED, StepFailed
+from beamlink.scenarios.loading import load_scenario
+from beamlink.scenarios.run import prepare_run
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "doctor",
-        help="check the installation",
-        description="Report what is installed, with a fix for each fault. Exits with 1 if a link cannot run.",
+        help="check the installation, or a scenario's radios",
+        description="Report what is installed, with a fix for each fault. Exits with 1 if a link cannot run. "
+        "Given a scenario, try its radios step by step instead, and give the fix for the first that fails.",
     )
+    add_scenario(parser, required=False)
+    parser.add_argument("--emulate", action="store_true", help="try the scenario's emulators")
+    parser.add_argument("--angle", type=float, metavar="DEG", help="the source's, from the receiver's axis")
     parser.add_argument("--json", action="store_true", help="print the findings as one JSON object")
     parser.set_defaults(execute=execute)
 
 
+def _try_radios(arguments: argparse.Namespace) -> list[Finding]:
+    if arguments.angle is not None:
+        check_number("--angle (from the array's axis; broadside is 90)", arguments.angle, 0, 180, strict=True)
+    scenario, findings = load_scenario(arguments.scenario, arguments.set), []
+    radio = radio_of(scenario)
+    require_gnuradio()
+    from beamlink.blocks.radio.first_contact import as_step, try_radios
+
+    try:
+        with as_step(ACCEPTED):
+            run = prepare_run(scenario)
+        channel = run.channel if arguments.emulate else None
+        for step, found in try_radios(run.link, radio, scenario.carrier_hz, channel, arguments.angle):
+            findings.append(Finding(step, found))
+    except StepFailed as failure:
+        findings.append(Finding(failure.step, failure.found, failure.fix, essential=True))
+    return findings
+
+
 def execute(arguments: argparse.Namespace) -> int:
-    findings, table = list(examine()), Table.grid(padding=(0, 2))
+    if not arguments.scenario and (arguments.emulate or arguments.set or arguments.angle is not None):
+        raise BadInput(
+            "--emulate, --set and --angle need a scenario, as in: beamlink doctor usrp_road --emulate"
+        )
+    findings = _try_radios(arguments) if arguments.scenario else list(examine())
+    table = Table.grid(padding=(0, 2))
     for _ in range(3):
         table.add_column(overflow="fold")
     for subject, found, fix, essential in findings:

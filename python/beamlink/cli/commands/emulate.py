@@ -10,6 +10,7 @@ from beamlink.cli.radio_run import radio_of
 from beamlink.cli.scenario_arguments import add_scenario
 from beamlink.radios import host_time
 from beamlink.radios.emulators.radios import EmulatedRadios
+from beamlink.radios.testbed import Testbed
 from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.run import prepare_run
 
@@ -28,9 +29,10 @@ def execute(arguments: argparse.Namespace) -> int:
     run = prepare_run(load_scenario(arguments.scenario, arguments.set))
     scenario, channel = run.scenario, run.channel
     assert channel is not None
+    radio = Testbed(run.link, radio_of(scenario), scenario.carrier_hz).radio
     with (
         interruption() as interrupted,
-        closing(EmulatedRadios(radio_of(scenario), scenario.carrier_hz, channel)) as emulator,
+        closing(EmulatedRadios(radio, scenario.carrier_hz, channel)) as emulator,
     ):
         emulator.start(host_time.now())
         settings = (

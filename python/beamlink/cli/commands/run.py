@@ -60,7 +60,7 @@ def execute(arguments: argparse.Namespace) -> int:
         graph = radio_run.build_graph(arguments, run, stack) if on_radio else _graph(run, recording)
         outputs.attach(graph)
         settings = None if recording else run.scenario.packets
-        packets = settings and PacketRun(graph, settings, run.scenario.seed)
+        packets = settings and PacketRun(graph, settings, run.scenario.seed, arguments.role)
         for note in [*run.notes, *(run.channel.notes if run.channel else ())]:
             print(f"beamlink: {note}", file=sys.stderr)
         with interruption() as interrupted:
@@ -68,7 +68,7 @@ def execute(arguments: argparse.Namespace) -> int:
             if packets:
                 figures |= packets.figures(figures["blocks"] * run.link.setup.block_s)
             if on_radio:
-                figures |= radio_run.figures(graph, emulated=arguments.emulate)
+                figures |= radio_run.figures(graph, run, emulated=arguments.emulate)
             outputs.finish(complete=not figures["interrupted"])
     if arguments.json:
         print(json.dumps(figures))

@@ -5,7 +5,7 @@ from collections import deque
 
 from beamlink.link.base_station import BaseStationEnd
 from beamlink.link.messages import Request, Transmission
-from beamlink.link.periodic.occasions import TICK_S, Occasions
+from beamlink.link.periodic.occasions import TICK_S, Occasions, steps_to
 from beamlink.link.periodic.parts import Reassembly
 from beamlink.protocol import Search, Tracker
 
@@ -47,6 +47,12 @@ class PeriodicBaseStation:
             [],
         )
         return Transmission(slots, beams, acks, self._block - len(data_beams), data_beams, acked)
+
+    def start_at(self, time_s: float) -> int:
+        """Leave out the frame before `time_s`, and return the first block that is left."""
+        self._time_s, self._slot = time_s, self._frame.first_slot(time_s)
+        self._block = steps_to(time_s, self._frame.setup.block_s)
+        return self._block
 
     def receive(self, occasion: int, bits: str) -> None:
         """A message that comes too late for its time of effect is lost."""

@@ -1,13 +1,13 @@
 """The vehicle's side of a periodic frame. It picks the pilots to listen to, and its beam for each."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from beamlink.errors import RunFailed
 from beamlink.link.accounts import Accounts
 from beamlink.link.base_station import BaseStationEnd
-from beamlink.link.frame import RunOver, Turns
+from beamlink.link.frame import OutOfStep, RunOver, Turns
 from beamlink.link.messages import RESET, STEER, Request, Turn
 from beamlink.link.periodic.base_station import PeriodicBaseStation
 from beamlink.link.periodic.occasions import TICK_S, Occasions, step_at, steps_to
@@ -44,6 +44,10 @@ class PeriodicVehicle:
         self._turn = self._announced = 0
         self._found = accounts.pointing
         self._burst = -1  # of the last pilot
+        self.earliest_s: Callable[[], float] = lambda: 0.0
+        """On radios, the soonest that a decision which is made now can take effect."""
+        self.on_pilots: Callable[[Sequence[Pilot]], None] = lambda pilots: None
+        """Is told each turn's pilots, with their transmit beams."""
 
     @property
     def tracking_block(self) -> int:
@@ -58,6 +62,7 @@ class PeriodicVehicle:
             raise RunFailed("the search asks for pilots, but its transmitter has already found a beam")
         wanted = [self._expected.searching.next_beam() for _ in rx_beams]
         while True:
+            self.catch_up(self.earliest_s())
             slots = self._await_beams(wanted)
             until_s = self._frame.slot_time_s(slots[-1] + 1) if len(slots) == len(wanted) else self._end_s
             pilots = yield from self._take_turn(until_s, dict(zip(slots, rx_beams, strict=False)), 1)
@@ -82,6 +87,7 @@ class PeriodicVehicle:
 
     def follow(self, plan: Plan) -> Turns[list[Pilot]]:
         frame, accounts, first = self._frame, self._accounts, self.tracking_block
+        self.catch_up(self.earliest_s())
         listening, probed = self._place(plan.probes, first)
         late, self._pointed = first - self._pointed, self._pointed + len(plan.pointings)
         arrivals = (cycle for cycle in frame.tracking_setup.arrivals if cycle > first)
@@ -102,6 +108,8 @@ class PeriodicVehicle:
         yield from ()  # the next search's first message queues behind whatever is still to go
 
     def restart(self) -> Turns[None]:
+        self._uplink.queue.clear()
+        self._uplink.awaited = None
         yield from self._deliver(RESET)
 
     def last_turn(self) -> Turn:
@@ -116,6 +124,7 @@ class PeriodicVehicle:
         while uplink.queue:
             occasion = uplink.awaited
             if occasion is None:
+                self.catch_up(self.earliest_s())
                 occasion = uplink.send_queued(uplink.next_occasion(max(self.elapsed_s, self._ready_s)))
             yield from self._take_turn(self._frame.effect_s(occasion), {}, 1)
             self._settle_searching()
@@ -182,6 +191,9 @@ class PeriodicVehicle:
                 pilots.append(Pilot(block, pilot.time_s, tx_beam, listening[slot], pilot.y, acks))
                 self.catch_up(pilot.time_s + frame.timing.pilot_s + frame.timing.decision_s)
         self._sent.clear()
+        if reception.restarted:
+            raise OutOfStep
+        self.on_pilots(pilots)
         return pilots
 
     def _request(self, slots: list[int], until_s: float, last: bool = False) -> Request:

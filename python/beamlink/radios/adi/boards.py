@@ -7,11 +7,11 @@ import numpy as np
 
 from beamlink.arrays import ComplexArray
 from beamlink.errors import RunFailed
+from beamlink.pilots import Correlator
 from beamlink.radios import host_time
 from beamlink.radios.adi.adar1000 import Adar1000, Chips, adar_abilities
 from beamlink.radios.adi.iio_context import IioContext
 from beamlink.radios.adi.pluto import USUAL_RX_GAIN_DB, USUAL_TX_GAIN_DB, PlutoReceiver, PlutoTransmitter
-from beamlink.radios.detection import strongest
 from beamlink.radios.driver import Beam
 from beamlink.radios.settings import Device, Radio
 from beamlink.radios.waveforms import one_period, references, tuning_offset_hz
@@ -103,12 +103,13 @@ class Phaser(AdarReceiver):
     def _find_source(self, radio: Radio, low_hz: float, high_hz: float) -> float:
         """The strongest signal's frequency, heard by one element, which has no nulls."""
         self.apply(Beam(0, np.eye(self.abilities.size or 1, dtype=complex)[0]))
-        wanted, step_hz = references(radio.signal, radio.capture_samples), TONE_STEP * radio.sample_rate_hz
+        correlator = Correlator(references(radio.signal, radio.capture_samples))
+        step_hz = TONE_STEP * radio.sample_rate_hz
         found = []
         for tuned_hz in np.arange(low_hz, high_hz + step_hz, step_hz).tolist():
             self._tune(tuned_hz)
-            samples = self.capture(radio.capture_samples).sum(axis=1)
-            peak = strongest(samples - samples.mean(), wanted)
+            samples = self.capture(radio.capture_samples).sum(axis=1).astype(np.complex64)
+            peak = correlator.search(samples - samples.mean())
             if peak.detected and abs(peak.frequency) < TONE_STEP:
                 found.append(
                     (abs(peak.value), tuned_hz - self._offset_hz + peak.frequency * radio.sample_rate_hz)

@@ -7,6 +7,7 @@ import numpy as np
 
 from beamlink.arrays import ComplexArray
 from beamlink.errors import BadInput, RunFailed
+from beamlink.pilots import Samples
 from beamlink.radios.adi.iio_context import IioContext
 from beamlink.radios.waveforms import AMPLITUDE, PERIOD
 
@@ -100,14 +101,14 @@ class PlutoTransmitter(_Pluto):
     def tune(self, frequency_hz: float) -> None:
         self._tune("altvoltage1", frequency_hz)
 
-    def repeat(self, period: ComplexArray, gain_db: float) -> None:
+    def repeat(self, period: Samples, gain_db: float) -> None:
         """Send `period` over and over, until `close`."""
         dac = self._context.device("cf-ad9361-dds-core-lpc")
         self._enable(dac, 1, output=True)
         samples = np.resize(period, CYCLE_SAMPLES) * AMPLITUDE * DAC_SCALE
         with self._context.reporting("send samples"):
             self._buffer = self._context.library.Buffer(dac, CYCLE_SAMPLES, True)
-            self._buffer.write(bytearray(samples.view(float).round().astype("<i2").tobytes()))
+            self._buffer.write(bytearray(samples.view(np.float32).round().astype("<i2").tobytes()))
             self._buffer.push()
         self._context.write(self._channel("altvoltage1", output=True), powerdown=0)
         self._context.write(self._channel("voltage0", output=True), hardwaregain=f"{gain_db:g}")

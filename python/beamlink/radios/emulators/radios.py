@@ -19,10 +19,15 @@ Addresses = dict[str, dict[str, str]]
 
 def check_emulable(radio: Radio, channel: Channel) -> None:
     for device in filter(None, (radio.rx, radio.tx)):
-        if device.is_custom or device.device == "streams":
+        if device.is_custom or device.device in ("streams", "serial"):
             raise BadInput(f"there is no emulator of {device.device}; run it without one")
-    if radio.emulator.dead_latch and radio.rx and radio.rx.device.startswith("usrp"):
-        raise BadInput("only an ADAR1000 has a latch; remove radio.emulator.dead_latch")
+    faults, kind = radio.emulator, radio.rx.device if radio.rx else ""
+    if faults.dead_latch and kind == "usrp_channels":
+        raise BadInput("a coherent receiver has no latch; remove radio.emulator.dead_latch")
+    if (faults.no_samples or faults.command_delay_s) and not kind.startswith("usrp"):
+        raise BadInput("radio.emulator.no_samples and command_delay_s are for a USRP; remove them")
+    if faults.inverted and kind != "usrp_gpio":
+        raise BadInput("radio.emulator.inverted is for the front end of usrp_gpio; remove it")
     Wiring(radio.emulator, channel.rx.elements)
 
 

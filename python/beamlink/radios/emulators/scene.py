@@ -4,19 +4,23 @@ import bisect
 import math
 import threading
 from collections.abc import Iterator
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from beamlink.arrays import ComplexArray, RealArray
+from beamlink.arrays import ComplexArray
 from beamlink.channels import Channel
 from beamlink.channels.paths import stream
 from beamlink.errors import BadInput
+from beamlink.pilots import Samples, phasors
 from beamlink.radios.settings import Emulation, Radio
 from beamlink.radios.waveforms import PERIOD, one_period
 
 NOISE_DBFS = -50.0  # at one element, with no gain
-HISTORY = 4096  # changes that a timeline keeps
+NOISE_SAMPLES = 1 << 19
+DOPPLER_STEP_S = 1e-6
+HISTORY = 8192  # changes that a timeline keeps
 
 T = TypeVar("T")
 
@@ -44,13 +48,35 @@ class Timeline(Generic[T]):
         return zip(map(slice, edges, edges[1:]), values, times_s, strict=True)
 
 
+class Emission(NamedTuple):
+    """Sample n leaves with the weights in row `rows[n]`. Its usual power is 1."""
+
+    signal: Samples
+    rows: NDArray[np.intp]
+    weights: ComplexArray
+
+
+class Arrival(Emission):
+    """As an `Emission`, with the gain to each receiving element in the place of the weights."""
+
+    def at_elements(self) -> ComplexArray:
+        """[sample, element]."""
+        return np.asarray(self.signal[:, None] * self.weights[self.rows])
+
+    def through(self, elements: NDArray[np.intp]) -> Samples:
+        """With one element for each sample. The one after the last hears nothing."""
+        gains = np.zeros((len(self.weights), self.weights.shape[1] + 1), np.complex64)
+        gains[:, :-1] = self.weights
+        return np.asarray(self.signal * gains.take(self.rows * gains.shape[1] + elements))
+
+
 class Source(Protocol):
     @property
     def detuned_hz(self) -> float:
         """Above the nominal carrier."""
 
-    def emit(self, start_s: float, count: int, rate_hz: float) -> ComplexArray:
-        """[sample, element], of unit power in all at the usual level."""
+    def emit(self, start_s: float, count: int, rate_hz: float) -> Emission | None:
+        """None is silence."""
 
 
 class FreeSource:
@@ -61,9 +87,9 @@ class FreeSource:
     def __init__(self, signal: str, weights: ComplexArray) -> None:
         self._period, self._weights = one_period(signal), weights
 
-    def emit(self, start_s: float, count: int, rate_hz: float) -> ComplexArray:
+    def emit(self, start_s: float, count: int, rate_hz: float) -> Emission:
         sent = self._period[(round(start_s * rate_hz) + np.arange(count)) % PERIOD]
-        return np.asarray(np.outer(sent, self._weights))
+        return Emission(sent, np.zeros(count, np.intp), self._weights[None])
 
 
 class Wiring:
@@ -90,38 +116,56 @@ class Scene:
         self._per_sample = radio.capture_samples**-0.5  # so that one capture has the channel's SNR
         self._random, self._phase = stream(channel.seed, "emulator"), 0.0
         self._facing = channel.tx.weights(channel.tx.beam_towards(0.0))
+        self._noise, self._inverted = np.zeros(0, np.complex64), radio.emulator.inverted
         self.elements = channel.rx.elements
         self.source: Source = FreeSource(radio.signal, self._facing)
         self.epoch_s = math.inf
         self.parked_deg: float | None = None
 
-    def arriving(self, start_s: float, count: int, rate_hz: float, detuned_hz: float) -> ComplexArray:
-        """[sample, element] without noise, for a receiver tuned `detuned_hz` above the nominal carrier."""
+    def arrival(self, start_s: float, count: int, rate_hz: float, detuned_hz: float) -> Arrival | None:
+        """Without noise, for a receiver tuned `detuned_hz` above the nominal carrier."""
         effects = self._channel.effects
-        offset_hz = effects.frequency_offset_hz + self.source.detuned_hz - detuned_hz
-        field = self.source.emit(start_s, count, rate_hz)
-        if abs(offset_hz) >= rate_hz / 2 or not field.any():
-            return np.zeros((count, self.elements), complex)
+        offset_hz = effects.frequency_offset_hz + self.source.detuned_hz
+        # An inverting mixer comes first, and so the radio's own tuning moves the signal the other way.
+        offset_hz -= -detuned_hz if self._inverted else detuned_hz
+        emission = self.source.emit(start_s, count, rate_hz)
+        if abs(offset_hz) >= rate_hz / 2 or emission is None:
+            return None
+        coupling, doppler_hz = self._coupling(start_s - self.epoch_s)
         step_rad = math.radians(effects.phase_noise_deg) / math.sqrt(1e-3 * rate_hz)
-        steps = 2 * np.pi * offset_hz / rate_hz + step_rad * self._random.standard_normal(count)
-        phase = self._phase + np.cumsum(steps)
-        self._phase = float(phase[-1] % (2 * np.pi))
-        coupling = self._coupling(np.array([max(0.0, start_s - self.epoch_s)]))
-        return np.asarray(field @ coupling * (self._per_sample * np.exp(1j * phase))[:, None])
+        walk = np.cumsum(self.noise(count).real) * (step_rad * 2**0.5)
+        turn = 2 * np.pi * (offset_hz + doppler_hz) / rate_hz
+        gains = emission.weights @ coupling * (self._per_sample * np.exp(1j * self._phase))
+        self._phase = (self._phase + 2 * np.pi * offset_hz / rate_hz * count + float(walk[-1])) % (2 * np.pi)
+        signal = emission.signal * phasors(walk + np.arange(count, dtype=np.float32) * turn)
+        if self._inverted:
+            return Arrival(signal.conj(), emission.rows, gains.conj())
+        return Arrival(signal, emission.rows, gains)
 
-    def noise(self, *shape: int) -> ComplexArray:
-        return np.asarray(self._random.standard_normal((*shape, 2)).view(complex)[..., 0] * 0.5**0.5)
+    def noise(self, *shape: int) -> Samples:
+        """Of unit power, from a random place in a store: drawing it afresh would not keep up."""
+        count = math.prod(shape)
+        if len(self._noise) < max(NOISE_SAMPLES, 4 * count):
+            drawn = self._random.standard_normal(2 * max(NOISE_SAMPLES, 4 * count), np.float32)
+            self._noise = (drawn * np.float32(0.5**0.5)).view(np.complex64)
+        first = int(self._random.random() * (len(self._noise) - count))
+        return self._noise[first : first + count].reshape(shape)
 
-    def _coupling(self, times_s: RealArray) -> ComplexArray:
-        """Hᵀ, to the elements as the driver counts them."""
-        gain, tx, rx = (factor[0] for factor in self._channel.factors(times_s))
+    def _coupling(self, time_s: float) -> tuple[ComplexArray, float]:
+        """Hᵀ, to the elements as the driver counts them, and the strongest path's Doppler shift."""
+        if self.parked_deg is not None and math.isfinite(self._channel.duration_s):
+            time_s = self._channel.duration_s / 2  # a parked source is as near as the pass brings it
+        factors = self._channel.factors(np.maximum(0.0, [time_s, time_s + DOPPLER_STEP_S]))
+        gain, tx, rx = (factor[0] for factor in factors)
+        before, after = factors.gain[:, np.abs(gain).argmax()]
+        doppler_hz = float(np.angle(after * before.conj())) / (2 * np.pi * DOPPLER_STEP_S)
         if self.parked_deg is not None:
-            gain, tx = np.abs(gain).max(keepdims=True), self._facing[None]
+            gain, tx, doppler_hz = np.abs(gain).max(keepdims=True), self._facing[None], 0.0
             rx = self._channel.rx.manifold([math.cos(math.radians(self.parked_deg))])
-        return self._wiring.carry((tx.conj().T * gain) @ rx)
+        return self._wiring.carry((tx.conj().T * gain) @ rx), doppler_hz
 
 
-def digitised(samples: ComplexArray, gain_db: float) -> RealArray:
+def digitised(samples: NDArray[Any], gain_db: float) -> NDArray[Any]:
     """I and Q side by side, from units of the noise to a converter's range of ±1."""
     scaled = np.ascontiguousarray(samples * 10 ** ((NOISE_DBFS + gain_db) / 20))
-    return np.asarray(np.clip(scaled.view(float), -1, 1))
+    return np.asarray(scaled.view(scaled.real.dtype).clip(-1, 1))

@@ -27,6 +27,8 @@ class EmulatedTruth:
         w = np.array([self._rx.beam(beam).weights for beam in rx_beams])
         if self._dead_latch:
             w = np.ones_like(w)  # as the chips start
+            if self._rx.abilities.table:
+                w[:] = channel.rx.weights(channel.rx.elements // 3)
         received = np.sum(w * self._wiring.carry(channel.factors(times_s).arriving(f)), axis=1)
         chosen = np.abs(received / np.linalg.norm(f, axis=1) / np.linalg.norm(w, axis=1)) ** 2
         return chosen, np.maximum(chosen, channel.powers(tx_beams, rx_beams, times_s)[1])

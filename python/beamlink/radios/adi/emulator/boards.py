@@ -5,7 +5,7 @@ import numpy as np
 from beamlink.arrays import ComplexArray, RealArray
 from beamlink.radios.adi.emulator.chips import AdarChip, Adc, Dac, Transceiver
 from beamlink.radios.adi.emulator.iiod import IioDevice, IioServer, Place
-from beamlink.radios.emulators.scene import Scene, digitised
+from beamlink.radios.emulators.scene import Emission, Scene, digitised
 from beamlink.radios.settings import Device, Emulation
 from beamlink.radios.waveforms import AMPLITUDE
 
@@ -45,12 +45,14 @@ class AdarBoard:
     def detuned_hz(self) -> float:
         return self.phy.number("OUTPUT", "altvoltage1", "frequency") - self._nominal_hz
 
-    def emit(self, start_s: float, count: int, rate_hz: float) -> ComplexArray:
+    def emit(self, start_s: float, count: int, rate_hz: float) -> Emission | None:
         level = 10 ** (self.phy.number("OUTPUT", "voltage0", "hardwaregain") / 20) / AMPLITUDE
         level *= 1 - self.phy.number("OUTPUT", "altvoltage1", "powerdown")
         cycle = self.dac.cycle
         sent = cycle[(round(start_s * rate_hz) + np.arange(count)) % len(cycle)] * level
-        return np.asarray(sent[:, None] * self._weights("OUTPUT", start_s, count) / len(self._traces) ** 0.5)
+        weights = self._weights("OUTPUT", start_s, count) / len(self._traces) ** 0.5
+        on_air = sent.any() and weights.any()
+        return Emission(sent.astype(np.complex64), np.arange(count), weights) if on_air else None
 
     def _weights(self, direction: str, start_s: float, count: int) -> ComplexArray:
         weights = np.zeros((count, len(self._traces)), complex)
@@ -60,8 +62,9 @@ class AdarBoard:
         return weights
 
     def _weighted(self, start_s: float, count: int, detuned_hz: float) -> ComplexArray:
-        arriving = self._scene.arriving(start_s, count, self.phy.rate_hz, detuned_hz)
-        return (arriving + self._scene.noise(*arriving.shape)) * self._weights("INPUT", start_s, count)
+        arrival = self._scene.arrival(start_s, count, self.phy.rate_hz, detuned_hz)
+        heard = self._scene.noise(count, len(self._traces)) + (arrival.at_elements() if arrival else 0)
+        return np.asarray(heard * self._weights("INPUT", start_s, count))
 
     def _at_the_pluto(self, start_s: float, count: int, tuned_hz: float) -> ComplexArray:
         summed = self._weighted(start_s, count, tuned_hz - self._nominal_hz).sum(axis=1)

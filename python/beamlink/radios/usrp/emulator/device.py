@@ -1,60 +1,42 @@
 """An emulated USRP, which `standin.cpp` puts behind gr-uhd. It has a clock of its own, and never pauses."""
 
+import contextlib
 import math
+import select
+import socket
+import struct
 import threading
 from collections import Counter, deque
 
 import numpy as np
+from numpy.typing import NDArray
 
-from beamlink.arrays import ComplexArray
+from beamlink.pilots import Samples, advanced
+from beamlink.pilots.interpolation import MARGIN
 from beamlink.radios import host_time
-from beamlink.radios.emulators.scene import Scene, Timeline, digitised
+from beamlink.radios.emulators.scene import Emission, Scene, digitised
 from beamlink.radios.emulators.server import LOOPBACK, Connection, LineServer
 from beamlink.radios.settings import Device, Emulation
-from beamlink.radios.usrp.gpio import SETTLE_S
+from beamlink.radios.usrp.emulator.front_end import FrontEnd
+from beamlink.radios.usrp.emulator.profiles import PROFILES
+from beamlink.radios.usrp.emulator.tuner import Tuner
 from beamlink.radios.waveforms import AMPLITUDE
 
-PACKET = 1024  # samples
 BUFFER_S = 0.5  # of samples that wait for the host before they overflow
-GAP = 3 * PACKET  # samples lost in an overflow that the scenario asks for
-
-
-class FrontEnd:
-    """A table of beams behind GPIO pins, which count only as manual outputs."""
-
-    def __init__(self, device: Device, beams: int) -> None:
-        self._gpio, self._beams = device.gpio, beams
-        self._settle_s = SETTLE_S if device.settle_s is None else device.settle_s
-        self._registers = {"CTRL": 0xFFFFFFFF, "DDR": 0, "OUT": 0}
-        self._levels, self._beam = 0, beams // 3  # wherever the last user left it
-        self.history = Timeline(self._beam)
-
-    def write(self, time_s: float, register: str, value: int, mask: int) -> None:
-        registers, gpio = self._registers, self._gpio
-        registers[register] = registers[register] & ~mask | value & mask
-        levels = registers["OUT"] & registers["DDR"] & ~registers["CTRL"]
-        rising, self._levels, beam = levels & ~self._levels, levels, self._beam
-        if gpio.reset_pin is None or gpio.increment_pin is None:
-            beam = sum(2**bit for bit, pin in enumerate(gpio.pins) if levels & 2**pin)
-        elif rising & 2**gpio.reset_pin:
-            beam = 0
-        elif rising & 2**gpio.increment_pin:
-            beam += 1
-        if beam != self._beam:
-            self._beam = beam % self._beams
-            self.history.set(time_s, self._beam)
-
-    def selection(self, start_s: float, count: int, rate_hz: float) -> ComplexArray:
-        """[sample, beam]: 1 for the beam in use, once it has settled."""
-        chosen = np.zeros((count, self._beams), complex)
-        for run, beam, since_s in self.history.runs(start_s, count, rate_hz):
-            settled = math.ceil(max(0.0, since_s + self._settle_s - start_s) * rate_hz)
-            chosen[max(run.start, settled) : run.stop, beam] = 1
-        return chosen
+GAP = 3072  # samples lost in an overflow that the scenario asks for
+PACKETS = 4  # the most in one reply
+LO_LEAKAGE = 1.0  # in amplitude, beside the noise: it shows at DC unless the LO is tuned out of the band
+# A write or samples to send: when the host sent it, its time or NaN, a register, a value and a mask.
+RECORD, REGISTERS, SAMPLES = struct.Struct("ddIIIxxxx"), ("CTRL", "DDR", "OUT"), 3
+FEED_S = 0.02  # records wait this long, unless samples are being worked out
 
 
 class Usrp(LineServer):
-    """`events` counts late commands, late bursts, waits for a full queue, and overflows."""
+    """`events` counts late commands, late packets, waits for a full queue, and overflows.
+
+    As on a device, writes and samples to send get no answer. Each bears the time at which the host sent it,
+    so they can be read in batches, and the emulator's own delays make none of them late.
+    """
 
     def __init__(
         self,
@@ -66,18 +48,22 @@ class Usrp(LineServer):
         clock: tuple[float, float],
     ) -> None:
         """`clock` is its reading now, and its speed."""
-        self._scene, self._device, self._faults = scene, device, faults
+        self._scene, self._faults, self._profile = scene, faults, PROFILES[device.model]
         self._nominal_hz = device.frequency_hz or carrier_hz
         self._speed, self._zero_s = clock[1], host_time.now() - clock[0] / clock[1]
         self.front_end = FrontEnd(device, size) if device.device == "usrp_gpio" else None
-        self.channels = 1 if self.front_end else size
-        self._settings = {"rate": 1e6, "frequency": 0.0, "gain": 0.0}
-        self._queue_s: deque[float] = deque([-math.inf], maxlen=device.gpio.queue_depth)
-        self._queue_lock = threading.Lock()
+        self._channels = 1 if self.front_end else min(size, self._profile.channels)
+        self.tuner = Tuner(self._profile, self._channels, transmits=device.transmit)
+        self._settings = self.tuner.settings
+        self._registers = {"CTRL": 0xFFFFFFFF, "DDR": 0, "OUT": 0}
+        self._routed = 0 if self._profile.routes_pins else 2**self._profile.pins - 1
+        self._command_s = -math.inf  # when the last command runs
+        self._feeds: dict[socket.socket, bytearray] = {}
+        self._lock = threading.RLock()
         self._next: int | None = None  # the next sample to deliver, while it streams
-        self._overflow_s = math.inf
-        self._bursts: Timeline[ComplexArray] = Timeline(np.zeros(0, complex))
-        self._burst_end_s: float | None = None  # None while the rest of a late burst is thrown away
+        self._packet, self._overflow_s = self._profile.packet_samples, math.inf
+        self._sent: deque[tuple[int, Samples]] = deque()  # each with its first sample's number
+        self._table = np.eye(size + 1, size, dtype=complex)  # the last row is for no beam
         self.on_air_until_s = -math.inf
         self.events: Counter[str] = Counter()
         super().__init__()
@@ -85,32 +71,44 @@ class Usrp(LineServer):
 
     def answer(self, words: list[str], connection: Connection) -> bytes:
         result: object = ""
+        profile, tuner = self._profile, self.tuner
         match words:
-            case ["TIME"]:
-                result = self._reading(host_time.now())
-            case ["CHANNELS"]:
-                result = self.channels
-            case ["SET", name, value]:
-                self._settings[name] = float(value)
-            case ["GET", name]:
-                result = self._settings[name]
-            case ["GPIO", at, bank, register, value, mask] if (
-                self.front_end and bank == self._device.gpio.bank
-            ):
-                with self._queue_lock:
-                    self.front_end.write(self._enqueue(at), register, int(value), int(mask))
-            case ["STREAM", on]:
-                now_s = host_time.now()
-                self._next = round(self._reading(now_s) * self._settings["rate"]) if on == "1" else None
-                self._overflow_s = now_s + (self._faults.overflow_every_s or math.inf)
             case ["RECEIVE", most, timeout_s]:
                 return self._receive(int(most), float(timeout_s))
-            case ["SEND", at, count]:
-                self._send(
-                    at, np.frombuffer(connection.rfile.read(8 * int(count)), np.complex64).astype(complex)
-                )
+            case ["FEED"]:
+                connection.wfile.write(b"ok\n")
+                self._serve_feed(connection.connection)
+            case ["INFO"]:
+                result = f"{profile.name} {profile.bank} {profile.queue_depth} {self._zero_s} {self._speed}"
+            case ["TIME"]:
+                host_time.sleep(self._faults.command_delay_s)
+                result = self._reading(host_time.now())
+            case ["WAIT", until_s]:
+                self.events["full queue"] += 1
+                host_time.sleep(float(until_s) - host_time.now())
+            case ["CHANNELS"]:
+                result = self._channels
+            case ["GAINS"]:
+                result = " ".join(map(str, tuner.gain_range_db))
+            case ["LOCKED"]:
+                result = int(tuner.oscillators(host_time.now()).all())
+            case ["LO_SOURCES"]:
+                result = " ".join(profile.lo_sources)
+            case ["LO_SOURCE", source, channel] if source in profile.lo_sources:
+                tuner.lo_sources[int(channel)] = source
+            case ["ROUTE", "GPIO0" | "GPIO1" as connector, mask] if profile.routes_pins:
+                self._routed |= int(mask) << 12 * (connector == "GPIO1")
+            case ["SET", name, value]:
+                tuner.set(name, float(value))
+            case ["GET", name]:
+                result = self._settings[name]
+            case ["STREAM", on, packet]:
+                now_s, streams = host_time.now(), on == "1" and not self._faults.no_samples
+                self._next = round(self._reading(now_s) * self._settings["rate"]) if streams else None
+                self._packet = min(int(packet) or profile.packet_samples, profile.packet_samples)
+                self._overflow_s = now_s + (self._faults.overflow_every_s or math.inf)
             case _:
-                return f"error the emulator refuses {' '.join(words)}\n".encode()
+                return f"error the {profile.name} refuses {' '.join(words)}\n".encode()
         return f"ok {result}\n".encode()
 
     def _reading(self, time_s: float) -> float:
@@ -119,20 +117,67 @@ class Usrp(LineServer):
     def _moment_s(self, reading: float) -> float:
         return self._zero_s + reading / self._speed
 
-    def _enqueue(self, at: str) -> float:
-        """When a command runs: after all before it, and at once if it is late. A full queue blocks."""
-        if len(self._queue_s) == self._queue_s.maxlen and (wait_s := self._queue_s[0] - host_time.now()) > 0:
-            self.events["full queue"] += 1
-            host_time.sleep(wait_s)
-        earliest_s = max(host_time.now(), self._queue_s[-1])
-        wanted_s = earliest_s if at == "now" else self._moment_s(float(at))
+    def _serve_feed(self, feed: socket.socket) -> None:
+        with self._lock:
+            self._feeds[feed] = bytearray()
+        while feed in self._feeds:
+            select.select([feed], [], [])
+            self.catch_up()
+            host_time.sleep(FEED_S)
+        raise EOFError
+
+    def catch_up(self) -> None:
+        """Take all that the host has sent so far."""
+        with self._lock:
+            for feed, waiting in list(self._feeds.items()):
+                with contextlib.suppress(BlockingIOError):
+                    with contextlib.suppress(ConnectionError):
+                        while received := feed.recv(1 << 16, socket.MSG_DONTWAIT):
+                            waiting += received
+                    del self._feeds[feed]
+                del waiting[: self._take(bytes(waiting))]
+
+    def _take(self, records: bytes) -> int:
+        """Carry out the whole records, and return their length."""
+        place = 0
+        while place + RECORD.size <= len(records):
+            sent_s, at, register, value, mask = RECORD.unpack_from(records, place)
+            first, arrived_s = place + RECORD.size, sent_s + self._faults.command_delay_s
+            if register != SAMPLES:
+                self.write(arrived_s, at, REGISTERS[register], value, mask)
+            elif first + 8 * value <= len(records):
+                self._send(arrived_s, at, np.frombuffer(records, np.complex64, value, first))
+            else:
+                break
+            place = first + 8 * value * (register == SAMPLES)
+        return place
+
+    def write(self, arrived_s: float, at: float, register: str, value: int, mask: int) -> None:
+        """A command runs after all before it, and at once if it is late. Only manual outputs drive a pin."""
+        earliest_s, registers = max(arrived_s, self._command_s), self._registers
+        wanted_s = earliest_s if math.isnan(at) else self._moment_s(at)
         self.events["late command"] += wanted_s < earliest_s
-        self._queue_s.append(max(wanted_s, earliest_s))
-        return self._queue_s[-1]
+        self._command_s = max(wanted_s, earliest_s)
+        registers[register] = registers[register] & ~mask | value & mask
+        if self.front_end and not self._faults.dead_latch:
+            levels = registers["OUT"] & registers["DDR"] & ~registers["CTRL"] & self._routed
+            self.front_end.drive(self._command_s, levels)
+
+    def _send(self, arrived_s: float, at: float, samples: Samples) -> None:
+        """What comes after its time is thrown away."""
+        rate_hz, sent = self._settings["rate"], self._sent
+        first = round((self._reading(arrived_s) if math.isnan(at) else at) * rate_hz)
+        if self._moment_s(at) < arrived_s:
+            self.events["late packet"] += 1
+        elif samples.view(np.float32).any():
+            sent.append((first + self._profile.filter_samples, samples))
+            self.on_air_until_s = self._moment_s((first + len(samples)) / rate_hz)
+        while sent and sent[0][0] + len(sent[0][1]) < (self._reading(arrived_s) - 2 * BUFFER_S) * rate_hz:
+            sent.popleft()
 
     def _receive(self, most: int, timeout_s: float) -> bytes:
         first, rate_hz = self._next, self._settings["rate"]
-        due_s = math.inf if first is None else self._moment_s((first + min(most, PACKET)) / rate_hz)
+        due_s = math.inf if first is None else self._moment_s((first + min(most, self._packet)) / rate_hz)
         wait_s = due_s - host_time.now()
         host_time.sleep(min(wait_s, timeout_s))
         if first is None or self._next is None or wait_s > timeout_s:
@@ -144,36 +189,45 @@ class Usrp(LineServer):
             self._overflow_s = now_s + (self._faults.overflow_every_s or math.inf)
             self.events["overflow"] += 1
             return b"ok overflow\n"
-        count, start_s = max(1, min(most, ready, 4 * PACKET)), self._moment_s(first / rate_hz)
+        count = max(1, min(most, ready, PACKETS * self._packet))
         self._next = first + count
-        heard = self._scene.arriving(start_s, count, rate_hz * self._speed, self.detuned_hz)
-        if self.front_end:
-            heard = np.sum(heard * self.front_end.selection(start_s, count, rate_hz), axis=1, keepdims=True)
-        levels = digitised((heard + self._scene.noise(*heard.shape)).T, self._settings["gain"])
-        return f"ok samples {first} {rate_hz} {count}\n".encode() + levels.astype(np.float32).tobytes()
+        heard = self._hear(self._moment_s((first - self._profile.filter_samples) / rate_hz), count)
+        return f"ok samples {first} {rate_hz} {count}\n".encode() + heard.tobytes()
 
-    def _send(self, at: str, samples: ComplexArray) -> None:
-        if at != "now":
-            start_s = self._moment_s(float(at))
-            self._burst_end_s = start_s if start_s >= host_time.now() else None
-            self.events["late burst"] += self._burst_end_s is None
-        if self._burst_end_s is not None and len(samples):
-            self._bursts.set(self._burst_end_s, samples)
-            self._burst_end_s += len(samples) / self._settings["rate"] / self._speed
-            self.on_air_until_s = self._burst_end_s
+    def _hear(self, start_s: float, count: int) -> NDArray[np.float32]:
+        """[channel, I and Q of each sample]. Below the usual gain, the converter's noise prevails."""
+        self.catch_up()
+        rate_hz, gain_db = self._settings["rate"] * self._speed, self.tuner.excess_gain_db
+        arrival = self._scene.arrival(start_s, count, rate_hz, self.detuned_hz)
+        heard = self._scene.noise(self._channels, count)
+        if arrival and self.front_end:
+            beams = self.front_end.selection(start_s, count, rate_hz)
+            heard = heard + arrival.through(beams) * 10 ** (min(gain_db, 0) / 20)
+        elif arrival:
+            oscillators = self.tuner.oscillators(start_s) * 10 ** (min(gain_db, 0) / 20)
+            heard = heard + (arrival.at_elements() * oscillators).T
+        if abs(self._settings["lo_offset"]) < rate_hz / 2:
+            heard = heard + LO_LEAKAGE
+        return digitised(heard, max(gain_db, 0)).astype(np.float32, copy=False)
 
     @property
     def detuned_hz(self) -> float:
         return self._settings["frequency"] - self._nominal_hz
 
-    def emit(self, start_s: float, count: int, rate_hz: float) -> ComplexArray:
-        """The transmit gain is taken to be the one that gives the scenario's SNR."""
+    def emit(self, start_s: float, count: int, rate_hz: float) -> Emission | None:
         assert self.front_end is not None
-        sent = np.zeros(count, complex)
-        for run, burst, since_s in self._bursts.runs(start_s, count, rate_hz):
-            if len(burst):
-                part = burst[max(0, run.start + round((start_s - since_s) * rate_hz)) :][
-                    : run.stop - run.start
-                ]
-                sent[run.start : run.start + len(part)] = part
-        return np.asarray(sent[:, None] / AMPLITUDE * self.front_end.selection(start_s, count, rate_hz))
+        self.catch_up()
+        whole, fraction = divmod(self._reading(start_s) * self._settings["rate"], 1)
+        low, high = int(whole) - MARGIN, int(whole) + count + MARGIN
+        signal, silent = np.zeros(high - low, np.complex64), True
+        with self._lock:
+            for first, samples in reversed(self._sent):
+                if first + len(samples) <= low:
+                    break
+                if first < high:
+                    part, place = samples[max(0, low - first) : high - first], max(0, first - low)
+                    signal[place : place + len(part)], silent = part, False
+        if silent:
+            return None
+        table = self._table * 10 ** (self.tuner.excess_gain_db / 20) / AMPLITUDE
+        return Emission(advanced(signal, fraction), self.front_end.selection(start_s, count, rate_hz), table)

@@ -1,0 +1,153 @@
+"""Finding and following the base station's frame in the vehicle's samples, and measuring its pilots."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from beamlink.pilots import Correlator, Samples
+from beamlink.radios.estimators import PilotEstimator
+from beamlink.radios.periodic.layout import Layout
+from beamlink.radios.waveforms import CHIP_SAMPLES, SEQUENCES
+
+FRACTIONS = 4  # of a sample, at which references are kept: the nearest loses under 0.05 dB
+SHORTLIST = 6  # guesses at a pilot's number and start that get a full search
+CLEAR = 25.0  # a pilot of this power over the noise corrects the timing and the frequency
+LOCK_S = 1.0  # the timing is trusted for this long without one
+MOST_DRIFT = 50e-6  # between the two sample clocks
+TIMING_GAIN, DRIFT_GAIN, FREQUENCY_GAIN = 0.4, 0.03, 0.2  # of each error, the share that is corrected
+LEAST_STEP_S = 0.01  # errors closer together than this say little about the drift
+NOISE_GAIN = 0.005  # for each pilot
+
+
+class Synchroniser(PilotEstimator):
+    """`offset` says which of the vehicle's samples is the base station's sample 0."""
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__()
+        self._layout, self._length = layout, layout.length
+        delays = np.arange(FRACTIONS) / FRACTIONS
+        self._correlator = Correlator(
+            [layout.waveform.samples(n, d) for d in delays for n in range(SEQUENCES)]
+        )
+        steps = _steps(self._correlator.references[:SEQUENCES])
+        self._steps = (steps - steps.mean(axis=1, keepdims=True)).conj()
+        self._offset = self._drift = 0.0  # the drift is in samples a second
+        self.frequency = 0.0
+        """In cycles a sample."""
+        self._heard_s: float | None = None
+
+    def offset(self, time_s: float) -> float:
+        return self._offset + (0.0 if self._heard_s is None else self._drift * (time_s - self._heard_s))
+
+    def is_locked(self, time_s: float) -> bool:
+        return self._heard_s is not None and time_s < self._heard_s + LOCK_S
+
+    def assume(self, offset: float) -> None:
+        """Forget the frame. `offset` need only be right to half of the pilots' numbering."""
+        self._offset, self._heard_s = offset, None
+
+    def reach(self, time_s: float) -> int:
+        """The samples by which the timing may be out."""
+        return 2 + int(MOST_DRIFT * self._layout.rate_hz * max(0.0, time_s - (self._heard_s or time_s)))
+
+    def acquire(self, samples: Samples, first: int) -> bool:
+        """Lock to the strongest pilot in `samples`, the first of which is the vehicle's sample `first`."""
+        length, layout, samples = self._length, self._layout, np.nan_to_num(samples)
+        sums = np.cumsum(samples.real**2 + samples.imag**2, dtype=float)
+        energy = sums[length:] - sums[:-length]
+        # The quietest twentieth holds only noise, and lies 1.6 deviations below its mean.
+        quiet = float(np.quantile(energy[::length], 0.05)) / (length - 1.6 * math.sqrt(length))
+        self.noise_power = max(quiet, 1e-24)
+        # The energy may peak anywhere from one strong pilot to the next.
+        low = max(0, int(energy.argmax()) - length)
+        windows = sliding_window_view(samples[low : low + 3 * length], length)
+        steps = _steps(windows)
+        # The step in phase over a chip is the same at any frequency offset, and its negative if inverted.
+        match = np.abs(steps @ self._steps.T)
+        guesses = np.unravel_index(np.argpartition(match, -SHORTLIST, axis=None)[-SHORTLIST:], match.shape)
+        found = [
+            (self._correlator.search(windows[lag].conj() if sense else windows[lag], [row]), lag, sense)
+            for lag, row in zip(*guesses, strict=True)
+            for sense in (False, True)
+        ]
+        peak, lag, inverted = max(found, key=lambda each: abs(each[0].value))
+        power, unexplained = (
+            abs(peak.value) ** 2,
+            float(np.linalg.norm(windows[lag])) ** 2 - abs(peak.value) ** 2,
+        )
+        # A wrong pilot of a strong signal also stands over the noise, but explains little of that signal.
+        if power < max(CLEAR * self.noise_power, unexplained - length * self.noise_power):
+            return False
+        start = first + low + int(lag)
+        near = layout.frame.first_slot((start - self._offset) / layout.rate_hz)
+        slot = near + (peak.row - near + SEQUENCES // 2) % SEQUENCES - SEQUENCES // 2
+        self._offset, self._heard_s = start - layout.pilot_start(slot), layout.frame.slot_time_s(slot)
+        self.inverted, self.frequency = inverted, peak.frequency
+        self._note_detection()
+        return True
+
+    def starts(self, slots: Sequence[int]) -> NDArray[np.float64]:
+        """Where these slots' pilots start among the vehicle's samples."""
+        starts = np.array(list(map(self._layout.pilot_start, slots)))
+        return np.asarray(starts + self.offset(starts.mean() / self._layout.rate_hz))
+
+    def measure(self, samples: Samples, first: int, slots: Sequence[int]) -> NDArray[np.complex128]:
+        """Each pilot over the noise. `samples` must go `reach` beyond the pilots at both ends."""
+        upright = samples.conj() if self.inverted else samples
+        self._follow(upright, first, slots)
+        starts, rows = self._place(first, slots, len(samples))
+        values = self._correlator.measure(upright, starts, rows, self.frequency)
+        heard = sliding_window_view(upright, self._length)[starts]
+        left = np.sum(heard.real**2 + heard.imag**2, axis=1) - np.abs(values) ** 2
+        # What a strong pilot leaves is mostly its own distortion.
+        if (quiet := left[np.abs(values) ** 2 < 10 * self._length * self.noise_power]).size:
+            gain = min(0.5, NOISE_GAIN * len(quiet))
+            self.noise_power += gain * (
+                max(float(quiet.mean()), 1e-24) / (self._length - 1) - self.noise_power
+            )
+        return np.asarray(values / math.sqrt(self.noise_power))
+
+    def _place(
+        self, first: int, slots: Sequence[int], count: int
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Each pilot's start in whole samples, and its reference for the fraction that is left."""
+        whole, fraction = np.divmod(np.rint((self.starts(slots) - first) * FRACTIONS).astype(int), FRACTIONS)
+        return whole.clip(0, count - self._length), fraction * SEQUENCES + np.asarray(slots) % SEQUENCES
+
+    def _follow(self, samples: Samples, first: int, slots: Sequence[int]) -> None:
+        """Correct the timing and the frequency by the strongest pilot, if it is clear."""
+        time_s, measure = self._layout.frame.slot_time_s(slots[0]), self._correlator.measure
+        (starts, rows), reach = self._place(first, slots, len(samples)), self.reach(time_s)
+        tried = (starts[:, None] + np.arange(-reach, reach + 1)).clip(0, len(samples) - self._length)
+        sizes = np.abs(measure(samples, tried.ravel(), rows.repeat(tried.shape[1]), self.frequency))
+        sizes = np.nan_to_num(sizes).reshape(tried.shape)
+        pilot, lag = divmod(int(sizes[:, 1:-1].argmax()), 2 * reach - 1)
+        early, best, late = sizes[pilot, lag : lag + 3]
+        if best**2 < CLEAR * self.noise_power or self._heard_s is None:
+            return
+        error, elapsed_s = lag + 1 - reach + _vertex(early, best, late), time_s - self._heard_s
+        self._offset = self.offset(time_s) + error * (TIMING_GAIN if abs(error) < 1 else 1)
+        most = MOST_DRIFT * self._layout.rate_hz
+        self._drift = min(max(self._drift + DRIFT_GAIN * error / max(elapsed_s, LEAST_STEP_S), -most), most)
+        step, place = 0.25 / self._length, ([tried[pilot, lag + 1]], [rows[pilot]])
+        below, above = (abs(measure(samples, *place, self.frequency + each)[0]) for each in (-step, step))
+        self.frequency += FREQUENCY_GAIN * step * _vertex(below, best, above)
+        self._heard_s = time_s
+        self._note_detection()
+
+    def _note_detection(self) -> None:
+        self.detections += 1
+        self.frequency_offset_hz = self.frequency * self._layout.rate_hz
+
+
+def _steps(pilots: Samples) -> Samples:
+    return np.asarray(pilots[:, CHIP_SAMPLES:] * pilots[:, :-CHIP_SAMPLES].conj())
+
+
+def _vertex(before: float, middle: float, after: float) -> float:
+    """Where the parabola through three equally spaced values peaks, in steps from the middle one."""
+    bend = 2 * middle - before - after
+    return float(np.clip((after - before) / (2 * bend), -2, 2)) if bend > 0 else 0.0

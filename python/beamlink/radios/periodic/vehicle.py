@@ -1,0 +1,171 @@
+"""The vehicle on a periodic frame in real time. What comes too late is dropped, and nothing waits for it."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from beamlink.link.feedback_loss import FeedbackLoss
+from beamlink.link.messages import Reception, Report, Request, Turn
+from beamlink.link.periodic.vehicle import PeriodicVehicle
+from beamlink.link.tracking_session import TrackingSession
+from beamlink.link.vehicle import VehicleEnd
+from beamlink.pilots import Samples
+from beamlink.protocol import Pilot
+from beamlink.radios import host_time
+from beamlink.radios.clock import Pacer
+from beamlink.radios.health import Health
+from beamlink.radios.interfaces import Fault, Heard
+from beamlink.radios.periodic.control import ALIVE_S, REPLY_S, Contact, Feedback
+from beamlink.radios.periodic.layout import Layout
+from beamlink.radios.periodic.listener import FrameListener
+from beamlink.radios.periodic.synchroniser import Synchroniser
+from beamlink.radios.testbed import Testbed
+
+NETWORK_S = 1e-3  # allowed for a message to reach the base station
+REPORT_S = 0.03  # blocks are reported in batches this long
+
+
+class Outputs(Protocol):
+    def send(self, feedback: Feedback) -> None: ...
+
+    def heard(self, pilots: Sequence[tuple[int, Samples, Pilot]]) -> None:
+        """Each with its slot and its samples."""
+
+    def settled(self, reports: Sequence[Report]) -> None:
+        """As soon as the data beams are chosen."""
+
+    def report(self, reports: Sequence[Report], tx_beams: Sequence[int]) -> None:
+        """Once they are past, with the beams that both ends really held."""
+
+
+class FrameVehicle:
+    def __init__(
+        self, testbed: Testbed, blocks: int | None, loss: FeedbackLoss, out: Outputs, pacer: Pacer
+    ) -> None:
+        link = testbed.link
+        self._setup, self._loss, self._out, self._pacer = link.setup, loss, out, pacer
+        self.layout = Layout(link, testbed.timing)
+        self.estimator, self.health = Synchroniser(self.layout), Health(testbed.rx)
+        notice_s = testbed.timing.lead_s + NETWORK_S
+        self.contact = Contact(out.send, pacer, notice_s)
+        self.end, self._tracking = VehicleEnd(link, blocks), TrackingSession(link)
+        assert isinstance(self.end.air, PeriodicVehicle)
+        self.end.air.earliest_s = lambda: self.contact.now() + notice_s
+        self.end.air.on_pilots = self._note
+        self._samples: dict[float, tuple[int, Samples]] = {}  # of this turn's pilots, by their times
+        self._faults: list[Fault] = []
+        self._needs = self.end.run()
+        self._need = next(self._needs)
+        self._reports: deque[Report] = deque()
+        self._sessions, self._was_locked = 1, False
+        self._tx_beam = link.setup.tx.beam_towards(0.0)
+        self.lost_turns = 0
+        self.first_beam_s: float | None = None
+
+    def run(self, listener: FrameListener, on_start: Callable[[float], None]) -> None:
+        """Until the last block. `on_start` is told the host's time at the link's time 0."""
+        contact = self.contact
+        contact.hang_up()  # a flowgraph that was locked has opened its radios anew
+        contact.open()
+        listener.assume_time(contact.now())
+        listener.hold(self.end.accounts.pointing.rx_beam, contact.now())
+        on_start(host_time.now() - contact.now())
+        while not (isinstance(self._need, Turn) and self._need.request.last):
+            need = self._need
+            answer = (
+                self._take_turn(need, listener) if isinstance(need, Turn) else self._tracking.answer(need)
+            )
+            if self.first_beam_s is None and not isinstance(need, Turn):
+                self.first_beam_s = self.end.air.elapsed_s
+            self._need = self._needs.send(answer)
+        self._settle(listener)
+        self._sleep_until(self._need.request.until_s)
+        if self._reports:
+            contact.await_block(self._reports[-1].block)
+        self._report(listener, len(self._reports))
+        contact.close()
+
+    def _take_turn(self, turn: Turn, listener: FrameListener) -> Reception:
+        request, contact, sync = turn.request, self.contact, self.estimator
+        contact.keep_up()
+        if not contact.is_open or contact.sessions != self._sessions:
+            return self._pass_turn(request, listener)
+        sent = bool(self._loss.carry(request).bits)
+        if sent:
+            contact.tell(request.occasion, request.bits)
+        self._settle(listener)
+        pilots, restarts = [], False
+        if request.slots and sync.is_locked(contact.now()):
+            pilots = self._listen(request.slots, turn.rx_beams, listener)
+        elif request.slots:
+            # A base station that is tracking sends too few pilots to find its frame by.
+            restarts, self._was_locked = self._was_locked, False
+            listener.assume_time(contact.now())
+            sweep_s = (self._setup.tx.beam_count + 1) * self.layout.frame.timing.pilot_spacing_s
+            self._was_locked = not restarts and listener.find_frame(sweep_s)
+        self._sleep_until(request.until_s - self.layout.frame.cycle_s)
+        acknowledged = sent and contact.is_acknowledged(request.occasion)
+        return Reception(pilots, [request.occasion] * acknowledged, restarts)
+
+    def _pass_turn(self, request: Request, listener: FrameListener) -> Reception:
+        """With no base station, or a new one."""
+        self.lost_turns += 1
+        self._settle(listener)
+        restarts = self.contact.is_open
+        if restarts:
+            self._sessions, self._was_locked = self.contact.sessions, False
+            listener.assume_time(self.contact.now())
+        else:
+            self._sleep_until(request.until_s)
+        return Reception([], [], restarts)
+
+    def _listen(self, slots: Sequence[int], beams: Sequence[int], listener: FrameListener) -> list[Pilot]:
+        frame, on_time = self.layout.frame, listener.queue(slots, beams)
+        self._sleep_until(frame.slot_time_s(slots[-1]) - ALIVE_S)
+        results = listener.measure(slots)
+        unsent = self.contact.unsent(slots, frame.slot_time_s(slots[-1]))
+        pilots = []
+        for slot, beam, punctual, result in zip(slots, beams, on_time, results, strict=True):
+            if punctual and slot not in unsent and isinstance(result, Heard):
+                # The frame knows the transmit beam from its schedule, and puts it in.
+                pilots.append(Pilot(frame.block_of(slot), frame.slot_time_s(slot), 0, beam, result.y))
+                self._samples[pilots[-1].time_s] = slot, result.samples
+            else:
+                self._faults.append(result if isinstance(result, Fault) and punctual else Fault.LATE)
+        return pilots
+
+    def _note(self, pilots: Sequence[Pilot]) -> None:
+        if pilots or self._faults:
+            self.health.note(pilots, self._faults)
+            self._out.heard([(*self._samples[pilot.time_s], pilot) for pilot in pilots])
+        self._samples, self._faults = {}, []
+
+    def _settle(self, listener: FrameListener) -> None:
+        block_s, reports = self._setup.block_s, self.end.take_reports()
+        for report in reports:
+            listener.hold(report.rx_beam, report.block * block_s)
+        self._reports += reports
+        self._out.settled(reports)
+        past_s, known = self.contact.now(), self.contact.tx_beams
+        if self._reports and self._reports[0].block * block_s < past_s - REPORT_S:
+            ready = 0
+            for report in self._reports:
+                if report.block * block_s > past_s - (0 if report.block in known else REPLY_S):
+                    break
+                ready += 1
+            self._report(listener, ready)
+
+    def _report(self, listener: FrameListener, count: int) -> None:
+        """Where the base station has not said, it is taken to hold the last beam that it did."""
+        reports, tx_beams = [], []
+        for report in (self._reports.popleft() for _ in range(count)):
+            reports.append(report._replace(rx_beam=listener.data_beam_at(report.block * self._setup.block_s)))
+            self._tx_beam = self.contact.tx_beams.pop(report.block, self._tx_beam)
+            tx_beams.append(self._tx_beam)
+        if reports:
+            self._out.report(reports, tx_beams)
+
+    def _sleep_until(self, time_s: float) -> None:
+        while (left_s := time_s - self.contact.now()) > 0:
+            self._pacer.sleep(min(left_s, ALIVE_S))
+            self.contact.keep_up()
