@@ -23,7 +23,7 @@ documentation: |-
 
   Testbed: a USRP with GPIO at each end, and a Link whose Timing is usrp.
   feedback (in): from the Radio Vehicle: session, time_s, opens, last, occasion, bits.
-  status (out): for the Radio Vehicle: session, sent_s, until_s, and any late_slots, acked_occasions,
+  status (out): for the Radio Vehicle: session, sent_s, until_s, lead_s, and any late_slots, acked_occasions,
   missed_occasions, and tx_beams from block on.
   beam (out): each change of the data beam: beam, angle_deg, weights, time_s.
 

@@ -149,7 +149,13 @@ documentation: |-
   IF: what the SDR is tuned to behind a converter. With 0 it is the carrier, or 2.2 GHz on a Phaser.
   Seek the source in: two frequencies, between which a Phaser sweeps its LO at the start.
   Element map: each ADAR1000's label, with the element, from 1, on each of its four channels.
-  PA gate: the bias of an ADAR1000 board's power amplifiers. The board transmits only if it is stated.
+  Options: the arguments of your own driver. Pluto's address: the SDR behind an ADAR1000 board.
+  Kernel buffers: the Pluto's queue, which is emptied after each beam. Antenna, Subdevices: a USRP's, as UHD names them.
+  PA gate when on, PA gate when off (V): the bias of an ADAR1000 board's amplifiers. It transmits only if on is stated.
+  Beam index: how the front end is told its beam. Bank: the USRP's, such as FP0. Reset pin, Increment pin: for stepping.
+  Pulse (s): between changes of the pins. Host's time a command (s): for those that the queue cannot hold.
+  Command queue: the most timed commands to leave waiting. Settling (s): from a change of beam to usable samples.
+  Mirrored: reverses the array. Calibration file: from 'beamlink calibrate'.
   Pins: the bits of the beam's index, least significant first.
   Wiring: the arguments of beamlink.radios.Gpio, for a strobe, mode pins or spi=beamlink.radios.Spi(...).
   Model: b200, b210, x300, x310, n310 or x410. LO source: internal or external; empty shares the first channel's.

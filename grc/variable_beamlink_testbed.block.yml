@@ -54,6 +54,8 @@ documentation: |-
 
   Base station's device: None for a source that runs by itself. The Link then has one transmit element.
   Emulate on channel: a channel model, to run the same drivers against emulators on loopback; None for hardware.
+  Vehicle's device: a Radio Device. Carrier (Hz): over the air. Sample rate (Hz): of both radios.
+  Samples a pilot: those that are captured; on a periodic frame a pilot has what its slot holds.
   Signal: what a source sends that has no clock of its own.
   Dwell: the time that one pilot really takes. Lead: how far ahead pilots are scheduled.
   Oscillators apart: two USRPs sample at a multiple of the rate, if that is needed to cover this offset.

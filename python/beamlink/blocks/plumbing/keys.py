@@ -39,6 +39,7 @@ KEYS: dict[str, Kind] = {
     **dict.fromkeys(["y", "weights"], COMPLEXES),
     "gain": COMPLEX,
     "opens": FLAG,
+    "lead_s": REAL,
     **dict.fromkeys(["missed_occasions", "data_starts", "data_counts"], COUNTS),
     "bits": BITS,
     "states": WORDS,

@@ -135,7 +135,9 @@ class PeriodicVehicle:
         """A tracker's message is dropped unless it can leave in this cycle. A long one goes on later."""
         frame, uplink = self._frame, self._uplink
         occasion = uplink.next_occasion(max(self.elapsed_s, self._ready_s))
-        if frame.occasion_s(occasion) >= (cycle + 1) * frame.cycle_s - TICK_S:
+        # On radios that have fallen behind, a stale message is better than none.
+        limit_s = max((cycle + 1) * frame.cycle_s, self.earliest_s() + frame.message_period_s)
+        if frame.occasion_s(occasion) >= limit_s - TICK_S:
             return
         if bits and not uplink.queue:
             if len(parts := uplink.parts(STEER + bits)) == 1:

@@ -21,6 +21,8 @@ from beamlink.radios.waveforms import AMPLITUDE, SEQUENCES
 STEP_S = 2e-3  # of the frame that is handed to the radio at once
 CLOCK_S = 1.0  # between readings of the radio's clock
 IDLE_S = 0.05
+# On a busy host the lead grows with each step that is late, and then shrinks back by half in a few seconds.
+LEAD_GROWTH, LEAD_DECAY, MOST_LEAD_S = 1.25, 0.9995, 0.06
 
 
 class Sink(Protocol):
@@ -76,6 +78,7 @@ class FrameSender:
         self._planned = self._held = testbed.tx.array.beam_towards(0.0)
         self._untold: list[int] = []
         self._told_s = self._read_s = -math.inf
+        self._lead_s = testbed.timing.lead_s
         self.fill: Callable[[int, Samples], None] | None = None
         self.slots = self.late_slots = 0
 
@@ -109,7 +112,7 @@ class FrameSender:
         while True:
             session = self._session
             if session and host_time.now() < session.heard_s + self._timing.timeout_s:
-                self._pacer.sleep(session.epoch_s + session.until_s - self._timing.lead_s - self._sink.now())
+                self._pacer.sleep(session.epoch_s + session.until_s - self._lead_s - self._sink.now())
                 self._step(session)
             else:
                 self._pacer.sleep(0)
@@ -137,6 +140,8 @@ class FrameSender:
         )
         if pilots and (place is None or not self._sink.is_taken(place, session.epoch_s + start_s)):
             late = [slot for slot, _ in pilots]
+        grown_s = min(self._lead_s * LEAD_GROWTH, MOST_LEAD_S) if late or place is None else self._lead_s
+        self._lead_s = max(grown_s * LEAD_DECAY, self._timing.lead_s)
         for block, beam in blocks:  # a change that comes late leaves the old beam in force
             self._held = beam if block >= step_at(now_s, block_s) else self._held
             self._untold.append(self._held)
@@ -151,7 +156,7 @@ class FrameSender:
             session.block += len(told)
 
     def _status(self, session: Session, until_s: float) -> Status:
-        return Status(session.number, self._sink.now() - session.epoch_s, until_s)
+        return Status(session.number, self._sink.now() - session.epoch_s, until_s, self._lead_s)
 
     def _send_samples(self, session: Session, start_s: float, slots: Sequence[int]) -> int:
         """Pilots, with payload or silence between them."""

@@ -39,6 +39,8 @@ class Status(NamedTuple):
     """The link's time, by its radio's clock."""
     until_s: float
     """Its pilots are queued up to this time, except the `late_slots`."""
+    lead_s: float = 0.0
+    """How far ahead of its radio it now works."""
     late_slots: Sequence[int] = ()
     block: int = 0
     tx_beams: Sequence[int] = ()
@@ -56,6 +58,7 @@ class Contact:
         self._send, self._pacer, self._start_s = send, pacer, start_s
         self._news = threading.Condition()
         self.clock: RemoteClock | None = None
+        self.lead_s = 0.0
         self.sessions = 0
         """Those that have been answered."""
         self.tx_beams: dict[int, int] = {}
@@ -87,6 +90,7 @@ class Contact:
             self.clock.observe(status.sent_s)
             self._heard_s, self._until_s = host_time.now(), max(self._until_s, status.until_s)
             self._late += status.late_slots
+            self.lead_s = min(status.lead_s, REPLY_S)
             if len(self.tx_beams) < MAX_KEPT:
                 self.tx_beams.update(enumerate(status.tx_beams, status.block))
             self._answers |= dict.fromkeys(status.acked_occasions, True)

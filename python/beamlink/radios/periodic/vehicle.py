@@ -46,21 +46,27 @@ class FrameVehicle:
         self._setup, self._loss, self._out, self._pacer = link.setup, loss, out, pacer
         self.layout = Layout(link, testbed.timing)
         self.estimator, self.health = Synchroniser(self.layout), Health(testbed.rx)
-        notice_s = testbed.timing.lead_s + NETWORK_S
-        self.contact = Contact(out.send, pacer, notice_s)
+        self._lead_s = testbed.timing.lead_s
+        self.contact = Contact(out.send, pacer, self._lead_s + NETWORK_S)
         self.end, self._tracking = VehicleEnd(link, blocks), TrackingSession(link)
         assert isinstance(self.end.air, PeriodicVehicle)
-        self.end.air.earliest_s = lambda: self.contact.now() + notice_s
+        self.end.air.earliest_s = lambda: self.contact.now() + self._notice_s
         self.end.air.on_pilots = self._note
         self._samples: dict[float, tuple[int, Samples]] = {}  # of this turn's pilots, by their times
         self._faults: list[Fault] = []
         self._needs = self.end.run()
         self._need = next(self._needs)
         self._reports: deque[Report] = deque()
+        self._acked: deque[int] = deque(maxlen=64)  # a message may take effect some turns after it was sent
         self._sessions, self._was_locked = 1, False
         self._tx_beam = link.setup.tx.beam_towards(0.0)
         self.lost_turns = 0
         self.first_beam_s: float | None = None
+
+    @property
+    def _notice_s(self) -> float:
+        """How long before it is to take effect a decision must be made."""
+        return max(self._lead_s, self.contact.lead_s) + NETWORK_S
 
     def run(self, listener: FrameListener, on_start: Callable[[float], None]) -> None:
         """Until the last block. `on_start` is told the host's time at the link's time 0."""
@@ -103,9 +109,10 @@ class FrameVehicle:
             listener.assume_time(contact.now())
             sweep_s = (self._setup.tx.beam_count + 1) * self.layout.frame.timing.pilot_spacing_s
             self._was_locked = not restarts and listener.find_frame(sweep_s)
-        self._sleep_until(request.until_s - self.layout.frame.cycle_s)
-        acknowledged = sent and contact.is_acknowledged(request.occasion)
-        return Reception(pilots, [request.occasion] * acknowledged, restarts)
+        self._sleep_until(request.until_s - self.layout.frame.cycle_s - self._notice_s)
+        if sent and contact.is_acknowledged(request.occasion):
+            self._acked.append(request.occasion)
+        return Reception(pilots, list(self._acked), restarts)
 
     def _pass_turn(self, request: Request, listener: FrameListener) -> Reception:
         """With no base station, or a new one."""
