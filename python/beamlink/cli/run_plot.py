@@ -13,6 +13,7 @@ from beamlink.arrays import RealArray
 from beamlink.cli.run_outputs import plot_format
 from beamlink.files.output import OutputFile
 from beamlink.protocol import Setup
+from beamlink.protocol.tracks import parse_tracks
 from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Row
 
 MAX_POINTS = 4000
@@ -50,7 +51,8 @@ class RunPlot:
         angles, *elevations, loss, rate = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         figure.subplots_adjust(left=0.08, right=0.92, bottom=0.07, top=0.95, hspace=0.07)
         self._draw_angles(angles, "angle", self._steers, "Angle from the array's axis (°)")
-        angles.legend(loc="upper center", ncols=2, fontsize="small")
+        self._draw_reserves(angles)
+        angles.legend(loc="upper center", ncols=3, fontsize="small")
         for axes in elevations:
             self._draw_angles(axes, "elevation", self._panels, "Elevation (°)")
         self._draw_loss(loss)
@@ -75,6 +77,16 @@ class RunPlot:
         axes.set_ylabel(label)
         axes.margins(y=0.15)
         axes.grid(alpha=0.3)
+
+    def _draw_reserves(self, axes: Axes) -> None:
+        reserves = [
+            (point.time_s, track) for point in self._points for track in parse_tracks(point.tracks)[1:]
+        ]
+        for end, place, colour in (("tx", "base station", "tab:cyan"), ("rx", "vehicle", "tab:olive")):
+            if reserves and self._steers[end]:
+                points = [(time_s, getattr(track, f"{end}_angle_deg")) for time_s, track in reserves]
+                style = {"color": colour, "markersize": 1.5, "zorder": 1, "label": f"{place}, reserve tracks"}
+                axes.plot(*zip(*points, strict=True), ".", **style)  # type: ignore[arg-type]
 
     def _draw_loss(self, axes: Axes) -> None:
         losses = np.minimum(self._column("loss_db"), TOP_DB)

@@ -53,6 +53,7 @@ class DataBeams(msgspec.Struct, frozen=True, gc=False):
     searches: Count
     acquisitions: Count
     overhead: float | None
+    tracks: str = ""
 
 
 def recording_paths(path: str | os.PathLike[str]) -> tuple[Path, Path]:

@@ -52,7 +52,8 @@ class Accounts:
             self.pointing, cost = pointing, self.costs.pop(self.settled, None) or Cost()
             overhead = min(1.0, cost.air_s / self._setup.block_s)
             counts = cost.pilots, cost.feedback_bits, cost.searches, cost.acquisitions
-            self.reports.append(Report(self.settled, *pointing, *counts, overhead))
+            tracks = getattr(pointing, "tracks", "")
+            self.reports.append(Report(self.settled, *pointing, *counts, overhead, tracks))
             self.settled += 1
             if self.settled in self._setup.arrivals:
                 break

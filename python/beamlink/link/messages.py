@@ -100,3 +100,5 @@ class Report(NamedTuple):
     """Those of them that were confident."""
     overhead: float = math.nan
     """The share of the block that pilots and messages took."""
+    tracks: str = ""
+    """The paths that the tracker follows, for `protocol.tracks.parse_tracks`."""

@@ -40,6 +40,8 @@ class Row(NamedTuple):
     rx_elevation_deg: float = math.nan
     true_tx_elevation_deg: float = math.nan
     true_rx_elevation_deg: float = math.nan
+    tracks: str = ""
+    """The paths that the tracker follows, for `protocol.tracks.parse_tracks`."""
 
 
 def rate_bps_hz(snr: RealArray, overhead: RealArray | float = 0.0) -> RealArray:

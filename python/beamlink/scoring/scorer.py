@@ -60,7 +60,9 @@ class Scoring:
             listener(rows)
 
     def _rows(self, reports: Sequence[Report], tx_beams: Sequence[int]) -> list[Row]:
-        blocks, states, rx_beams, tx_cos, rx_cos, pilots, bits, _, _, told = zip(*reports, strict=True)
+        blocks, states, rx_beams, tx_cos, rx_cos, pilots, bits, _, _, told, tracks = zip(
+            *reports, strict=True
+        )
         times = np.array(blocks) * self._setup.block_s
         chosen = best = true_tx = true_rx = range_m = np.full(len(times), np.nan)
         if self._truth:
@@ -79,7 +81,7 @@ class Scoring:
         angles = np.degrees(np.arccos(np.clip([tx_cos, rx_cos, true_tx, true_rx], -1, 1))).tolist()
         columns = times.tolist(), states, pilots, bits, loss_db.tolist(), snr_db.tolist(), tx_beams, rx_beams
         elevations = self._elevations(tx_beams, rx_beams, times)
-        return [Row(*values) for values in zip(*columns, *angles, *rest.tolist(), *elevations, strict=True)]
+        return list(map(Row, *columns, *angles, *rest.tolist(), *elevations, tracks))
 
     def _elevations(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray

@@ -10,6 +10,7 @@ from beamlink.blocks.plumbing.pmt_types import (
     MESSAGE,
     REAL,
     REALS,
+    TRACKS,
     WORDS,
     Kind,
 )
@@ -43,4 +44,5 @@ KEYS: dict[str, Kind] = {
     **dict.fromkeys(["missed_occasions", "data_starts", "data_counts"], COUNTS),
     "bits": BITS,
     "states": WORDS,
+    "tracks": TRACKS,
 }

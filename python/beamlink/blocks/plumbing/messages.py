@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from beamlink.arrays import Array
-from beamlink.blocks.plumbing.codec import has, pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.codec import has, optional, pack, unpack, unpack_columns
 from beamlink.errors import BadMessage
 from beamlink.link.messages import Handover, Observed, Report, Request, SearchAgain
-from beamlink.protocol import Estimate, HeatMap, Pilot, Plan, Pointing, Prior, Probe, Setup
+from beamlink.protocol import Estimate, HeatMap, Pilot, Plan, Prior, Probe, Setup
+from beamlink.protocol.tracks import TrackedPointing
 from beamlink.scoring import Row
 
 MAX_SETTLED = 10**6  # blocks in one request
@@ -21,12 +22,14 @@ PILOTS = ("blocks", "times_s", "tx_beams", "rx_beams", "y", "acks")
 ESTIMATE = ("bits", "tx_beam", "rx_beam", "gain", "confidence", "confident")
 PROBES = ("probe_blocks", "probe_beams")
 POINTINGS = ("states", "rx_beams", "tx_cos", "rx_cos")
-REPORTS = ("blocks", *POINTINGS, "pilots", "feedback_bits", "searches", "acquisitions", "overheads")
+COSTS = ("pilots", "feedback_bits", "searches", "acquisitions", "overheads")
+REPORTS = ("blocks", *POINTINGS, *COSTS, "tracks")
 SCORES = (
     *("times_s", "states", "pilots", "feedback_bits", "loss_db", "snr_db", "tx_beams", "rx_beams"),
     *("tx_angles_deg", "rx_angles_deg", "true_tx_angles_deg", "true_rx_angles_deg", "range_m"),
     *("rates_bps_hz", "best_rates_bps_hz", "overheads", "outages", "within_1db"),
     *("tx_elevations_deg", "rx_elevations_deg", "true_tx_elevations_deg", "true_rx_elevations_deg"),
+    "tracks",
 )
 
 
@@ -90,20 +93,38 @@ def read_news(message: Any, setup: Setup) -> Handover | Observed:
 
 def write_answer(turn: int, answer: Plan | SearchAgain) -> Any:
     if isinstance(answer, SearchAgain):
-        return pack({"turn": turn, "prior": answer.prior or ()})
+        return pack({"turn": turn, "prior": _prior_numbers(answer.prior) if answer.prior else ()})
     probes, pointings = columns(PROBES, answer.probes), columns(POINTINGS, answer.pointings)
-    return pack({"turn": turn, "bits": answer.bits, **probes, **pointings})
+    tracks = [getattr(pointing, "tracks", "") for pointing in answer.pointings]
+    listed = {"tracks": tracks} if any(tracks) else {}
+    return pack({"turn": turn, "bits": answer.bits, **probes, **pointings, **listed})
+
+
+def _prior_numbers(prior: Prior) -> list[float]:
+    """If either end is a panel, the two upward cosines follow the prior's four numbers."""
+    tx, rx = ((*cos, 0.0) if isinstance(cos, tuple) else (cos, 0.0) for cos in (prior.tx_cos, prior.rx_cos))
+    return [tx[0], rx[0], prior.spread, prior.snr_db, *([tx[1], rx[1]] if max(len(tx), len(rx)) > 2 else [])]
+
+
+def _read_prior(numbers: list[float], setup: Setup) -> Prior:
+    if len(numbers) not in (4, 6) or any(map(math.isnan, numbers)):
+        fields = ", ".join(Prior._fields)
+        raise BadMessage(f"prior must be empty, or the numbers {fields}, and for a panel two upward cosines")
+    ends = zip((setup.tx, setup.rx), numbers, numbers[4:] or (0.0, 0.0), strict=False)
+    tx, rx = ((u, v) if len(array.axes) > 1 else u for array, u, v in ends)
+    return Prior(tx, rx, *numbers[2:4])
 
 
 def read_answer(message: Any, setup: Setup) -> Plan | SearchAgain:
     if has(message, "prior"):
         (prior,) = unpack(message, "prior")
-        if len(prior) not in (0, len(Prior._fields)) or any(map(math.isnan, prior)):
-            raise BadMessage(f"prior must be empty, or the numbers {', '.join(Prior._fields)}")
-        return SearchAgain(Prior(*prior) if prior else None)
+        return SearchAgain(_read_prior(prior, setup) if prior else None)
     probes, pointings = unpack_columns(message, *PROBES), unpack_columns(message, *POINTINGS)
     check_beams(setup.rx, probes[1] + pointings[1])
-    return Plan(unpack(message, "bits")[0], list(map(Probe, *probes)), list(map(Pointing, *pointings)))
+    tracked = list(map(TrackedPointing, *pointings))
+    for pointing, tracks in zip(tracked, optional(message, "tracks", ()), strict=False):
+        pointing.tracks = tracks
+    return Plan(unpack(message, "bits")[0], list(map(Probe, *probes)), tracked)
 
 
 def write_posterior(search: int, heat: HeatMap) -> Any:

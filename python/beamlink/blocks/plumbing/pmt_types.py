@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pmt
 
+from beamlink.protocol.tracks import parse_tracks
+
 LARGEST = 1e12  # of a complex number; NaN fails this test too
 
 
@@ -40,6 +42,19 @@ def _encode_words(words: Sequence[str]) -> Any:
         if word != words[0]:
             pmt.vector_set(vector, index, pmt.intern(word))
     return vector
+
+
+def _encode_lines(lines: Sequence[str]) -> Any:
+    """As bytes, because PMT keeps every symbol for ever."""
+    text = "".join([line + "\n" for line in lines]).encode()
+    return pmt.init_u8vector(len(text), list(text))
+
+
+def _decode_tracks(value: Any) -> list[str]:
+    lines = bytes(_decode_bits(value)).decode("ascii").split("\n")[:-1]
+    for line in set(lines):
+        parse_tracks(line)
+    return lines
 
 
 _decode_bits = _vector("iu", pmt.is_u8vector, pmt.u8vector_elements)
@@ -90,6 +105,7 @@ MESSAGE = Kind(
     lambda value: value,
     lambda value: pmt.is_pair(value) or pmt.is_null(value),
 )
+TRACKS = Kind("a vector of bytes with a line of tracks for each block", list, _encode_lines, _decode_tracks)
 WORDS = Kind(
     "a vector of symbols",
     list,

@@ -10,6 +10,7 @@ from PyQt5.QtCore import QRectF, Qt
 
 from beamlink.arrays import Array, RealArray, angle_deg
 from beamlink.protocol import HeatMap, Setup
+from beamlink.protocol.tracks import parse_tracks
 from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Row
 
 BLUE, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#009E73", "#D55E00", "#8E44AD", "#BBBBBB"
@@ -31,6 +32,8 @@ def status_html(rows: Sequence[Row]) -> str:
     names = "pilots", "feedback_bits", "overhead", "rate_bps_hz", "best_rate_bps_hz", "outage", "within_1db"
     pilots, bits, overhead, rate, best, outage, close = (_column(recent, name).mean() for name in names)
     cost = f"{pilots:.1f} pilots and {bits:.1f} feedback bits a block"
+    if (tracks := len(parse_tracks(row.tracks))) > 1:
+        cost += f", {tracks} tracks"
     figures = (
         (rate, f"{rate:.2f} of {best:.2f} bit/s/Hz"),
         (outage, f"{outage:.0%} outage"),
@@ -148,16 +151,22 @@ class AnglePanel:
         label, limits_deg = ANGLE_AXES[angle]
         _label(plot, f"True and tracked {angle}", "Time (s)", label)
         plot.setYRange(*limits_deg)
-        _add_legend(plot, 3)
+        _add_legend(plot, 4)
         self._curves = {
             f"true_tx_{angle}_deg": plot.plot(pen=pg.mkPen(GREY, width=5), name="true"),
             f"true_rx_{angle}_deg": plot.plot(pen=pg.mkPen(GREY, width=5)),
             f"tx_{angle}_deg": plot.plot(pen=BLUE, name="base station"),
             f"rx_{angle}_deg": plot.plot(pen=GREEN, name="vehicle"),
         }
+        dots = {"pen": None, "symbol": "o", "symbolSize": 3, "symbolPen": None, "symbolBrush": ORANGE}
+        self._reserves = plot.plot(name="reserve tracks", **dots) if angle == "angle" else None
 
     def show(self, rows: Sequence[Row]) -> None:
         rows = rows[:: -max(1, len(rows) // 250)]  # wide lines are slow to draw
+        if self._reserves is not None:
+            reserves = [(row.time_s, track) for row in rows[::3] for track in parse_tracks(row.tracks)[1:]]
+            angles = [angle for _, track in reserves for angle in (track.tx_angle_deg, track.rx_angle_deg)]
+            self._reserves.setData(np.repeat([time_s for time_s, _ in reserves], 2), np.array(angles))
         for name, curve in self._curves.items():
             curve.setData(_column(rows, "time_s"), _column(rows, name), connect="finite")
 

@@ -5,15 +5,18 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from beamlink.arrays import angle_deg
 from beamlink.errors import BadMessage
 from beamlink.kernel.tracking import TrackingReceiver, TrackingSchedule
 from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
+from beamlink.protocol.tracks import TrackedPointing, format_tracks
 from beamlink.tracking.plus.codebook import on_every_axis, steerable
 from beamlink.tracking.plus.model import Settings, model_of
 from beamlink.tracking.plus.recovery import Recovery
 
 # A search that is unsure of the best beam has still found a path, if it has this power and this confidence.
 CREDIBLE_POWER, CREDIBLE_CONFIDENCE = 10.0, 0.3
+LISTING_S = 0.01  # between new lists of the tracks, which are only for display
 FLOOR_PILOTS = 16  # of the scan's, from which an unknown floor is judged
 PROBES_A_ROW = 3  # on sweeps, the serving track's pilots, which come before the scan's
 FIRST_FLOOR = 0.5  # of the weakest probe, until the scan has shown the floor
@@ -50,6 +53,7 @@ class PlusReceiver:
         self._setup, self._search_again, self._recovery = setup, settings.search_again, Recovery(setup)
         self.kernel = TrackingReceiver(model_of(setup, settings))
         self._scanned: deque[float] = deque(maxlen=FLOOR_PILOTS)
+        self._tracks = ""
         self._all_steer = all(steerable(array)[:1] == [0] for array in (setup.tx, setup.rx))
 
     def track(self, found: Estimate, block: int) -> Tracking:
@@ -57,7 +61,10 @@ class PlusReceiver:
         kernel.start(found.tx_beam, found.rx_beam, self._amplitude(found), block)
         recovery.searched(block)
         settled: list[Pointing] = []
+        listed, listing_blocks = -math.inf, LISTING_S / self._setup.block_s
         while True:
+            if block - listed >= listing_blocks:
+                self._tracks, listed = self._list_tracks(), block
             bits, probes, pointings = kernel.plan()
             if has_scale:
                 settled = [self._pointing(*each) for each in pointings]
@@ -90,8 +97,20 @@ class PlusReceiver:
     ) -> Pointing:
         if not self._all_steer:
             tx, rx = on_every_axis(self._setup.tx, tx), on_every_axis(self._setup.rx, rx)
-        return Pointing("track" if present else "coast", rx_beam, tx[0], rx[0])
+        pointing = TrackedPointing("track" if present else "coast", rx_beam, tx[0], rx[0])
+        pointing.tracks = self._tracks
+        return pointing
+
+    def _list_tracks(self) -> str:
+        tracks = []
+        for number, _, amplitude, tx, rx in sorted(self.kernel.tracks(), key=lambda track: not track[1]):
+            if not self._all_steer:
+                tx, rx = on_every_axis(self._setup.tx, tx), on_every_axis(self._setup.rx, rx)
+            snr_db = 20 * math.log10(amplitude) if amplitude else math.nan
+            tracks.append((number, snr_db, angle_deg(tx[0]), angle_deg(rx[0])))
+        return format_tracks(tracks)
 
     def _prior(self, tx: tuple[float, ...], rx: tuple[float, ...], snr_db: float) -> Prior:
         ends = on_every_axis(self._setup.tx, tx), on_every_axis(self._setup.rx, rx)
-        return Prior(*(each if len(each) > 1 else each[0] for each in ends), math.inf, snr_db)  # type: ignore
+        tx_cos, rx_cos = (each if len(each) > 1 else each[0] for each in ends)
+        return Prior(tx_cos, rx_cos, math.inf, snr_db)
