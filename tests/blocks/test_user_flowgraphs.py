@@ -18,6 +18,7 @@ from beamlink.blocks import (
     read_message,
     run_flowgraph,
 )
+from beamlink.blocks.plumbing.padding import Padding
 from beamlink.blocks.scorer import Scorer
 from beamlink.files.recording import read_recording
 
@@ -193,3 +194,18 @@ def test_beam_gives_each_change_and_steers_a_second_chain_on_the_links_clock(sma
 def test_the_controller_runs_on_a_users_own_measurements(root):
     angles = runpy.run_path(root / "examples/own_measurements.py")["run"](source_deg=65)
     assert angles[-1] == pytest.approx(65, abs=1.5)
+
+
+def test_a_busy_host_does_not_make_the_padding_run_away():
+    padding = Padding()
+    for _ in range(50):
+        for _ in range(30):
+            padding.answered(measure_again=False)
+        padding.unanswered(1)
+    assert padding.samples == 0
+    for attempt in range(1, 50):
+        padding.unanswered(attempt)
+    assert 4096 <= padding.samples <= 2**14
+    for _ in range(1000):
+        padding.answered(measure_again=False)
+    assert padding.samples == 0

@@ -73,7 +73,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
 
 
 def test_the_limit_applies_to_what_a_gzip_file_holds(tmp_path):
-    (tmp_path / "small.gz").write_bytes(gzip.compress(b"0" * 100_000))
+    (tmp_path / "small.gz").write_bytes(gzip.compress(b"0" * 100_000, mtime=0))
     assert len(text.read_bytes(tmp_path / "small.gz", 100_000)) == 100_000
     with pytest.raises(BadInput, match="unpacks to over the limit"):
         text.read_bytes(tmp_path / "small.gz", 99_999)

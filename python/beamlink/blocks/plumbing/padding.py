@@ -1,7 +1,8 @@
 """The extra samples that the vehicle asks the source for, so that pilots get through the user's blocks."""
 
-FIRST, GROWTH, MOST = 64, 4, 1 << 18  # samples of silence after a turn
-CALM_TURNS = 200  # answered at the first attempt, after which the padding is halved
+FIRST, GROWTH, MOST = 64, 4, 1 << 14  # samples of silence after a turn; the most costs a few milliseconds
+CALM_TURNS = 100  # answered at the first attempt, after which the padding is halved
+TROUBLED_TURNS = 8  # two silences within so many turns are not chance
 
 
 class Padding:
@@ -20,9 +21,9 @@ class Padding:
         self.loopback, self.guard_samples, self._tail_samples = False, guard_samples, tail_samples
 
     def unanswered(self, attempt: int) -> None:
-        self._calm = 0
-        if attempt > 1 or self._flush_samples:  # one repeat is enough for a lost message
+        if attempt > 1 or self._calm < TROUBLED_TURNS:  # one repeat is enough for a lost message
             self._flush_samples = min(MOST, max(FIRST, GROWTH * self._flush_samples))
+        self._calm = 0
 
     def answered(self, *, measure_again: bool) -> None:
         self.loopback, self._calm = measure_again, self._calm + 1

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 TICK_S = 0.02
-FIRST_TICKS, MOST_TICKS = 3, 50  # before the first repeat, and between later ones
+FIRST_TICKS, MOST_TICKS = 5, 50  # before the first repeat, and between later ones
 
 
 class Watchdog:
