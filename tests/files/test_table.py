@@ -53,7 +53,7 @@ def test_files_as_people_save_them(tmp_path, way):
         (b"t_s,gain_db,T_s\n1,2,3\n", "two columns"),
         (b"t_s,gain_db\n1.5,2.5,3.5\n", "line 2: 3 cells under a header of 2; remove"),
         (b"t_s,gain_db\n1," + b"1" * 100_000 + b"x\n", "line 2: gain_db"),
-        (gzip.compress(CLEAN.encode())[:-9], "unfinished gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "unfinished gzip"),
         (b"t_s,gain_db\n1 ms,2\n", "line 2: t_s is '1 ms'"),
         (b"PK\x03\x04", "workbook"),
         (b"", "needs a header"),
