@@ -27,7 +27,7 @@ endif()
 Python_add_library(_native MODULE WITH_SOABI
   lib/python/correlate.cpp
   lib/python/arguments.cpp
-  lib/python/best_beams.cpp
+  lib/python/best_beams.cpp lib/python/plane_waves.cpp
   lib/python/module.cpp
   lib/python/observe.cpp
   lib/python/samples.cpp

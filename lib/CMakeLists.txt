@@ -1,5 +1,5 @@
 add_library(beamlink_kernel STATIC
-  best_beams.cpp checks.cpp grid_posterior.cpp kalman.cpp posterior.cpp power_posterior.cpp simulate.cpp stage.cpp
+  best_beams.cpp plane_waves.cpp checks.cpp grid_posterior.cpp kalman.cpp posterior.cpp power_posterior.cpp simulate.cpp stage.cpp
   beam_search.cpp codebook.cpp path_posterior.cpp
   samples.cpp simd/dispatch.cpp
   correlate.cpp)

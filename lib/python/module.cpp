@@ -9,6 +9,7 @@
 #include "python/best_beams.hpp"
 #include "python/correlate.hpp"
 #include "python/observe.hpp"
+#include "python/plane_waves.hpp"
 #include "python/samples.hpp"
 #include "python/search.hpp"
 #include "python/tracking.hpp"
@@ -245,6 +246,7 @@ PYBIND11_MODULE(_native, module) {
     python::bind_posterior(module);
     python::bind_stage(module);
     python::bind_best_beams(module);
+    python::bind_plane_waves(module);
     python::bind_samples(module);
     python::bind_kalman(module);
     python::bind_tracking(module);

@@ -12,6 +12,7 @@ from beamlink.arrays.array import ComplexArray, Cosines, RealArray
 from beamlink.arrays.axes import OneAxis
 from beamlink.arrays.tapers import dirichlet, quantise_phase, wide_taper
 from beamlink.errors import BadInput, check_integer, check_number
+from beamlink.kernel.samples import steering_vectors
 
 MAX_ELEMENTS = 4096
 STEPS = 16  # steering positions a cell: at most 0.014 dB from the peak
@@ -93,10 +94,7 @@ class ULA(OneAxis):
 
     def manifold(self, cos: ArrayLike, v: ArrayLike = 0.0) -> ComplexArray:
         """The steering vector (n1, m1)."""
-        step = np.exp(-2j * np.pi * self.spacing * np.asarray(cos, float))
-        vectors = np.empty((*step.shape, self.elements), complex)
-        vectors[...], vectors[..., 0] = step[..., None], self.elements**-0.5
-        return np.multiply.accumulate(vectors, axis=-1)  # far cheaper than an exponential an element
+        return steering_vectors(np.asarray(cos, float), 2 * math.pi * self.spacing, self.elements)
 
     def realise(self, weights: ComplexArray) -> ComplexArray:
         applied = np.exp(1j * np.angle(weights)) if self.phase_only else weights

@@ -17,7 +17,7 @@ from beamlink.channels.air import Air
 from beamlink.channels.channel import Factors
 from beamlink.channels.wideband import LOOK_AHEAD, WidebandChannel
 from beamlink.errors import BadMessage
-from beamlink.kernel.samples import combine, spread
+from beamlink.kernel.samples import add_plane_waves, combine, spread
 
 # The time that each channel model's link has reached.
 _clocks_s: "weakref.WeakKeyDictionary[Channel, float]" = weakref.WeakKeyDictionary()
@@ -122,10 +122,8 @@ class V2IChannel(GuardedBlock):
         if self._kind == CLOSE:  # padding, of a length that depends on the host's load
             out[:] = 0
             return
-        # Unlike BLAS, einsum rounds each sample the same way whatever the buffer's length.
-        gain, tx, rx = self._current
-        excited = np.einsum("se,pe->sp", samples, tx.conj()) * gain
-        out[:] = self._air.noise(*out.shape) + np.einsum("sp,pe->se", excited, rx)
+        out[:] = self._air.noise(*out.shape)
+        add_plane_waves(*self._current, samples, out)
 
     def _gather(self, data: DataRun, vectors: Any) -> int:
         part = data.samples[data.gathered : data.gathered + len(vectors)]

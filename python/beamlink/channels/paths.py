@@ -87,4 +87,4 @@ def stream(seed: int, purpose: str, *more: int) -> np.random.Generator:
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> ComplexArray:
     """CN(0, 1), drawn so that the values do not depend on how many are asked for at once."""
-    return np.asarray(rng.standard_normal((*shape, 2)).view(complex)[..., 0] * 0.5**0.5)
+    return rng.normal(0, 0.5**0.5, (*shape, 2)).view(complex)[..., 0]
