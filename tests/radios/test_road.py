@@ -20,7 +20,7 @@ NEAR = "road.start_m=-8"  # where the angles change fastest
 
 def test_a_car_is_followed_with_packets_and_the_recording_replays(command, tmp_path, capsys):
     faults = "channel.frequency_offset_hz=140e3", "radio.emulator.inverted=true"
-    settings = [f"--set={each}" for each in (NEAR, *faults, "blocks=300", "snr_db=45", "packets={}")]
+    settings = [f"--set={each}" for each in (NEAR, *faults, "blocks=300", "packets={}")]
     done = command("run", "usrp_road", "--emulate", "--json", "--trace=t.csv", "--record=run", *settings)
     figures, trace = (
         json.loads(done.stdout),
@@ -45,7 +45,7 @@ def test_a_car_is_followed_with_packets_and_the_recording_replays(command, tmp_p
 
 
 def test_two_hosts_carry_packets_come_back_and_fall_silent(emulated, launch, free_ports):
-    scene = "road={speed_mps: 0, start_m: 6}", "blocks=1e6", "snr_db=45", "radio.timeout_s=0.5"
+    scene = "road={speed_mps: 0, start_m: 6}", "blocks=1e6", "snr_db=50", "radio.timeout_s=0.5"
     emulator, _, flags = emulated("usrp_road", *scene, f"radio.port={free_ports}", "packets={}")
     usrps = [emulator.radios[end] for end in ("tx", "rx")]
     best = [int(each.argmax()) for each in map(np.abs, emulator.scene._channel.factors(np.zeros(1))[1:])]

@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from beamlink.arrays import ComplexArray
+from beamlink.arrays import ComplexArray, RealArray
 from beamlink.channels import Channel
 from beamlink.channels.paths import stream
 from beamlink.errors import BadInput
@@ -20,6 +20,10 @@ from beamlink.radios.waveforms import PERIOD, one_period
 NOISE_DBFS = -50.0  # at one element, with no gain
 NOISE_SAMPLES = 1 << 19
 DOPPLER_STEP_S = 1e-6
+CHANNEL_STEP_S, CHANNEL_STEPS = (
+    2e-3,
+    32,
+)  # the channel is worked out this often, and for so many steps at once
 HISTORY = 8192  # changes that a timeline keeps
 
 T = TypeVar("T")
@@ -117,6 +121,7 @@ class Scene:
         self._random, self._phase = stream(channel.seed, "emulator"), 0.0
         self._facing = channel.tx.weights(channel.tx.beam_towards(0.0))
         self._noise, self._inverted = np.zeros(0, np.complex64), radio.emulator.inverted
+        self._batch: tuple[int, ComplexArray, RealArray] = -1, np.zeros(0, complex), np.zeros(0)
         self.elements = channel.rx.elements
         self.source: Source = FreeSource(radio.signal, self._facing)
         self.epoch_s = math.inf
@@ -153,16 +158,30 @@ class Scene:
 
     def _coupling(self, time_s: float) -> tuple[ComplexArray, float]:
         """Hᵀ, to the elements as the driver counts them, and the strongest path's Doppler shift."""
-        if self.parked_deg is not None and math.isfinite(self._channel.duration_s):
-            time_s = self._channel.duration_s / 2  # a parked source is as near as the pass brings it
-        factors = self._channel.factors(np.maximum(0.0, [time_s, time_s + DOPPLER_STEP_S]))
-        gain, tx, rx = (factor[0] for factor in factors)
-        before, after = factors.gain[:, np.abs(gain).argmax()]
-        doppler_hz = float(np.angle(after * before.conj())) / (2 * np.pi * DOPPLER_STEP_S)
-        if self.parked_deg is not None:
-            gain, tx, doppler_hz = np.abs(gain).max(keepdims=True), self._facing[None], 0.0
+        if self.parked_deg is not None:  # as near as the pass brings the source
+            middle_s = self._channel.duration_s / 2 if math.isfinite(self._channel.duration_s) else 0.0
+            gain = np.abs(self._channel.factors(np.array([middle_s])).gain).max()
             rx = self._channel.rx.manifold([math.cos(math.radians(self.parked_deg))])
-        return self._wiring.carry((tx.conj().T * gain) @ rx), doppler_hz
+            return self._wiring.carry(np.outer(self._facing.conj() * gain, rx)), 0.0
+        step, since_s = divmod(max(0.0, time_s), CHANNEL_STEP_S)
+        batch, place = divmod(int(step), CHANNEL_STEPS)
+        if batch != self._batch[0]:
+            self._batch = (
+                batch,
+                *self._couplings((batch * CHANNEL_STEPS + np.arange(CHANNEL_STEPS)) * CHANNEL_STEP_S),
+            )
+        doppler_hz = float(self._batch[2][place]) * (time_s > 0)
+        return self._batch[1][place] * np.exp(2j * np.pi * doppler_hz * since_s), doppler_hz
+
+    def _couplings(self, times_s: RealArray) -> tuple[ComplexArray, RealArray]:
+        gain, tx, rx = self._channel.factors(times_s)
+        strongest = np.arange(len(gain)), np.abs(gain).argmax(axis=1)
+        later = self._channel.factors(times_s + DOPPLER_STEP_S).gain
+        turns = (
+            np.angle(later[strongest] * gain[strongest].conj()) if later.shape == gain.shape else 0 * times_s
+        )
+        couplings = (tx.conj() * gain[..., None]).transpose(0, 2, 1) @ rx
+        return self._wiring.carry(couplings), turns / (2 * np.pi * DOPPLER_STEP_S)
 
 
 def digitised(samples: NDArray[Any], gain_db: float) -> NDArray[Any]:

@@ -23,8 +23,9 @@ class EmulatedTruth:
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
     ) -> tuple[RealArray, RealArray]:
         channel, tx = self._channel, self._tx
-        f = np.array([tx.beam(beam).weights if tx else channel.tx.weights(beam) for beam in tx_beams])
-        w = np.array([self._rx.beam(beam).weights for beam in rx_beams])
+        sent = {beam: tx.beam(beam).weights if tx else channel.tx.weights(beam) for beam in set(tx_beams)}
+        heard = {beam: self._rx.beam(beam).weights for beam in set(rx_beams)}
+        f, w = np.array([sent[beam] for beam in tx_beams]), np.array([heard[beam] for beam in rx_beams])
         if self._dead_latch:
             w = np.ones_like(w)  # as the chips start
             if self._rx.abilities.table:

@@ -18,11 +18,12 @@ from beamlink.radios.testbed import Testbed
 from beamlink.radios.usrp.gpio import GpioArray
 from beamlink.radios.waveforms import AMPLITUDE, SEQUENCES
 
-STEP_S = 2e-3  # of the frame that is handed to the radio at once
+STEP_S = 2e-3  # the frame is handed to the radio in multiples of this
+FILL = 1.5  # when only the lead is left, the radio is given this many times as much
 CLOCK_S = 1.0  # between readings of the radio's clock
 IDLE_S = 0.05
-# On a busy host the lead grows with each step that is late, and then shrinks back by half in a few seconds.
-LEAD_GROWTH, LEAD_DECAY, MOST_LEAD_S = 1.25, 0.9995, 0.06
+# On a busy host the lead grows with each step that is late, and shrinks with each that is not.
+LEAD_GROWTH, LEAD_DECAY, MOST_LEAD_S = 1.15, 0.99, 0.04
 
 
 class Sink(Protocol):
@@ -126,21 +127,23 @@ class FrameSender:
         with self._lock:
             if session is not self._session:
                 return
-            start_s, session.step = session.until_s, session.step + 1
+            start_s, now_s = session.until_s, self._sink.now() - session.epoch_s
+            session.step = max(session.step + 1, step_at(now_s + FILL * self._lead_s, STEP_S))
             pilots = list(iter(lambda: session.schedule.next_pilot(session.until_s), None))
             data_beams, session.schedule.data_beams = session.schedule.data_beams, []
             session.schedule.acked_occasions.clear()
         now_s, block_s = self._sink.now() - session.epoch_s, self._link.setup.block_s
         blocks = list(enumerate(data_beams, session.block + len(self._untold)))
-        place = (
-            self._send_samples(session, start_s, [slot for slot, _ in pilots]) if now_s < start_s else None
-        )
-        late = self._queue_beams(
-            session, start_s, pilots, [(block * block_s, beam) for block, beam in blocks]
-        )
-        if pilots and (place is None or not self._sink.is_taken(place, session.epoch_s + start_s)):
-            late = [slot for slot, _ in pilots]
-        grown_s = min(self._lead_s * LEAD_GROWTH, MOST_LEAD_S) if late or place is None else self._lead_s
+        # After a stall, what is past is left out, and so is what could not reach the radio in time.
+        from_s = start_s if now_s < start_s else min(now_s + self._lead_s / 2, session.until_s)
+        slots = [slot for slot, _ in pilots if self._layout.frame.slot_time_s(slot) > from_s - TICK_S]
+        skipped = len(pilots) - len(slots)
+        place = self._send_samples(session, from_s, slots)
+        taken = not slots or self._sink.is_taken(place, session.epoch_s + from_s)
+        changes = [(block * block_s, beam) for block, beam in blocks]
+        late = self._queue_beams(session, from_s, pilots[skipped:], changes)
+        late = [slot for slot, _ in pilots[:skipped]] + (late if taken else slots)
+        grown_s = min(self._lead_s * LEAD_GROWTH, MOST_LEAD_S) if late or from_s > start_s else self._lead_s
         self._lead_s = max(grown_s * LEAD_DECAY, self._timing.lead_s)
         for block, beam in blocks:  # a change that comes late leaves the old beam in force
             self._held = beam if block >= step_at(now_s, block_s) else self._held
@@ -156,7 +159,12 @@ class FrameSender:
             session.block += len(told)
 
     def _status(self, session: Session, until_s: float) -> Status:
-        return Status(session.number, self._sink.now() - session.epoch_s, until_s, self._lead_s)
+        return Status(
+            session.number,
+            self._sink.now() - session.epoch_s,
+            until_s,
+            max(self._lead_s, FILL * self._lead_s - STEP_S),
+        )
 
     def _send_samples(self, session: Session, start_s: float, slots: Sequence[int]) -> int:
         """Pilots, with payload or silence between them."""

@@ -9,6 +9,7 @@ import numpy as np
 from beamlink.pilots import Samples, advanced, phasors
 from beamlink.pilots.interpolation import MARGIN
 from beamlink.radios.beam_map import BeamMap
+from beamlink.radios.driver import Beam
 from beamlink.radios.interfaces import FULL_SCALE, Fault, Heard
 from beamlink.radios.periodic.layout import Layout
 from beamlink.radios.periodic.synchroniser import Synchroniser
@@ -16,6 +17,7 @@ from beamlink.radios.stream import SampleStream
 from beamlink.radios.usrp.gpio import GpioArray
 
 NOTICE_S = 1e-3  # to queue a sweep's first beam
+BEAMS_A_TRY = 4
 
 
 class FrameListener:
@@ -46,11 +48,19 @@ class FrameListener:
         return self._changes[0][1]
 
     def find_frame(self, sweep_s: float) -> bool:
-        """Hold each beam for `sweep_s`, in which the base station sends all of its own."""
+        """Hold each beam for `sweep_s`, in which the base station sends all of its own.
+
+        A strong signal is heard well off a beam's axis, so the beams are tried a few at a time, far apart.
+        """
+        stride = math.ceil(len(self._beams) / BEAMS_A_TRY)
+        return any(self._try_beams(self._beams[first::stride], sweep_s) for first in range(stride))
+
+    def _try_beams(self, beams: Sequence[Beam], sweep_s: float) -> bool:
         start_s, rate_hz = max(self._stream.now() + NOTICE_S, self._array.changed_s), self._layout.rate_hz
-        for place, beam in enumerate(self._beams):
+        start_s = max(start_s, self._radio_s(0.0))
+        for place, beam in enumerate(beams):
             self._array.schedule(beam, start_s + place * sweep_s)
-        end_s = start_s + len(self._beams) * sweep_s
+        end_s = start_s + len(beams) * sweep_s
         self._return_to_data(end_s)
         first, end = round(start_s * rate_hz), round(end_s * rate_hz)
         self._stream.wait_for(end)

@@ -13,7 +13,7 @@ from beamlink.radios.periodic.layout import Layout
 from beamlink.radios.waveforms import CHIP_SAMPLES, SEQUENCES
 
 FRACTIONS = 4  # of a sample, at which references are kept: the nearest loses under 0.05 dB
-SHORTLIST = 6  # guesses at a pilot's number and start that get a full search
+SHORTLIST = 3  # of the likeliest pilots, those that get a full search
 CLEAR = 25.0  # a pilot of this power over the noise corrects the timing and the frequency
 LOCK_S = 1.0  # the timing is trusted for this long without one
 MOST_DRIFT = 50e-6  # between the two sample clocks
@@ -62,8 +62,9 @@ class Synchroniser(PilotEstimator):
         quiet = float(np.quantile(energy[::length], 0.05)) / (length - 1.6 * math.sqrt(length))
         self.noise_power = max(quiet, 1e-24)
         # The energy may peak anywhere from one strong pilot to the next.
-        low = max(0, int(energy.argmax()) - length)
-        windows = sliding_window_view(samples[low : low + 3 * length], length)
+        slot_samples = min(layout.sample_at(layout.slot_s), 2 * length)
+        low = max(0, int(energy.argmax()) - slot_samples // 2)
+        windows = sliding_window_view(samples[low : low + slot_samples + length], length)
         steps = _steps(windows)
         # The step in phase over a chip is the same at any frequency offset, and its negative if inverted.
         match = np.abs(steps @ self._steps.T)
@@ -97,13 +98,15 @@ class Synchroniser(PilotEstimator):
     def measure(self, samples: Samples, first: int, slots: Sequence[int]) -> NDArray[np.complex128]:
         """Each pilot over the noise. `samples` must go `reach` beyond the pilots at both ends."""
         upright = samples.conj() if self.inverted else samples
-        self._follow(upright, first, slots)
+        heard = sliding_window_view(upright, self._length)[self._place(first, slots, len(samples))[0]]
+        energy = np.sum(heard.real**2 + heard.imag**2, axis=1)
+        loudest = np.sort(np.nan_to_num(energy).argsort()[-SHORTLIST:])
+        self._follow(upright, first, [slots[index] for index in loudest])
         starts, rows = self._place(first, slots, len(samples))
         values = self._correlator.measure(upright, starts, rows, self.frequency)
-        heard = sliding_window_view(upright, self._length)[starts]
-        left = np.sum(heard.real**2 + heard.imag**2, axis=1) - np.abs(values) ** 2
+        left = energy - np.abs(values) ** 2
         # What a strong pilot leaves is mostly its own distortion.
-        if (quiet := left[np.abs(values) ** 2 < 10 * self._length * self.noise_power]).size:
+        if (quiet := left[energy < 5 * self._length * self.noise_power]).size:
             gain = min(0.5, NOISE_GAIN * len(quiet))
             self.noise_power += gain * (
                 max(float(quiet.mean()), 1e-24) / (self._length - 1) - self.noise_power

@@ -8,7 +8,7 @@ from beamlink.link.feedback_loss import FeedbackLoss
 from beamlink.link.messages import Reception, Report, Request, Turn
 from beamlink.link.periodic.vehicle import PeriodicVehicle
 from beamlink.link.tracking_session import TrackingSession
-from beamlink.link.vehicle import VehicleEnd
+from beamlink.link.vehicle import Need, VehicleEnd
 from beamlink.pilots import Samples
 from beamlink.protocol import Pilot
 from beamlink.radios import host_time
@@ -22,7 +22,9 @@ from beamlink.radios.periodic.synchroniser import Synchroniser
 from beamlink.radios.testbed import Testbed
 
 NETWORK_S = 1e-3  # allowed for a message to reach the base station
+START_S = 0.02  # from the first contact to the link's time 0, beside the lead
 REPORT_S = 0.03  # blocks are reported in batches this long
+SWEEP_SLOTS, WHOLE_SWEEP, MOST_REPEATS = 32, 0.9, 2  # a turn of more slots needs this share of its pilots
 
 
 class Outputs(Protocol):
@@ -47,7 +49,7 @@ class FrameVehicle:
         self.layout = Layout(link, testbed.timing)
         self.estimator, self.health = Synchroniser(self.layout), Health(testbed.rx)
         self._lead_s = testbed.timing.lead_s
-        self.contact = Contact(out.send, pacer, self._lead_s + NETWORK_S)
+        self.contact = Contact(out.send, pacer, self._lead_s + START_S)
         self.end, self._tracking = VehicleEnd(link, blocks), TrackingSession(link)
         assert isinstance(self.end.air, PeriodicVehicle)
         self.end.air.earliest_s = lambda: self.contact.now() + self._notice_s
@@ -55,12 +57,15 @@ class FrameVehicle:
         self._samples: dict[float, tuple[int, Samples]] = {}  # of this turn's pilots, by their times
         self._faults: list[Fault] = []
         self._needs = self.end.run()
-        self._need = next(self._needs)
+        self._need: Need | None = None
+        next(
+            VehicleEnd(link).run()
+        )  # a method's first step may be slow, so it is taken once before time runs
         self._reports: deque[Report] = deque()
         self._acked: deque[int] = deque(maxlen=64)  # a message may take effect some turns after it was sent
         self._sessions, self._was_locked = 1, False
         self._tx_beam = link.setup.tx.beam_towards(0.0)
-        self.lost_turns = 0
+        self.lost_turns = self._repeats = 0
         self.first_beam_s: float | None = None
 
     @property
@@ -76,6 +81,9 @@ class FrameVehicle:
         listener.assume_time(contact.now())
         listener.hold(self.end.accounts.pointing.rx_beam, contact.now())
         on_start(host_time.now() - contact.now())
+        if self._need is None:
+            self._find_frame(listener)
+            self._need = next(self._needs)
         while not (isinstance(self._need, Turn) and self._need.request.last):
             need = self._need
             answer = (
@@ -107,12 +115,16 @@ class FrameVehicle:
             # A base station that is tracking sends too few pilots to find its frame by.
             restarts, self._was_locked = self._was_locked, False
             listener.assume_time(contact.now())
-            sweep_s = (self._setup.tx.beam_count + 1) * self.layout.frame.timing.pilot_spacing_s
-            self._was_locked = not restarts and listener.find_frame(sweep_s)
+            if not restarts:
+                self._find_frame(listener)
         self._sleep_until(request.until_s - self.layout.frame.cycle_s - self._notice_s)
         if sent and contact.is_acknowledged(request.occasion):
             self._acked.append(request.occasion)
         return Reception(pilots, list(self._acked), restarts)
+
+    def _find_frame(self, listener: FrameListener) -> None:
+        sweep_s = (self._setup.tx.beam_count + 1) * self.layout.frame.timing.pilot_spacing_s
+        self._was_locked = listener.find_frame(sweep_s)
 
     def _pass_turn(self, request: Request, listener: FrameListener) -> Reception:
         """With no base station, or a new one."""
@@ -139,6 +151,12 @@ class FrameVehicle:
                 self._samples[pilots[-1].time_s] = slot, result.samples
             else:
                 self._faults.append(result if isinstance(result, Fault) and punctual else Fault.LATE)
+        # A sweep with holes may miss the path, and so mislead the search. With no pilots it is taken again.
+        has_holes = len(slots) > SWEEP_SLOTS and len(pilots) < WHOLE_SWEEP * len(slots)
+        self._repeats = self._repeats + 1 if has_holes and self._repeats < MOST_REPEATS else 0
+        if self._repeats:
+            self._faults += [Fault.LATE] * len(pilots)
+            return []
         return pilots
 
     def _note(self, pilots: Sequence[Pilot]) -> None:
