@@ -83,5 +83,5 @@ def test_a_silent_source_ends_the_flowgraph_and_no_calibration_is_warned_of(root
     for channel in range(4):
         graph.connect((source, channel), (graph.receiver, channel))
     graph.run()
-    assert "the source has sent no samples" in caplog.text
+    assert "the source has sent no samples" in str(graph.receiver.failure)
     assert "not calibrated" in caplog.text

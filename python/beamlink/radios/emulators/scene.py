@@ -126,6 +126,7 @@ class Scene:
         self.source: Source = FreeSource(radio.signal, self._facing)
         self.epoch_s = math.inf
         self.parked_deg: float | None = None
+        self._coupling(0.0)  # slow the first time, so not left to the first pilot
 
     def arrival(self, start_s: float, count: int, rate_hz: float, detuned_hz: float) -> Arrival | None:
         """Without noise, for a receiver tuned `detuned_hz` above the nominal carrier."""

@@ -20,10 +20,11 @@ from beamlink.radios.waveforms import AMPLITUDE, SEQUENCES
 
 STEP_S = 2e-3  # the frame is handed to the radio in multiples of this
 FILL = 1.5  # when only the lead is left, the radio is given this many times as much
+PACKET_SAMPLES = 2048  # the most in a USRP's packet
 CLOCK_S = 1.0  # between readings of the radio's clock
 IDLE_S = 0.05
-# On a busy host the lead grows with each step that is late, and shrinks with each that is not.
-LEAD_GROWTH, LEAD_DECAY, MOST_LEAD_S = 1.15, 0.99, 0.04
+# On a busy host the lead grows with each step that is late, and then dies away.
+LEAD_GROWTH, LEAD_DECAY_S, MOST_LEAD_S = 1.2, 0.25, 0.04
 
 
 class Sink(Protocol):
@@ -117,7 +118,10 @@ class FrameSender:
                 self._step(session)
             else:
                 self._pacer.sleep(0)
-                self._called.wait(IDLE_S)
+                if self._called.wait(
+                    IDLE_S
+                ):  # the first samples are slow to get through, so they are silence
+                    self._sink.transmit(self._sink.now() + self._lead_s, np.zeros(1, np.complex64))
                 self._called.clear()
             if host_time.now() > self._read_s + CLOCK_S:
                 self._read_s = host_time.now()
@@ -137,14 +141,24 @@ class FrameSender:
         # After a stall, what is past is left out, and so is what could not reach the radio in time.
         from_s = start_s if now_s < start_s else min(now_s + self._lead_s / 2, session.until_s)
         slots = [slot for slot, _ in pilots if self._layout.frame.slot_time_s(slot) > from_s - TICK_S]
-        skipped = len(pilots) - len(slots)
         place = self._send_samples(session, from_s, slots)
-        taken = not slots or self._sink.is_taken(place, session.epoch_s + from_s)
+        if slots and not self._sink.is_taken(place, session.epoch_s + from_s):
+            taken = self._sink.is_taken(place, session.epoch_s + from_s + STEP_S)
+            # The radio throws away each packet that began before it had them.
+            packet_s = PACKET_SAMPLES / self._layout.rate_hz
+            from_s = self._sink.now() - session.epoch_s + packet_s if taken else session.until_s
+        skipped = sum(self._layout.frame.slot_time_s(slot) < from_s - TICK_S for slot, _ in pilots)
         changes = [(block * block_s, beam) for block, beam in blocks]
         late = self._queue_beams(session, from_s, pilots[skipped:], changes)
-        late = [slot for slot, _ in pilots[:skipped]] + (late if taken else slots)
-        grown_s = min(self._lead_s * LEAD_GROWTH, MOST_LEAD_S) if late or from_s > start_s else self._lead_s
-        self._lead_s = max(grown_s * LEAD_DECAY, self._timing.lead_s)
+        late = [slot for slot, _ in pilots[:skipped]] + late
+        grown_s = (
+            min(self._lead_s * LEAD_GROWTH + max(0.0, now_s - start_s) / 2, MOST_LEAD_S)
+            if late or from_s > start_s
+            else self._lead_s
+        )
+        self._lead_s = max(
+            grown_s * math.exp((start_s - session.until_s) / LEAD_DECAY_S), self._timing.lead_s
+        )
         for block, beam in blocks:  # a change that comes late leaves the old beam in force
             self._held = beam if block >= step_at(now_s, block_s) else self._held
             self._untold.append(self._held)

@@ -164,12 +164,14 @@ class Usrp(LineServer):
             self.front_end.drive(self._command_s, levels)
 
     def _send(self, arrived_s: float, at: float, samples: Samples) -> None:
-        """What comes after its time is thrown away."""
+        """Each packet that comes after its time is thrown away."""
         rate_hz, sent = self._settings["rate"], self._sent
         first = round((self._reading(arrived_s) if math.isnan(at) else at) * rate_hz)
-        if self._moment_s(at) < arrived_s:
+        while len(samples) and self._moment_s(at) < arrived_s:
             self.events["late packet"] += 1
-        elif samples.view(np.float32).any():
+            packet = self._profile.packet_samples
+            at, first, samples = at + packet / rate_hz, first + packet, samples[packet:]
+        if samples.view(np.float32).any():
             sent.append((first + self._profile.filter_samples, samples))
             self.on_air_until_s = self._moment_s((first + len(samples)) / rate_hz)
         while sent and sent[0][0] + len(sent[0][1]) < (self._reading(arrived_s) - 2 * BUFFER_S) * rate_hz:
