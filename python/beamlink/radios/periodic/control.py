@@ -13,7 +13,7 @@ from beamlink.radios.clock import Pacer, RemoteClock
 
 REPLY_S = 0.5  # after this long without a word, the base station is taken to be away
 CALL_S, ALIVE_S = 0.02, 0.1  # between calls to one that does not answer, and between signs of life
-POLL_S = 0.05
+POLL_S, CLOCK_CALLS = 0.05, 4
 MAX_KEPT = 1 << 16  # late slots, and blocks' beams
 
 _log = logging.getLogger("beamlink")
@@ -105,6 +105,9 @@ class Contact:
             self._pacer.sleep(self._start_s / 4)
             if host_time.now() > began_s + 4 * REPLY_S:
                 self._warn()
+        for _ in range(CLOCK_CALLS):  # the least delayed answer sets the clock
+            self._send(Feedback(self.session, self.now(), opens=True))
+            self._pacer.sleep(self._start_s / (2 * CLOCK_CALLS))
 
     def keep_up(self) -> None:
         now_s = host_time.now()

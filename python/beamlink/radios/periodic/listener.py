@@ -15,6 +15,7 @@ from beamlink.radios.periodic.layout import Layout
 from beamlink.radios.periodic.synchroniser import Synchroniser
 from beamlink.radios.stream import SampleStream
 from beamlink.radios.usrp.gpio import GpioArray
+from beamlink.radios.waveforms import SEQUENCES
 
 NOTICE_S = 1e-3  # to queue a sweep's first beam
 BEAMS_A_TRY = 4
@@ -33,6 +34,11 @@ class FrameListener:
     def assume_time(self, time_s: float) -> None:
         """Forget the frame, and take it to be `time_s` now."""
         self._sync.assume((self._stream.now() - time_s) * self._layout.rate_hz)
+
+    def agrees_with(self, time_s: float) -> bool:
+        """False if the frame was found a whole round of the pilots' numbers out, by a clock that lagged."""
+        round_s = SEQUENCES * self._layout.frame.timing.pilot_spacing_s
+        return abs(self._radio_s(time_s) - self._stream.now()) < 0.75 * round_s
 
     def hold(self, beam: int, time_s: float) -> None:
         """Make `beam` the data beam from `time_s`, or as soon after as can be."""

@@ -109,7 +109,7 @@ class FrameVehicle:
             contact.tell(request.occasion, request.bits)
         self._settle(listener)
         pilots, restarts = [], False
-        if request.slots and sync.is_locked(contact.now()):
+        if request.slots and sync.is_locked(contact.now()) and listener.agrees_with(contact.now()):
             pilots = self._listen(request.slots, turn.rx_beams, listener)
         elif request.slots:
             # A base station that is tracking sends too few pilots to find its frame by.
