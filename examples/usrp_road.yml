@@ -2,7 +2,7 @@
 # Rehearse with --emulate. On hardware give both addresses: see docs/hardware.md.
 version: 1
 timing: usrp  # a pilot every 100 µs, and 10 ms for the hosts to decide
-snr_db: 45  # of one pilot: about 20 dB for a sample of payload
+snr_db: 50  # of one pilot: about 28 dB for a sample of payload
 carrier_hz: 28e9
 tx: {beams: 16, elements: 12, sector_deg: [20, 160]}  # or patterns: FILE.csv, as measured
 rx: {beams: 16, elements: 12, sector_deg: [20, 160]}

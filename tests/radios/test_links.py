@@ -52,7 +52,9 @@ def wait_until(condition):
 
 @pytest.mark.parametrize("example", ["phaser", "usrp_gpio", "coherent_rx"])
 def test_each_example_keeps_the_beam(run, example):
-    assert run(example)[0]["aligned_fraction"] >= 0.9
+    figures, trace, _ = run(example, *["blocks=80"] * (example != "phaser"))
+    assert np.mean([float(row["loss_db"]) <= 3 for row in trace[20:]]) >= 0.95
+    assert figures["measured_pilots"] > 0
 
 
 @pytest.mark.parametrize("from_broadside_deg", [20, -35])
@@ -205,3 +207,10 @@ def test_the_example_of_a_labs_own_driver(command, root, tmp_path):
         )
     assert done.returncode == 0, done.stderr
     assert float(read_trace(tmp_path)[-1]["rx_angle_deg"]) == pytest.approx(60, abs=2)
+
+
+def test_a_run_with_pilots_on_demand_replays_with_its_score(command):
+    flags = "--set=blocks=8", "--set=radio.rx.find_tone_hz=null", "--set=channel.frequency_offset_hz=0"
+    first = json.loads(command("run", "phaser", "--emulate", "--json", "--record=run", *flags).stdout)
+    again = json.loads(command("run", "--replay=run", "--json").stdout)
+    assert again["mean_loss_db"] == pytest.approx(first["mean_loss_db"], abs=0.05)

@@ -45,7 +45,7 @@ def test_a_car_is_followed_with_packets_and_the_recording_replays(command, tmp_p
 
 
 def test_two_hosts_carry_packets_come_back_and_fall_silent(emulated, launch, free_ports):
-    scene = "road={speed_mps: 0, start_m: 6}", "blocks=1e6", "snr_db=50", "radio.timeout_s=0.5"
+    scene = "road={speed_mps: 0, start_m: 6}", "blocks=1e6", "radio.timeout_s=0.5"
     emulator, _, flags = emulated("usrp_road", *scene, f"radio.port={free_ports}", "packets={}")
     usrps = [emulator.radios[end] for end in ("tx", "rx")]
     best = [int(each.argmax()) for each in map(np.abs, emulator.scene._channel.factors(np.zeros(1))[1:])]

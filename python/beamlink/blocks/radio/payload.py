@@ -20,7 +20,7 @@ from beamlink.pilots import Samples
 from beamlink.radios.periodic.listener import FrameListener
 from beamlink.radios.testbed import Testbed
 
-BACK_OFF = 0.25  # of full scale, for a payload of unit power: its peaks are then 12 dB from clipping
+BACK_OFF = 0.35  # of full scale, for a payload of unit power: I and Q are then 12 dB from clipping
 MOST_SAMPLES = 1 << 24  # in one status
 _WAKE = pmt.intern("wake")
 
