@@ -44,6 +44,7 @@ def test_a_car_is_followed_with_packets_and_the_recording_replays(command, tmp_p
     assert [replayed[key] for key in ("blocks", "aligned_fraction")] == [300, figures["aligned_fraction"]]
 
 
+@pytest.mark.soak
 def test_two_hosts_carry_packets_come_back_and_fall_silent(emulated, launch, free_ports):
     scene = "road={speed_mps: 0, start_m: 6}", "blocks=1e6", "radio.timeout_s=0.5"
     emulator, _, flags = emulated("usrp_road", *scene, f"radio.port={free_ports}", "packets={}")

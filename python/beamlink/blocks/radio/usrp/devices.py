@@ -32,7 +32,7 @@ EMULATED = re.compile(r"emulator=127\.0\.0\.1:\d{1,5}", re.ASCII)
 TUNE_AHEAD_S = 0.1  # channels that tune at one moment keep their phases, where the hardware allows
 RATE_TOLERANCE = 1e-5
 POLL_S, LOCK_POLL_S = 2e-4, 0.01
-PACKET_S, PACKET_SAMPLES = 2e-3, (256, 1996)  # a pilot waits for its whole packet; the least and the most
+PACKET_S, PACKET_SAMPLES = 2e-3, (1024, 1996)  # a pilot waits for its whole packet; the least and the most
 MOST_LO_OFFSET_HZ = 5e6  # the LO is tuned a sample rate away, to keep its leakage out of the band
 WIDE_GAIN_RANGE_DB = 50.0  # at the bottom of such a range, a radio is all but deaf or mute
 UHD_ERRORS = RuntimeError, ValueError, LookupError
