@@ -46,7 +46,7 @@ def run(source_deg: float) -> list[float]:
 
     setup = beamlink.Setup(beamlink.ULA(1), ARRAY, snr_db=SNR_DB, coherent=False, block_s=1.0, slot_s=0.02)
     combiner, power_probe = beamlink.blocks.Combiner(ARRAY), analog.probe_avg_mag_sqrd_c(0, 0.01)
-    controller = beamlink.blocks.RafController(beamlink.Link(setup))
+    controller = beamlink.blocks.RafController(beamlink.Link(setup), own_measurements=True)
     meter, changes, graph = Meter(combiner, power_probe), blocks.message_debug(), gr.top_block()
     graph.connect(antennas, combiner, power_probe)
     graph.msg_connect(controller, "probe", meter, "probe")

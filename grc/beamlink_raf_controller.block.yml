@@ -8,6 +8,7 @@ parameters:
 - {id: blocks, label: Blocks (0 = for ever), dtype: int, default: '0'}
 - {id: pace, label: Pace (x real time; 0 = full speed), dtype: real, default: '0', hide: part}
 - {id: payload, label: Payload, dtype: bool, default: 'False', hide: part}
+- {id: own_measurements, label: Own measurements, dtype: bool, default: 'False', hide: part}
 - {id: timeout_s, label: Timeout (s), dtype: real, default: '6', hide: part}
 
 inputs:
@@ -30,7 +31,9 @@ asserts:
 
 templates:
   imports: import beamlink.blocks
-  make: beamlink.blocks.RafController(${link}, ${blocks} or None, pace=${pace} or None, payload=${payload}, timeout_s=${timeout_s})
+  make: |-
+    beamlink.blocks.RafController(${link}, ${blocks} or None, pace=${pace} or None, payload=${payload},
+        timeout_s=${timeout_s}, own_measurements=${own_measurements})
   callbacks:
   - set_pace(${pace} or None)
 
@@ -41,6 +44,7 @@ documentation: |-
   Blocks: how many to run before ending the flowgraph; 0 is for ever.
   Pace: a multiple of real time to hold the link to; 0 is full speed.
   Payload: turn it on when a Framer stands in for the Pilot Source.
+  Own measurements: you make them, through probe and measurement, and no base station is needed.
   Timeout: the seconds without pilots after which the flowgraph ends with the cause.
 
   pilots (in): from the Pilot Correlator: turn, y, blocks, times_s, tx_beams, rx_beams and acks. An ack is the
@@ -56,7 +60,7 @@ documentation: |-
   posterior (out): at each step of raf-plus: search (its number), tx_cos, rx_cos, and probabilities, row by row.
   beam (out): one message for each change of the data beam: beam, angle_deg, weights and time_s. The steer
       input of a beamformer or a combiner takes it as it is.
-  probe (out): connect this to make the measurements yourself. It asks for one: beam, angle_deg, weights,
+  probe (out): with Own measurements, it asks for one: beam, angle_deg, weights,
       tx_beam and time_s.
   measurement (in): its answer: time_s, beam, and a power or a complex value, with the noise's power as 1.
 

@@ -162,6 +162,7 @@ def random_message(rng):
         "true": False,
         "a vector of 0": "01",
         "a vector of s": ["x"],
+        "a vector of b": ["x"],
     }
     return pack(
         {

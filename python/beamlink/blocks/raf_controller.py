@@ -35,8 +35,8 @@ class RafController(GuardedBlock):
     It takes `pilots`, steers the combiner (`beams`), sends `feedback`, accounts for each block on `reports`,
     and gives each change of data beam on `beam`. Between searches it sends `track` to the tracker block and
     follows its `plan`; with nothing on `track` it runs the tracker itself. A radio takes `schedule` in place
-    of `beams`. With `probe` connected it asks for one `measurement` at a time, and needs no base station.
-    `posterior` shows a search's progress. `pace` holds the link to this multiple of real time.
+    of `beams`. With `own_measurements` it asks on `probe` for one `measurement` at a time, and needs no base
+    station. `posterior` shows a search's progress. `pace` holds the link to this multiple of real time.
 
     What goes unanswered is asked again, and after `timeout_s` of silence the flowgraph ends with the cause.
     `payload` keeps a framer's data in step with the link.
@@ -50,6 +50,7 @@ class RafController(GuardedBlock):
         pace: float | None = None,
         payload: bool = False,
         timeout_s: float = TIMEOUT_S,
+        own_measurements: bool = False,
     ) -> None:
         super().__init__("RAF Controller")
         if blocks is not None:
@@ -57,11 +58,11 @@ class RafController(GuardedBlock):
         check_number("timeout_s", timeout_s, 0, strict=True)
         self.set_pace(pace)
         self.payload, self.timeout_s = payload, timeout_s
-        self._link, self._setup = link, link.setup
+        self._setup = link.setup
         self._vehicle = VehicleEnd(link, blocks)
         self._needs = self._vehicle.run()
         self._own_tracker = TrackingSession(link)
-        self._own_measurements: OwnMeasurements | None = None
+        self._own_measurements = OwnMeasurements(link) if own_measurements else None
         self._playback, self._padding = Playback(link.setup, blocks), Padding()
         self._reports: Batch[Report] = Batch(link.setup.block_s)
         self._changes = BeamChanges(link.setup.rx, link.setup.block_s)
@@ -101,8 +102,6 @@ class RafController(GuardedBlock):
     @guarded
     def _begin(self) -> None:
         self._on_radio = self.is_connected("schedule")
-        if self.is_connected("probe"):
-            self._own_measurements = OwnMeasurements(self._link)
         self._advance(None)
 
     @guarded
@@ -122,7 +121,7 @@ class RafController(GuardedBlock):
     @guarded
     def on_measurement(self, message: Any) -> None:
         if not (own := self._own_measurements):
-            raise BadMessage("connect the output probe, which says what to measure")
+            raise BadMessage("this controller takes pilots; make it with own_measurements=True")
         own.take(message)
         if probe := own.probe():
             self.publish("probe", probe)

@@ -135,6 +135,9 @@ def _advice(prefix: str, name: str, siblings: list[str], known: list[str]) -> st
     by_last_part = {key.rpartition(".")[2]: key for key in reversed(known)} | {
         s: prefix + s for s in siblings
     }
+    by_last_part |= {
+        re.sub(r"_(s|m|db|hz|deg|mps)$", "", s): prefix + s for s in siblings
+    }  # without the unit
     nearest = difflib.get_close_matches(name.lower(), by_last_part, n=1)
     return (
         f"did you mean '{by_last_part[nearest[0]]}'?"
