@@ -348,6 +348,7 @@ def test_a_vehicles_id_is_text(read, tmp_path, name):
         (table("time,lat,lon", SECONDS, 5000.0, 800 + SECONDS / 100), "line 2: .*not degrees and minutes"),
         (table("t_s,x_m,y_m", SECONDS, 15_000 * SECONDS, 0), "line 3: the car moves at 15,000 m/s"),
         (table("time,lat,lon", ["10:00:00", "soon"], 50, 8), "line 3: time is 'soon'"),
+        ("time,lat,lon\n1,50,8\n2,50,8.0001\nTotal,100,16.0001\n", "line 4: time is 'Total'"),
         (table("time,lat,lon", [1, 2], 50, ["8", "east"]), "line 3: lon is 'east'"),
         ('<gpx>\n<trk><trkpt lat="1" lon="2"/></trk></gpx>', "line 2: time is empty"),
         ("\n\n<gpx>\n<trk></gpx>", "line 4: not well-formed"),

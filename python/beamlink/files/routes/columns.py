@@ -10,7 +10,7 @@ from beamlink.files.clock import TIME_KEY, find_clock, read_seconds
 from beamlink.files.notes import choose, counted
 from beamlink.files.routes.motion import brisk_step
 from beamlink.files.routes.route import Fixes, HeadingColumn, RouteSettings, local_metres
-from beamlink.files.table import MISSING, Flags, Reals, Table, key_of
+from beamlink.files.table import Flags, Reals, Table, key_of
 
 _OF = r"(gps|gnss|location|field|vehicle|person|position|pos|ins|coords)?"
 _ANGLE, _LENGTH = r"(deg|degrees|dd|wgs84|e7|rad|ns|ew)?", r"(m|meters|metres|ft|feet|km)?"
@@ -64,7 +64,7 @@ def read_fixes(table: Table, settings: RouteSettings, notes: list[str]) -> Fixes
             notes.append(f"{table.path}: {guess}; set drive.position_unit")
     origin = None
     if in_degrees:
-        timed = np.array([text.lower() not in MISSING for text in table.texts(clock)])  # the rest are dropped
+        timed = np.array([bool(re.search(r"\d", text)) for text in table.texts(clock)])  # not a row of totals
         _require_degrees(table, _beyond_the_globe(level) & timed)
         level = np.clip(level, [-360, -90], [360, 90])
         early = level[:11]  # the very first point may be a stray
