@@ -15,7 +15,7 @@ from beamlink.radios.usrp.emulator import standin
 
 pytestmark = pytest.mark.usefixtures("emulator_clock")
 
-NEAR = "road.start_m=-8"  # where the angles change fastest
+NEAR = "road.start_m=-20"
 
 
 def test_a_car_is_followed_with_packets_and_the_recording_replays(command, tmp_path, capsys):
@@ -29,8 +29,8 @@ def test_a_car_is_followed_with_packets_and_the_recording_replays(command, tmp_p
     assert figures["first_beam_s"] < 0.1
     assert figures["late_fraction"] == 0
     assert figures["frequency_offset_hz"] == pytest.approx(140e3, abs=3e3)
-    assert np.mean([float(row["loss_db"]) <= 3 for row in trace[100:]]) > 0.8
-    assert float(trace[-1]["true_tx_angle_deg"]) == pytest.approx(np.degrees(np.arctan2(10, -0.5)), abs=1)
+    assert np.mean([float(row["loss_db"]) <= 3 for row in trace[100:]]) > 0.85
+    assert float(trace[-1]["true_tx_angle_deg"]) == pytest.approx(np.degrees(np.arctan2(10, -12.5)), abs=1)
     assert figures["packets_received"] > 0.8 * figures["packets_sent"] > 150
 
     recording = sigmf.sigmffile.fromfile(tmp_path / "run")
