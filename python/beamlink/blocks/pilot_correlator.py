@@ -1,5 +1,6 @@
 """The pilot correlator."""
 
+import time
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
@@ -24,6 +25,7 @@ from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.protocol import Pilot
 
 MAX_AMPLITUDE = 1e9  # of a pilot over the noise; NaN fails this test too
+ECHO_S = 0.25
 REMEASURE_TURNS = 32  # an unusual noise power may have been a passing overload
 TAG = ("turn", "remaining", "block", "time_s", "tx_beam", "rx_beam", "ack")
 
@@ -44,6 +46,7 @@ class PilotCorrelator(GuardedBlock):
         self._tags: deque[tuple[int, str, Any]] = deque()  # each with its place in the stream
         self._turn: int | None = None
         self._pilots: list[Pilot] = []
+        self._published: deque[tuple[object, float]] = deque(maxlen=4)
         self._unguarded = False  # this turn's pilots were sent before the chain was known
         self.samples = self.slots = self.damaged = 0
         self.add_outputs("pilots")
@@ -136,11 +139,19 @@ class PilotCorrelator(GuardedBlock):
             self._turn = turn
 
     def _publish(self, more: dict[str, Any]) -> None:
-        if self._turn is not None:
+        if self._turn is not None and not self._is_echo():
             if self.chain.array_noise != 1 and self._turn % REMEASURE_TURNS == 0:
                 more["loopback"] = True
             self.publish("pilots", pack(more, write_pilots(self._turn, self._pilots)))
         self._turn, self._pilots = None, []
+
+    def _is_echo(self) -> bool:
+        """A repeat that arrives just behind the answer was asked for in haste, and is not published again."""
+        answer, now_s = (self._turn, self._pilots), time.monotonic()
+        if any(answer == before and now_s - then_s < ECHO_S for before, then_s in self._published):
+            return True
+        self._published.append((answer, now_s))
+        return False
 
 
 def why_no_pilots(silent_s: float) -> str:

@@ -1,10 +1,12 @@
 """A timer that asks again when an answer does not come. It costs the host's time, and not the link's."""
 
 import threading
+import time
 from collections.abc import Callable
 
 TICK_S = 0.02
 FIRST_TICKS, MOST_TICKS = 5, 50  # before the first repeat, and between later ones
+BUSY_CPU_S, BUSY_TICK = 0.001, 0.2  # a tick in which the process works this long counts for less
 
 
 class Watchdog:
@@ -34,12 +36,14 @@ class Watchdog:
             self._thread.join()
 
     def _watch(self) -> None:
-        resets, progress, attempt, quiet, silent = -1, -1, 0, 0, 0
+        resets, progress, attempt, quiet, silent, cpu_s = -1, -1, 0, 0.0, 0, 0.0
         while not self._stopped.wait(TICK_S):
             if resets != self._resets:
-                resets, attempt, quiet, silent = self._resets, 0, 0, 0
+                resets, attempt, quiet, silent = self._resets, 0, 0.0, 0
             before, progress = progress, self._progress()
-            quiet, silent = (quiet + 1, silent + 1) if progress == before else (0, silent)
-            if quiet >= min(FIRST_TICKS << min(attempt // 2, 8), MOST_TICKS):
-                attempt, quiet = attempt + 1, 0
+            cpu_before_s, cpu_s = cpu_s, time.process_time()
+            tick = BUSY_TICK if cpu_s - cpu_before_s > BUSY_CPU_S else 1.0
+            quiet, silent = (quiet + tick, silent + 1) if progress == before else (0.0, silent)
+            if quiet >= min(FIRST_TICKS << min(attempt // 2, 8), MOST_TICKS * tick):
+                attempt, quiet = attempt + 1, 0.0
                 self._on_silence(attempt, silent * TICK_S)
