@@ -1,6 +1,7 @@
 # The everyday commands; docs/install.md describes them. ARGS goes to the link, or to pytest.
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of Pythons, each of which would compile the package
 
 .PHONY: run test debian13 soak lint format sanitize setup clean
 .NOTPARALLEL:
