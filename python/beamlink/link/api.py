@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any
 
 from beamlink.arrays import Array, ComplexArray, angle_deg
@@ -17,6 +18,8 @@ from beamlink.protocol import Search, Setup, Timing, Tracker
 from beamlink.protocol.timing import profile_of
 from beamlink.search import DEFAULT_SEARCH
 from beamlink.tracking import DEFAULT_TRACKER, Hold
+
+REMEMBERED_BEAMS = 256  # at each end
 
 Measure = Callable[[ComplexArray, ComplexArray, float], complex]
 
@@ -108,15 +111,21 @@ def align(
     setup = Setup(**settings, block_s=block_s)
     loop = Loop(Link(setup, method, Hold()), _sounder(measure, setup, noise_power))
     found, cost = loop.search(), loop.vehicle.accounts.total()
+    f, tx_angle_deg, tx_elevation_deg = _describer(tx)(found.tx_beam)
+    w, rx_angle_deg, rx_elevation_deg = _describer(rx)(found.rx_beam)
     return Alignment(
-        *_beams(setup, found.tx_beam, found.rx_beam),
+        f.copy(),
+        w.copy(),
+        tx_angle_deg,
+        rx_angle_deg,
         gain=complex(found.gain) * math.sqrt(noise_power),
         confidence=float(found.confidence),
         confident=bool(found.confident),
         pilots=cost.pilots,
         feedback_bits=cost.feedback_bits,
         elapsed_s=loop.vehicle.air.elapsed_s,
-        **_elevations(setup, found.tx_beam, found.rx_beam),
+        tx_elevation_deg=tx_elevation_deg,
+        rx_elevation_deg=rx_elevation_deg,
     )
 
 
@@ -157,7 +166,7 @@ def follow(
         blocks=blocks,
         feedback=FeedbackLoss(feedback_loss, seed),
     )
-    return (_block(setup, *settled) for settled in loop.blocks())
+    return _blocks(setup, loop.blocks())
 
 
 def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -165,24 +174,34 @@ def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
     return {field.name: arguments[field.name] for field in fields(Setup) if field.name in arguments}
 
 
-def _block(setup: Setup, report: Report, tx_beam: int) -> Block:
-    beams = _beams(setup, tx_beam, report.rx_beam)
-    elevations = _elevations(setup, tx_beam, report.rx_beam)
-    cost = report.pilots, report.feedback_bits, report.overhead
-    return Block(report.block * setup.block_s, report.state, *beams, *cost, **elevations)
+def _blocks(setup: Setup, settled: Iterator[tuple[Report, int]]) -> Iterator[Block]:
+    describe_tx, describe_rx = _describer(setup.tx), _describer(setup.rx)
+    for report, tx_beam in settled:
+        f, tx_angle_deg, tx_elevation_deg = describe_tx(tx_beam)
+        w, rx_angle_deg, rx_elevation_deg = describe_rx(report.rx_beam)
+        yield Block(
+            report.block * setup.block_s,
+            report.state,
+            f.copy(),
+            w.copy(),
+            tx_angle_deg,
+            rx_angle_deg,
+            report.pilots,
+            report.feedback_bits,
+            report.overhead,
+            tx_elevation_deg=tx_elevation_deg,
+            rx_elevation_deg=rx_elevation_deg,
+        )
 
 
-def _elevations(setup: Setup, tx_beam: int, rx_beam: int) -> dict[str, Any]:
-    return {
-        "tx_elevation_deg": beam_elevation_deg(setup.tx, tx_beam),
-        "rx_elevation_deg": beam_elevation_deg(setup.rx, rx_beam),
-    }
+def _describer(array: Array) -> Callable[[int], tuple[ComplexArray, float, float]]:
+    """A beam's weights, angle and elevation. They are remembered, since a beam lasts many blocks."""
 
+    @lru_cache(maxsize=REMEMBERED_BEAMS)
+    def describe(beam: int) -> tuple[ComplexArray, float, float]:
+        return array.weights(beam), angle_deg(array.beam_cos(beam)), beam_elevation_deg(array, beam)
 
-def _beams(setup: Setup, tx_beam: int, rx_beam: int) -> tuple[ComplexArray, ComplexArray, float, float]:
-    tx, rx = setup.tx, setup.rx
-    angles = angle_deg(tx.beam_cos(tx_beam)), angle_deg(rx.beam_cos(rx_beam))
-    return tx.weights(tx_beam).copy(), rx.weights(rx_beam).copy(), *angles
+    return describe
 
 
 def _sounder(measure: Measure, setup: Setup, noise_power: float) -> Sounder:
@@ -190,9 +209,10 @@ def _sounder(measure: Measure, setup: Setup, noise_power: float) -> Sounder:
     if not callable(measure):
         raise BadInput(f"measure must be a function of (f, w, t), not {measure!r}")
     scale = noise_power**-0.5
+    tx_weights, rx_weights = (lru_cache(REMEMBERED_BEAMS)(array.weights) for array in (setup.tx, setup.rx))
 
     def sound_one(tx_beam: int, rx_beam: int, time_s: float) -> complex:
-        result = measure(setup.tx.weights(tx_beam).copy(), setup.rx.weights(rx_beam).copy(), time_s)
+        result = measure(tx_weights(tx_beam).copy(), rx_weights(rx_beam).copy(), time_s)
         try:
             y: complex = complex(result) * scale
         except (TypeError, ValueError):

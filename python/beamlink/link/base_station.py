@@ -24,6 +24,7 @@ class BaseStationEnd:
             tracking_setup, setup.tx.beam_towards(sum(setup.tx.cos_range) / 2)
         )
         self._steering: deque[tuple[int, str]] = deque()  # the tracker's messages, until they are due
+        self._listed: Sequence[int] | None = None  # the pilots of the block in hand
         self.acks = 0
         """Search messages taken."""
         self.undecodable = 0
@@ -46,8 +47,10 @@ class BaseStationEnd:
         """For a pilot that was asked for. The tracker's list of them starts again when it runs out."""
         if self.searching:
             return self.searching.next_beam()
-        listed = self.pilot_beams(block) if self.lists_pilots else ()
-        return listed[place % len(listed)] if listed else self._tracking_in(block).pilot_beam(block)
+        tracking = self._tracking_in(block)
+        if not place or self._listed is None:  # worked out once a block
+            self._listed = tracking.pilot_beams(block) if hasattr(tracking, "pilot_beams") else ()
+        return self._listed[place % len(self._listed)] if self._listed else tracking.pilot_beam(block)
 
     def hear(self, bits: str, block: int) -> None:
         """A search's message acts at once, and a tracker's from `block`."""
@@ -73,10 +76,11 @@ class BaseStationEnd:
             self.searching = None
             self._tracking = self._tracker.transmitter(self._tracking_setup, searching.found)
             self._steering.clear()
+            self._listed = None
 
     def _tracking_in(self, block: int) -> TrackerTransmitter:
         while self._steering and self._steering[0][0] <= block:
-            due, bits = self._steering.popleft()
+            (due, bits), self._listed = self._steering.popleft(), None
             try:
                 self._tracking.hear(bits, due)
             except BadMessage:

@@ -11,6 +11,7 @@ from beamlink.files.output import OutputFile, write_file
 from beamlink.link.methods import Link
 from beamlink.protocol import Search, Setup, Tracker
 from beamlink.studies import (
+    city,
     outside_data,
     paper_model,
     paper_search,
@@ -43,6 +44,7 @@ PLUS: dict[str, Study] = {
     "plus-pass": plus_tracking.road_pass,
     "plus-blockage": plus_tracking.blockage,
     "plus-paper-motion": plus_tracking.paper_motion,
+    "plus-city": city.city,
     "plus-parked": plus_tracking.parked,
     "plus-paper-model": paper_model.paper_model,
 }

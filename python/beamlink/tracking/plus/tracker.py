@@ -1,25 +1,21 @@
 """`ekf-plus` as a tracker of the link. Its decisions are made in the kernel, under lib/tracking."""
 
 import math
-from collections import deque
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from beamlink.arrays import angle_deg
 from beamlink.errors import BadMessage
 from beamlink.kernel.tracking import TrackingReceiver, TrackingSchedule
-from beamlink.protocol import Estimate, Pilot, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
+from beamlink.protocol import Estimate, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
 from beamlink.protocol.tracks import TrackedPointing, format_tracks
 from beamlink.tracking.plus.codebook import on_every_axis, steerable
 from beamlink.tracking.plus.model import Settings, model_of
 from beamlink.tracking.plus.recovery import Recovery
+from beamlink.tracking.plus.sweep_rows import SweepRows
 
 # A search that is unsure of the best beam has still found a path, if it has this power and this confidence.
 CREDIBLE_POWER, CREDIBLE_CONFIDENCE = 10.0, 0.3
 LISTING_S = 0.01  # between new lists of the tracks, which are only for display
-FLOOR_PILOTS = 16  # of the scan's, from which an unknown floor is judged
-PROBES_A_ROW = 3  # on sweeps, the serving track's pilots, which come before the scan's
-FIRST_FLOOR = 0.5  # of the weakest probe, until the scan has shown the floor
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +48,7 @@ class PlusReceiver:
     def __init__(self, setup: Setup, settings: Settings) -> None:
         self._setup, self._search_again, self._recovery = setup, settings.search_again, Recovery(setup)
         self.kernel = TrackingReceiver(model_of(setup, settings))
-        self._scanned: deque[float] = deque(maxlen=FLOOR_PILOTS)
+        self._rows = SweepRows(setup.measurement)
         self._tracks = ""
         self._all_steer = all(steerable(array)[:1] == [0] for array in (setup.tx, setup.rx))
 
@@ -69,9 +65,12 @@ class PlusReceiver:
             if has_scale:
                 settled = [self._pointing(*each) for each in pointings]
             pilots = yield Plan(bits, list(map(Probe._make, probes)), settled)
-            block, amplitude = kernel.observe(pilots, 1.0 if has_scale else self._floor(pilots))
+            block, amplitude = kernel.observe(pilots, 1.0 if has_scale else self._rows.floor(pilots))
             if not has_scale:  # a sweep's row is one instant, so its data beam is chosen after its pilots
                 settled = [self._pointing(*kernel.hindsight())] * len(pointings)
+                if self._search_again and self._rows.suspects_sidelobe(pilots):
+                    yield Plan("", [], settled)
+                    return None
             if amplitude:
                 recovery.heard(block, amplitude * amplitude)
             elif self._search_again and (snr_db := recovery.search_snr_db(block, kernel.savings)) is not None:
@@ -83,14 +82,8 @@ class PlusReceiver:
     def _amplitude(self, found: Estimate) -> float:
         """Of the search's path; 0 if there is probably none."""
         likely = abs(found.gain) ** 2 > CREDIBLE_POWER and found.confidence > CREDIBLE_CONFIDENCE
-        return max(1.0, abs(found.gain)) if found.confident or likely or not self._search_again else 0.0
-
-    def _floor(self, pilots: Sequence[Pilot]) -> float:
-        powers = [abs(pilot.y) ** 2 for pilot in pilots]
-        self._scanned += powers[PROBES_A_ROW:]
-        weakest = min(powers, default=1.0)
-        floor = self._setup.measurement.floor(list(self._scanned)) or FIRST_FLOOR * weakest
-        return max(1e-12, min(floor, weakest))
+        no_better_guess = not (self._search_again and self._setup.measurement.has_scale)
+        return max(1.0, abs(found.gain)) if found.confident or likely or no_better_guess else 0.0
 
     def _pointing(
         self, present: bool, rx_beam: int, tx: tuple[float, ...], rx: tuple[float, ...]
