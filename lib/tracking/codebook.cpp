@@ -13,7 +13,7 @@ constexpr std::size_t most_cached = 1 << 16;   // beams
 constexpr std::size_t most_sampled = 1 << 23;  // values of all cached patterns: 64 MB
 constexpr double ripple = 0.15;                // beamwidths either side, over which a measured pattern is smoothed
 constexpr double flank_contrast = 0.5;         // how much a table's probe values slope, beside plain gain
-constexpr double nearly_best = 0.85;           // amplitude ratio within which noise may have chosen another beam
+constexpr double nearly_best = 0.75;           // amplitude ratio within which noise may have chosen another beam
 constexpr double as_good =
     0.85;  // power ratio within which a measured table's nearest beam is trusted over its strongest
 constexpr double table_error = 0.05;  // of a measured pattern's amplitude, as a share of its peak
@@ -63,7 +63,7 @@ Beam Codebook::best_of_table(Score score) const {
     std::size_t best = 0;
     double highest = -HUGE_VAL;
     for (std::size_t index = 0; index < table_patterns_.size(); ++index) {
-        const double value = score(*table_patterns_[index].samples);
+        const double value = score(table_patterns_[index]);
         if (value > highest) highest = value, best = index;
     }
     return source_.table[best];
@@ -80,16 +80,20 @@ Beam Codebook::towards(Direction direction, Widths widths) const {
         key = key << 32 | std::uint64_t(step - std::floor(along.low * steering_steps)) << 14 | std::uint64_t(widths[a]);
     }
     if (const auto known = beams_.find(key); known != beams_.end()) return known->second;
-    const auto smoothed = [&](const std::vector<double>& samples) {
+    const auto smoothed = [&](const Pattern& each) {
+        const std::vector<double>& samples = *each.samples;
         double sum = 0;
         for (double by : {-ripple, 0.0, ripple})
             sum += square(interpolate(samples, {direction[0] + by, direction[1] + by}));
         return sum;
     };
-    Beam beam = source_.beam_towards(direction, widths);
+    const auto nearness = [&](const Pattern& each) {
+        return -square(each.centre[0] - direction[0]) - square(each.centre[1] - direction[1]);
+    };
+    Beam beam = is_table() ? best_of_table(nearness) : source_.beam_towards(direction, widths);
     if (is_table()) {
         const Beam strongest = best_of_table(smoothed);
-        if (smoothed(*pattern(beam).samples) < as_good * smoothed(*pattern(strongest).samples)) beam = strongest;
+        if (smoothed(pattern(beam)) < as_good * smoothed(pattern(strongest))) beam = strongest;
     }
     if (beams_.size() >= most_cached) beams_.clear();
     return beams_[key] = beam;
@@ -102,8 +106,8 @@ Beam Codebook::beside(Direction direction, Direction offset) const {
     // A coarse table has no beam just beside the best, so take one whose gain rises that way.
     const Direction behind{direction[0] - offset[0] / 2, direction[1] - offset[1] / 2};
     const Direction front{direction[0] + offset[0] / 2, direction[1] + offset[1] / 2};
-    return best_of_table([&](const std::vector<double>& samples) {
-        return interpolate(samples, front) - flank_contrast * interpolate(samples, behind);
+    return best_of_table([&](const Pattern& each) {
+        return interpolate(*each.samples, front) - flank_contrast * interpolate(*each.samples, behind);
     });
 }
 

@@ -21,7 +21,7 @@ constexpr double overshoot_beamwidths = 0.4, least_overshoot = 0.01, most_oversh
 constexpr double push_updates = 12;    // over which the trend is taken
 constexpr double push_fades_s = 0.1;   // without pilots
 constexpr double chance_push = 2;      // deviations that chance explains
-constexpr double boost_per_push = 20;  // process noise, for each squared deviation beyond chance
+constexpr double boost_per_push = 12;  // process noise, for each squared deviation beyond chance
 
 constexpr double least_learnt = 0.05;  // share of a variance; a pilot that teaches less pushes less
 
@@ -32,7 +32,7 @@ constexpr std::array<double, changes> least_frequency{0.05, 0.05, 0.005, 0.002, 
 constexpr double frequency_updates = 30;  // over which the frequencies are learnt
 constexpr double usual_block_s = 1e-3;    // a longer block holds more fading
 constexpr double most_walk = 0.6;         // share of the level: the spread of a gain that is drawn anew
-constexpr double direction_jump = 0.25;   // beamwidths, when one ray of a cluster takes over from another
+constexpr double direction_jump = 0.1;    // beamwidths, when one ray of a cluster takes over from another
 constexpr double first_gain_error = 0.3;  // share of a search's estimate
 constexpr double over_loudest = 1.15;     // a sweep's gain, over that of its loudest probe
 constexpr double level_updates = 30;

@@ -63,7 +63,7 @@ void Scout::observe(const Tracks& tracks, const Pilot& pilot, const std::array<A
     const double aligned =
         (model_->at(tx).is_table() || model_->at(rx).is_table() ? amplitude : excess) * std::sqrt(area(aims));
     const bool clear = excess > 0 && square(excess) > hit_power * tracks.noise();
-    if ((clear || !model_->noise.has_scale) && aligned > tracks.admission() && (!hit_ || aligned > hit_->amplitude))
+    if (clear && model_->noise.has_scale && aligned > tracks.admission() && (!hit_ || aligned > hit_->amplitude))
         hit_ = {aligned, pilot, aims};
 }
 
@@ -123,6 +123,7 @@ void Scout::finish_sweep(Tracks& tracks, Block block) {
     }
     if (!slot) slot = tracks.adopt(done.best.beams, amplitude, swept_deviation, done.best.time_s, block, false);
     if (!slot || !(done.track || tracks[*slot]->born == block)) return;
+    if (!done.track && tracks[*slot]->needs_sweep) return;  // these pilots do not cover its other lobes
     tracks.observe_sweep(*slot, done.pilots);
     tracks[*slot]->needs_sweep = false;
 }
@@ -189,6 +190,7 @@ void Scout::set_scan(const Tracks& tracks, Block block, Block blocks) {
             ++wanted.rate;
         wanted.rate = affordable(wanted.rate, busy_share);
     }
+    if (tracks.has_lobes()) wanted.rate = std::max(wanted.rate, affordable(slow_scan, busy_share));
     if (tracks.flickers() && deepest <= slow_doublings) wanted.rate = affordable(hurried_scan, hurried_share / 4);
     const bool urgent = power < collapse * usual_power_;
     const double spendable = savings - (urgent ? 0 : kept_savings) - (scan_.rate > busier_scan ? 0 : kept_savings / 4);
@@ -200,12 +202,10 @@ void Scout::set_scan(const Tracks& tracks, Block block, Block blocks) {
 }
 
 void Scout::review(Tracks& tracks, Block block, Block blocks, int pilots) {
-    savings = std::clamp(savings + average_pilots * double(blocks) - pilots, -first_savings, most_savings);
-    if (!model_->noise.has_scale && hit_) {  // a mean power needs no second look
-        const Hit hit = *std::exchange(hit_, std::nullopt);
-        if (hit.amplitude > tracks.admission())
-            tracks.adopt(hit.pilot.beams, hit.amplitude, swept_deviation, hit.pilot.time_s, block, false);
-    }
+    // Weak paths that flicker repay their pilots at once, so those are not taken from the savings.
+    const bool repaid = tracks.flickers() && scan_.doublings <= slow_doublings;
+    const double saved = average_pilots * double(blocks) - pilots;
+    savings = std::clamp(savings + (repaid ? std::max(0.0, saved) : saved), -first_savings, most_savings);
     if (sweep && sweep->end && block >= *sweep->end) finish_sweep(tracks, block);
     tracks.review(block);
     if (!sweep) start_sweep(tracks, block);

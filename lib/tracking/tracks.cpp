@@ -53,6 +53,8 @@ constexpr double overtaking = 1.25;       // a reserve must be noticed before it
 constexpr double looks = 12;              // in the time that it typically needs for that
 constexpr double look_power = 20;         // summed over a look's pilots, for a gain good to 2 dB
 constexpr double track_share = 0.02;      // the most of the air time that one track's contest may take
+constexpr double most_looks = 2;          // a block: one on each flank
+constexpr double flicker_memory_s = 0.5;  // for which paths are still taken to flicker
 constexpr Block effort_hold_blocks = 12;  // before an effort is lowered, since each change is a message
 
 }  // namespace
@@ -89,12 +91,9 @@ double Tracks::distance(const Directions& one, const Directions& other) const {
     return most;
 }
 
-bool Tracks::flickers() const { return slots_[serving_] && slots_[serving_]->filter.volatility() > flicker_walk; }
-
 double Tracks::admission() const {
     const double now = strength(serving_);
-    // A sweep's rows are too far apart for a reserve to be followed.
-    if (!model_->noise.has_scale || now == 0) return now;
+    if (now == 0) return 0;
     double weakest = HUGE_VAL;
     int count = 0;
     for (int slot = 0; slot < most_tracks; ++slot) {
@@ -128,7 +127,7 @@ std::optional<int> Tracks::adopt(const std::array<Beam, 2>& beams, double amplit
     const bool located = born.spread() < one_lobe;
     const double gain = amplitude / (located ? std::max(least_kept, best_gain(born)) : 1);
     born.restart_gain(gain);
-    if (flickers()) born.learn_from(slots_[serving_]->filter);
+    if (flickers() && slots_[serving_]) born.learn_from(slots_[serving_]->filter);
 
     std::optional<int> known;
     double nearest = 1;
@@ -157,6 +156,10 @@ std::optional<int> Tracks::adopt(const std::array<Beam, 2>& beams, double amplit
     const int slot = free == slots_.end() ? serving_ : int(free - slots_.begin());
     slots_[slot].emplace(Track{born, births_++, block});
     slots_[slot]->effort_needed = block - effort_hold_blocks;
+    if (!located && model_->noise.has_scale) {
+        slots_[slot]->needs_sweep = has_lobes_ = true;
+        slots_[slot]->ambiguous_until = block + sweep_pause_blocks + 2 * model_->limits.delay_blocks;
+    }
     return slot;
 }
 
@@ -194,7 +197,7 @@ void Tracks::listen_for_return(Track& track, const std::vector<Measurement>& bat
 }
 
 void Tracks::observe(int slot, const std::vector<Pilot>& pilots) {
-    if (!slots_[slot] || pilots.empty()) return;
+    if (!slots_[slot] || pilots.empty() || pilots.back().block < slots_[slot]->ambiguous_until) return;
     Track& track = *slots_[slot];
     const std::vector<Measurement> batch = measurements(slot, pilots);
     if (track.silent_since) listen_for_return(track, batch);
@@ -212,6 +215,7 @@ void Tracks::observe(int slot, const std::vector<Pilot>& pilots) {
 
 void Tracks::observe_sweep(int slot, const std::vector<Pilot>& pilots) {
     slots_[slot]->filter.update(measurements(slot, pilots));
+    slots_[slot]->ambiguous_until = 0;
 }
 
 void Tracks::choose() {
@@ -220,8 +224,7 @@ void Tracks::choose() {
     for (int slot = 0; slot < most_tracks; ++slot) {
         if (slot == before || !slots_[slot]) continue;
         const PathFilter& filter = slots_[slot]->filter;
-        const double doubt = model_->noise.has_scale ? caution * filter.gain_deviation() : 0;
-        const double surely = strength(slot) - doubt;
+        const double surely = strength(slot) - caution * filter.gain_deviation();
         if (surely > best && (filter.spread() < sweep_spread || best == 0)) best = surely, serving_ = slot;
     }
 }
@@ -230,7 +233,7 @@ bool Tracks::is_spent(int slot, Block block) const {
     const Track& track = *slots_[slot];
     const PathFilter& filter = track.filter;
     const double time_s = model_->time_s(block), serving = strength(serving_);
-    if (!model_->noise.has_scale) return true;
+    if (!model_->noise.has_scale) return true;  // a sweep's rows are too far apart to follow a reserve
     if (track.silent_since) {
         const double awaited_s = filter.peak() > serving ? blocked_s : faded_s;
         return (*track.silent_since - track.born < youth_blocks && !flickers()) ||
@@ -262,6 +265,7 @@ int Tracks::effort_needed(int slot, Block block) const {
         if (flickers() && square(filter.level()) < look_power * noise() &&
             efforts[six_a_block].pilots * limits.pilot_share < track_share)
             return six_a_block;
+        if (has_lobes_) return three_a_block;
         if (track.silent_since) return two_a_block;
         return filter.spread(limits.block_s) > unsure_spread || filter.volatility() > fast_fading_walk ? two_a_block
                                                                                                        : one_a_block;
@@ -285,8 +289,8 @@ int Tracks::effort_needed(int slot, Block block) const {
         std::max(overtaking * (serving > 0 ? std::min(serving, slots_[serving_]->filter.level()) : 0) - level,
                  (overtaking - 1) * level);
     const double pilots_a_look = std::max(1.0, look_power * noise() / square(level));
-    const double wanted =
-        std::min(looks * square(filter.volatility() * level / gap) * pilots_a_look, track_share / limits.pilot_share);
+    const double looks_a_block = std::min(most_looks, looks * square(filter.volatility() * level / gap));
+    const double wanted = std::min(looks_a_block * pilots_a_look, track_share / limits.pilot_share);
     while (effort < six_a_block && efforts[effort + 1].per_block() <= wanted) ++effort;
     return effort;
 }
@@ -308,6 +312,8 @@ void Tracks::review(Block block) {
         track->filter.predict(time_s);
     }
     choose();
+    flicker_left_s_ -= time_s - std::exchange(reviewed_s_, time_s);
+    if (slots_[serving_] && slots_[serving_]->filter.volatility() > flicker_walk) flicker_left_s_ = flicker_memory_s;
     std::array<int, most_tracks> needed{};
     for (int slot = 0; slot < most_tracks; ++slot) {
         if (slots_[slot] && slot != serving_ && is_spent(slot, block)) slots_[slot].reset();

@@ -25,6 +25,7 @@ struct Track {
     std::optional<Block> silent_since{};  ///< While the path is gone the filter coasts.
     double evidence = 0;                  ///< That it is back.
     bool needs_sweep = false;
+    Block ambiguous_until = 0;  ///< Until a sweep has chosen among a beam's lobes, a few probes could mislead it.
     Block swept = -1000;
     Probing probing{two_a_block};
     Block effort_needed = 0;  ///< The last block in which it needed all of that effort.
@@ -57,7 +58,9 @@ public:
     /// The amplitude that a track's best beams would give; 0 for none, or a silent one.
     double strength(int slot) const;
     /// Whether the paths' gains change so fast that each needs probing in every block.
-    bool flickers() const;
+    bool flickers() const { return flicker_left_s_ > 0; }
+    /// Whether a beam has shown several lobes, among which a filter may take a wrong turning.
+    bool has_lobes() const { return has_lobes_; }
     /// The least strength for which a new path would be kept.
     double admission() const;
     /// Whether a reserve is nearly as strong as the serving track.
@@ -82,6 +85,8 @@ private:
     const Model* model_;
     std::array<std::optional<Track>, most_tracks> slots_;
     int serving_ = 0, births_ = 0;
+    bool has_lobes_ = false;
+    double flicker_left_s_ = 0, reviewed_s_ = 0;
 };
 
 }  // namespace beamlink::tracking
