@@ -101,16 +101,13 @@ std::vector<Index> BeamSearch::plan(Index place, double wait, Index most) {
             peak *= beams[axis].pattern->peak();
         }
         // The rest of the batch is planned as if this pilot had heard nothing.
-        double lit = 0;
-        posterior_.for_each_lit(beams, HUGE_VAL, [&](const PathPosterior::Box& box, GainSums mean) {
-            lit += box.mass * box.unprobed * mean.power;
-        });
-        const double resolve_above = std::max(resolve_share * lit, resolve_least * heard / double(planned.size()));
-        posterior_.for_each_lit(beams, resolve_above, [&](PathPosterior::Box& box, GainSums mean) {
-            const float hears = std::min(surest_hearing, usefulness(box.amplitude * peak) * float(mean.power));
+        const double least = resolve_least * heard / double(planned.size());
+        for (const PathPosterior::Lit& lit : posterior_.resolved_by(beams, resolve_share, least)) {
+            const PathPosterior::Box& box = posterior_.box(lit.place);
+            const float hears = std::min(surest_hearing, usefulness(box.amplitude * peak) * lit.power);
             heard += box.mass * box.unprobed * hears;
-            box.unprobed *= 1 - hears;
-        });
+            posterior_.set_unprobed(lit.place, box.unprobed * (1 - hears));
+        }
     } while (Index(planned.size()) < most && double(planned.size()) * heard < wait * path_probability);
     return planned;
 }
@@ -130,26 +127,27 @@ BeamSearch::RxBeam BeamSearch::on_flank() {
     return beam;
 }
 
-/// On a panel, one axis chooses as if the other heard everything, and then the other; either may go first.
+/// On a panel, one axis chooses as if the other heard everything, then the other, then the first again.
+/// They take turns to lead.
 BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats, double unprobed) {
     lit_.clear();
     const int first = tx_axes_, second = tx_axes_ + 1;
     const float scale = float(1 / unprobed);
-    posterior_.for_each_lit(tx_beams, HUGE_VAL, [&](const PathPosterior::Box& box, GainSums mean) {
+    for (const PathPosterior::Lit& lit : posterior_.lit_by(tx_beams)) {
+        const PathPosterior::Box& box = posterior_.box(lit.place);
         const float mass = box.mass * box.unprobed * scale;
         lit_.push_back({{box.from[first], box.from[second]}, {box.to[first], box.to[second]},
-                        mass * float(mean.gain), mass * float(mean.power), box.amplitude});
-    });
+                        mass * lit.gain, mass * lit.power, box.amplitude});
+    }
     // The path should be elsewhere, so listen where it is thought to be: this beam may show that to be a sidelobe.
     if (lit_.empty()) return {aim(first).beam, rx_axes() == 1 ? 0 : aim(second).beam};
-    if (rx_axes() == 1) return {best_on_axis(0, {}, tx_peak, repeats).beam, 0};
+    if (rx_axes() == 1) return {best_on_axis(0, {}, tx_peak, repeats), 0};
 
     RxBeam best{};
-    float best_worth = -HUGE_VALF;
-    for (const int leader : {0, 1}) {
-        const int led = best_on_axis(leader, {}, tx_peak, repeats).beam;
-        const Probe follower = best_on_axis(1 - leader, codebooks_[tx_axes_ + leader]->beam(led), tx_peak, repeats);
-        if (follower.worth > best_worth) best_worth = follower.worth, best[leader] = led, best[1 - leader] = follower.beam;
+    const int leader = int(++panel_probes_ % 2);
+    best[leader] = best_on_axis(leader, {}, tx_peak, repeats);
+    for (const int axis : {1 - leader, leader}) {
+        best[axis] = best_on_axis(axis, codebooks_[tx_axes_ + 1 - axis]->beam(best[1 - axis]), tx_peak, repeats);
     }
     return best;
 }
@@ -157,7 +155,7 @@ BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams
 /// The beam whose outcome is least predictable: the variance of its gain over the posterior, times its usefulness
 /// at the SNR that it would have. So beams are as wide as the SNR allows, and then halve what is left. When the
 /// batch will meet this transmit beam `repeats` times, each beam takes a smaller part.
-BeamSearch::Probe BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats) {
+int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats) {
     const Codebook& codebook = *codebooks_[tx_axes_ + rx_axis];
     const int points = codebook.points();
     if (other_axis.pattern) peak *= other_axis.pattern->peak();
@@ -185,8 +183,8 @@ BeamSearch::Probe BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, 
     }
     total = running_[points];
 
-    Probe best{0, -HUGE_VALF};
-    float crowding = 1, most_in_one_beam = 0;
+    int best = 0;
+    float best_worth = -HUGE_VALF, crowding = 1, most_in_one_beam = 0;
     int number = 0;
     for (std::size_t index = 0; index < codebook.families().size(); ++index) {
         const auto& [shape, first_shift, stride, count] = codebook.families()[index];
@@ -211,7 +209,7 @@ BeamSearch::Probe BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, 
         const float most_power = simd::selected().rate_probes(family, worth_.data(), padded);
         for (int member = 0; member < count; ++member, ++number) {
             const float worth = worth_[member];
-            if (worth > (best.worth > 0 ? clearly_better * best.worth : best.worth)) best = {number, worth};
+            if (worth > (best_worth > 0 ? clearly_better * best_worth : best_worth)) best = number, best_worth = worth;
         }
         if (count > 1 && most_power > wide_enough * total[1]) break;
         // Parts cannot be smaller than what one narrow beam hears. The narrow beams come first.

@@ -1,21 +1,23 @@
 #include "beamlink/codebook.hpp"
 
+#include <tuple>
+
 #include "checks.hpp"
 
 namespace beamlink {
 namespace {
 
-/// Of a beam's peak amplitude. Outer sidelobes below this are smaller than the posterior's model error.
-constexpr double dark_gain = 0.04;
+/// Of a beam's peak amplitude. Outer sidelobes below this do not change which beam is best to try.
+constexpr double dark_gain = 0.07;
 constexpr double max_response = 1e3, least_peak = 1e-6;
 constexpr Index max_points = Index{1} << 20;
 
 /// The first point and the length of what is left without the longest dark stretch.
-std::pair<int, int> lit_span(View<Complex> response, double threshold, bool wraps) {
-    const int points = static_cast<int>(response.size());
+std::pair<int, int> lit_span(View<double> gains, double threshold, bool wraps) {
+    const int points = static_cast<int>(gains.size());
     std::vector<int> lit;
     for (int point = 0; point < points; ++point) {
-        if (std::abs(response[point]) >= threshold) lit.push_back(point);
+        if (gains[point] >= threshold) lit.push_back(point);
     }
     if (lit.empty()) return {0, 0};
     std::pair<int, int> span{lit.front(), lit.back() - lit.front() + 1};
@@ -27,12 +29,12 @@ std::pair<int, int> lit_span(View<Complex> response, double threshold, bool wrap
 }
 
 /// A point stands for the directions up to halfway to its neighbours. This is the gain's variance over them.
-double variance_around(View<Complex> response, int point, bool wraps) {
-    const int points = static_cast<int>(response.size());
+double variance_around(View<double> gains, int point, bool wraps) {
+    const int points = static_cast<int>(gains.size());
     double variance = 0;
     for (const int next : {point - 1, point + 1}) {
         if (!wraps && (next < 0 || next == points)) continue;
-        variance += std::pow(std::abs(response[(next + points) % points]) - std::abs(response[point]), 2) / 24;
+        variance += std::pow(gains[(next + points) % points] - gains[point], 2) / 24;
     }
     return variance;
 }
@@ -44,28 +46,24 @@ BeamPattern::BeamPattern(View<Complex> response, Index width, bool wraps)
       width_(int(check::integer("width", width, 1, max_points))),
       wraps_(wraps) {
     check::values("response", response, points_, -max_response, max_response);
-    double peak = least_peak;
-    for (const Complex value : response) peak = std::max(peak, std::abs(value));
+    std::vector<double> gains;
+    for (const Complex value : response) gains.push_back(std::sqrt(std::norm(value)));
+    const double peak = std::max(least_peak, *std::max_element(gains.begin(), gains.end()));
     peak_ = float(peak);
 
-    const auto [first, length] = lit_span(response, dark_gain * peak, wraps);
-    first_ = first;
-    running_.assign(length + 1, {0, 0});
-    running_response_.resize(length + 1);
-    for (int place = 0; place < length; ++place) {
-        const Complex value = response[(first + place) % points_] / peak;
-        const double power = std::norm(value) + variance_around(response, (first + place) % points_, wraps) / (peak * peak);
-        running_[place + 1] = {running_[place].gain + std::abs(value), running_[place].power + power};
-        running_response_[place + 1] = running_response_[place] + value;
+    std::tie(first_, length_) = lit_span(gains, dark_gain * peak, wraps);
+    const bool has_phase = std::any_of(response.begin(), response.end(), [](Complex value) {
+        return value.imag() != 0 || value.real() < 0;
+    });
+    running_.assign(points_ + 1, {0, 0});
+    running_response_.resize(has_phase ? points_ + 1 : 0);
+    double gain = 0, power = 0;
+    for (int point = 0; point < points_; ++point) {
+        gain += gains[point] / peak;
+        power += (gains[point] * gains[point] + variance_around(gains, point, wraps)) / (peak * peak);
+        running_[point + 1] = {float(gain), float(power)};
+        if (has_phase) running_response_[point + 1] = running_response_[point] + response[point] / peak;
     }
-}
-
-Complex BeamPattern::response_sum(int from, int to) const {
-    const auto up_to = [this](int point) {
-        const auto running = [this](int place) { return running_response_[std::clamp(place, 0, length())]; };
-        return running(point - first_) + running(point - first_ + points_);
-    };
-    return up_to(to) - up_to(from);
 }
 
 Codebook::Codebook(std::vector<BeamFamily> families) : families_(std::move(families)) {
@@ -79,7 +77,7 @@ Codebook::Codebook(std::vector<BeamFamily> families) : families_(std::move(famil
         check::integer("count", count, 1, (points() - first_shift) / stride + 1);
         Taps& taps = taps_.emplace_back();
         for (int place = 0; place < shape->length(); place += stride) {
-            const GainSums sums = shape->between(place, place + stride);
+            const GainSums sums = shape->sums_anywhere(shape->first() + place, shape->first() + place + stride);
             taps.gain.push_back(float(sums.gain / stride));
             taps.power.push_back(float(sums.gain / stride * sums.gain / stride));
         }

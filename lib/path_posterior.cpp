@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <queue>
+#include <utility>
 
 #include "checks.hpp"
 #include "simd/support.hpp"
@@ -12,8 +13,8 @@ namespace {
 // The model.
 /// Between the strengths tried, in dB. Half of it is an error in amplitude within `model_error`.
 constexpr double level_step_db = 2;
-/// How fast the prior falls, in nats a dB from the expected SNR: as heavy a tail as Rayleigh fading's.
-constexpr double level_prior_slope = 0.23;
+/// How fast the prior falls, in nats a dB from the expected SNR: nearly as heavy a tail as Rayleigh fading's.
+constexpr double level_prior_slope = 0.28;
 /// The prior odds that there is nothing to find.
 constexpr double no_path_odds = 0.02;
 /// The share of a beam's peak power that counts as noise: the grid's own error, weaker paths, imperfect elements.
@@ -22,15 +23,22 @@ constexpr double model_error = 0.03;
 constexpr double noise_peak = 3;
 
 // When to do more work.
-/// A box may span this share of a beam that lights it. Any more would hide where in the box the beam points.
-constexpr double box_per_beam = 0.5;
+/// A pilot is left out of a box whose cost it would change by under this many nats.
+constexpr float dark_nats = 0.5;
+/// The box's share of the pilot's peak power is then always left out below the first of these, and never above the second.
+constexpr float darkest_power = 0.004;
+constexpr float lightest_power = 0.1;
+/// A box may be lit in one corner only. The pilot waits for its halves if its mean is under this share of being dark.
+constexpr float faintest_share = 0.3;
+/// Beams light a box evenly when the square of their mean gain is this share of their mean power.
+constexpr double even_share = 0.8;
 /// A box is halved when the probability that it might gain by it is above this.
-constexpr double heavy_mass = 0.01;
+constexpr double heavy_mass = 0.015;
 /// A coarse box pays for the spread of its gains, and its best point would not. This share of that cost counts as a
 /// possible gain; with all of it, too many hopeless boxes would be halved.
 constexpr float forgiven_share = 0.7;
 /// A blur of this many nats could change the box's own weight by as much again.
-constexpr float telling_blur = 2;
+constexpr float telling_blur = 8;
 /// Probes are planned without the boxes under this share of the mean box's probability.
 constexpr float unlikely_share = 0.1;
 /// A box is left alone below this share of the mean box's probability.
@@ -39,14 +47,19 @@ constexpr double negligible_share = 1e-3;
 constexpr double recentre_beyond_db = 8;
 /// The lowest middle, in dB. Its weakest strengths are then already too weak ever to be found.
 constexpr double lowest_centre_db = 10;
-/// The noise is worked out again when the loudest pilot has grown by this factor.
-constexpr double louder_factor = 1.2;
-constexpr Index usual_boxes = 2048;
+/// A pilot is counted afresh when the deviation of its noise has changed by this factor.
+constexpr float noisier_factor = 1.15;
+/// Room is kept for so many boxes, and for so many more pilots in each, to spare the allocator.
+constexpr Index usual_boxes = 1024, spare_pilots = 16;
 /// This bounds the memory, at some 300 MB.
 constexpr Index max_boxes = Index{1} << 20;
 
 constexpr double max_y = 1e13, least_peak = 1e-6;
 static_assert(PathPosterior::levels == simd::max_lanes);
+
+using PerAxisVector = float __attribute__((vector_size(4 * PathPosterior::max_axes)));
+
+float product(PerAxisVector values) { return (values[0] * values[1]) * (values[2] * values[3]); }
 
 double decibels(double amplitude) { return 20 * std::log10(amplitude); }
 
@@ -94,36 +107,46 @@ void PathPosterior::observe(const std::vector<Pilot>& pilots) {
     }
     if (pilots.empty()) return;
     [[maybe_unused]] const simd::FlushSubnormals flush;
+    const std::size_t first_new = pilots_.size();
+    const double was_loudest = loudest_;
     for (const Pilot& pilot : pilots) {
-        Heard heard{pilot, {}, float(std::abs(pilot.y)), 1, 1, 1};
+        Heard& heard = pilots_.emplace_back(Heard{pilot, {}, float(std::abs(pilot.y)), 1, 1, 0});
         for (int axis = 0; axis < axes(); ++axis) {
             heard.beams[axis].pattern = pilot.patterns[axis].get();
             heard.peak *= pilot.patterns[axis]->peak();
         }
         heard.peak = std::max(heard.peak, float(least_peak));
-        set_noise(heard, heard.time_s);
         loudest_ = std::clamp((heard.magnitude - noise_peak) / heard.peak, loudest_, max_y);
-        walk(0, heard.beams, sums_over(boxes_[0], heard.beams), 0, [&](int place, const auto&) {
-            Evidence& evidence = evidence_[place];
-            if (evidence.counted == evidence.pilots.size()) touched_.push_back(place);
-            evidence.pilots.push_back(static_cast<int>(pilots_.size()));
+    }
+    for (std::size_t index = first_new; index < pilots_.size(); ++index) {
+        Heard& heard = pilots_[index];
+        heard.inverse_deviation = 1 / std::sqrt(noise_of(heard, pilots_.back().time_s));
+        const float expected = std::max(amplitudes_[levels / 2], float(loudest_)) * heard.peak * heard.inverse_deviation;
+        const float surprise = std::max(1.0f, std::pow(heard.magnitude * heard.inverse_deviation, 2.0f) / 2);
+        heard.dark_power = std::clamp(dark_nats / (expected * expected * surprise), darkest_power, lightest_power);
+        walk(0, heard.beams, sums_over(boxes_[0], heard.beams), {0, heard.dark_power}, [&](int place, const auto&) {
+            evidence_[place].pilots.push_back(static_cast<int>(index));
+            touch(place);
         });
-        pilots_.push_back(std::move(heard));
     }
-
-    if (loudest_ > amplitudes_[levels - 3]) set_levels(decibels(loudest_) + recentre_beyond_db / 2);
-    if (stale_ || loudest_ > louder_factor * std::max(1.0, assumed_loudest_)) {
-        rescore_all();
-    } else {
-        for (const int place : touched_) score(place);
-    }
-    touched_.clear();
+    if (std::exchange(drifted_, false) || loudest_ > was_loudest) update_noises();
+    if (loudest_ > amplitudes_[levels - 3]) move_levels(decibels(loudest_) + recentre_beyond_db / 2);
     refine();
     const double estimate_db = std::max({decibels(amplitude()), lowest_centre_db, decibels(loudest_)});
     if (std::abs(estimate_db - centre_db_) > recentre_beyond_db) {
-        set_levels(estimate_db);
-        rescore_all();
+        move_levels(estimate_db);
         refine();
+    }
+}
+
+void PathPosterior::touch(int place) {
+    if (!std::exchange(evidence_[place].touched, true)) touched_.push_back(place);
+}
+
+void PathPosterior::move_levels(double centre_db) {
+    set_levels(centre_db);
+    for (int place = 0; place < boxes(); ++place) {
+        if (!boxes_[place].first_half) evidence_[place].counted = 0, touch(place);
     }
 }
 
@@ -135,28 +158,27 @@ void PathPosterior::set_levels(double centre_db) {
         amplitudes_[level] = float(std::pow(10, level_db / 20));
         level_costs_[level] = float(level_prior_slope * std::abs(level_db - settings_.snr_db) + std::log(all_levels));
     }
-    stale_ = !pilots_.empty();
 }
 
 /// The model's error is taken from the loudest pilot. Were it tied to each hypothesis's own strength, quiet
 /// pilots far from a strong path would count against that path.
-void PathPosterior::set_noise(Heard& pilot, double now_s) const {
+float PathPosterior::noise_of(const Heard& pilot, double now_s) const {
     int narrowest = pilot.beams[0].pattern->width();
     for (int axis = 0; axis < axes(); ++axis) narrowest = std::min(narrowest, pilot.beams[axis].pattern->width());
     const double drift = (now_s - pilot.time_s) * settings_.drift_cells_per_s * points_per_cell / narrowest;
-    const double loudest = assumed_loudest_ * pilot.peak;
-    pilot.inverse_noise = float(1 / (1 + (model_error + std::min(1.0, drift * drift)) * loudest * loudest));
-    pilot.inverse_deviation = std::sqrt(pilot.inverse_noise);
+    const double loudest = loudest_ * pilot.peak;
+    return float(1 + (model_error + std::min(1.0, drift * drift)) * loudest * loudest);
 }
 
-void PathPosterior::rescore_all() {
-    assumed_loudest_ = loudest_;
-    stale_ = false;
-    for (Heard& pilot : pilots_) set_noise(pilot, pilots_.back().time_s);
-    for (int place = 0; place < boxes(); ++place) {
-        if (boxes_[place].first_half) continue;
-        evidence_[place].counted = 0;
-        score(place);
+void PathPosterior::update_noises() {
+    for (Heard& pilot : pilots_) {
+        const float deviation = std::sqrt(noise_of(pilot, pilots_.back().time_s));
+        if (deviation * pilot.inverse_deviation < noisier_factor) continue;
+        pilot.inverse_deviation = 1 / deviation;
+        walk(0, pilot.beams, sums_over(boxes_[0], pilot.beams), {0, pilot.dark_power}, [&](int place, const auto&) {
+            evidence_[place].counted = 0;
+            touch(place);
+        });
     }
 }
 
@@ -170,41 +192,48 @@ void PathPosterior::score(int place) {
 
     thread_local std::vector<simd::PilotTerm> kept_terms;
     std::vector<simd::PilotTerm>& terms = kept_terms;
-    PerAxis<float> per_point{};
+    PerAxisVector per_point{1, 1, 1, 1}, blur{};
     for (int axis = 0; axis < axes(); ++axis) per_point[axis] = 1.0f / float(box.extent(axis));
-    terms.resize(evidence.pilots.size() - evidence.counted);
-    for (simd::PilotTerm& term : terms) {
-        const Heard& pilot = pilots_[evidence.pilots[evidence.counted++]];
-        float power = pilot.peak * pilot.peak * pilot.inverse_noise, steady_power = power;
-        PerAxis<float> mean_power{1, 1, 1, 1}, steady{1, 1, 1, 1};
-        for (int axis = 0; axis < axes(); ++axis) {
-            const GainSums sums = pilot.beams[axis].sums(box.from[axis], box.to[axis]);
-            const float mean_gain = float(sums.gain) * per_point[axis];
-            mean_power[axis] = float(sums.power) * per_point[axis], steady[axis] = mean_gain * mean_gain;
-        }
+    terms.resize(std::max(terms.size(), evidence.pilots.size()));
+    simd::PilotTerm* term = terms.data();
+    for (std::size_t next = evidence.counted; next < evidence.pilots.size(); ++next) {
+        const Heard& pilot = pilots_[evidence.pilots[next]];
+        const auto over = [&](int axis) {
+            return axis < axes() ? pilot.beams[axis].pattern->sums(box.from[axis], box.to[axis]) : GainSums{1, 1};
+        };
+        const PerAxis<GainSums> sums{over(0), over(1), over(2), over(3)};
+        const PerAxisVector gains = per_point * PerAxisVector{sums[0].gain, sums[1].gain, sums[2].gain, sums[3].gain};
+        const PerAxisVector powers = per_point * PerAxisVector{sums[0].power, sums[1].power, sums[2].power, sums[3].power};
+        if (is_dark(sums, pilot.dark_power)) continue;  // a new half has the whole box's list
+        evidence.pilots[evidence.counted++] = evidence.pilots[next];
+        if (product(powers) < faintest_share * pilot.dark_power) continue;
+
+        const float peak = pilot.peak * pilot.inverse_deviation;
+        PerAxisVector steady = gains * gains;
         if (settings_.use_phase) {
-            Complex match = std::conj(pilot.y) * double(pilot.peak * pilot.inverse_noise);
+            Complex match = std::conj(pilot.y) * double(peak * pilot.inverse_deviation);
             for (int axis = 0; axis < axes(); ++axis) {
                 const Complex sum = pilot.beams[axis].pattern->response_sum(box.from[axis], box.to[axis]);
                 const Complex mean = sum * double(per_point[axis]);
                 match *= mean, steady[axis] = float(std::norm(mean));
             }
-            term.match_real = float(match.real()), term.match_imag = float(match.imag());
+            term->match_real = float(match.real()), term->match_imag = float(match.imag());
         }
-        for (int axis = 0; axis < max_axes; ++axis) power *= mean_power[axis], steady_power *= steady[axis];
-        term.magnitude = pilot.magnitude * pilot.inverse_deviation;
-        const float stake = power * (1 + term.magnitude * term.magnitude);
-        for (int axis = 0; axis < max_axes; ++axis) {
-            evidence.blur[axis] += stake * (1 - steady[axis] / (mean_power[axis] + 1e-20f));
-        }
+        const float power = peak * peak * product(powers);
+        float steady_power = peak * peak * product(steady);
+        term->magnitude = pilot.magnitude * pilot.inverse_deviation;
+        blur += power * (1 + term->magnitude * term->magnitude) * (1.0f - steady / powers);
         // Only half of a complex noise's power moves a magnitude, so there the variation counts twice.
         if (!settings_.use_phase) steady_power = std::max(0.0f, 2 * steady_power - power);
-        term.gain = std::sqrt(steady_power), term.spread = std::max(0.0f, power - steady_power);
+        term->gain = std::sqrt(steady_power), term->spread = std::max(0.0f, power - steady_power);
+        ++term;
     }
+    for (int axis = 0; axis < axes(); ++axis) evidence.blur[axis] += blur[axis];
+    evidence.pilots.resize(evidence.counted);
     const simd::Loops& loops = simd::selected();
     float *const cost = evidence.cost.data(), *const spread_cost = evidence.spread_cost.data();
     const auto add = settings_.use_phase ? loops.add_samples : loops.add_magnitudes;
-    add(cost, spread_cost, amplitudes_.data(), terms.data(), Index(terms.size()));
+    add(cost, spread_cost, amplitudes_.data(), terms.data(), term - terms.data());
     const simd::LevelSums sums = loops.sum_levels(cost, spread_cost, forgiven_share, amplitudes_.data());
     box.log_weight = evidence.log_prior - sums.least_cost + std::log(sums.weight);
     box.amplitude = sums.weighted_amplitude / sums.weight;
@@ -213,8 +242,8 @@ void PathPosterior::score(int place) {
     for (int axis = 0; axis < axes(); ++axis) {
         if (box.extent(axis) > 1 && evidence.blur[axis] > most_blur) most_blur = evidence.blur[axis], box.cut_axis = axis;
     }
-    const float blur = most_blur * box.amplitude * box.amplitude / telling_blur;
-    box.promise = box.log_weight + sums.least_cost - sums.least_forgiven_cost + (blur < 1 ? std::log(blur) : 0);
+    const float telling = most_blur * box.amplitude * box.amplitude / telling_blur;
+    box.promise = box.log_weight + sums.least_cost - sums.least_forgiven_cost + (telling < 1 ? std::log(telling) : 0);
 }
 
 void PathPosterior::weigh() {
@@ -243,6 +272,8 @@ void PathPosterior::weigh() {
 
 /// Halves the most promising box again and again, since its halves may outweigh the rest and so spare them.
 void PathPosterior::refine() {
+    for (const int place : touched_) evidence_[place].touched = false, score(place);
+    touched_.clear();
     for (bool halved = true; halved;) {
         weigh();
         halved = false;
@@ -265,22 +296,51 @@ void PathPosterior::refine() {
     }
 }
 
-bool PathPosterior::halve_for(int place, const Beams& beams) {
-    int coarsest = -1;
-    double most_beams = box_per_beam;
-    for (int axis = 0; axis < axes() && boxes() < max_boxes; ++axis) {
-        const BeamPattern* const pattern = beams[axis].pattern;
-        if (!pattern || pattern->width() >= points(axis) || boxes_[place].extent(axis) == 1) continue;
-        const double beams_across = double(boxes_[place].extent(axis)) / pattern->width();
-        if (beams_across > most_beams) most_beams = beams_across, coarsest = axis;
+const std::vector<PathPosterior::Lit>& PathPosterior::lit_by(const Beams& beams) {
+    lit_.clear();
+    walk(0, beams, sums_over(boxes_[0], beams), {unlikely_mass_, unplanned_power},
+         [&](int place, const PerAxis<GainSums>& sums) { lit_.push_back(lit(place, beams, sums)); });
+    return lit_;
+}
+
+const std::vector<PathPosterior::Lit>& PathPosterior::resolved_by(const Beams& beams, double share, double least) {
+    const auto part = [this](const Lit& each) { return boxes_[each.place].mass * boxes_[each.place].unprobed * each.power; };
+    double total = 0;
+    for (const Lit& each : lit_by(beams)) total += part(each);
+    const double worthwhile = std::max(share * total, least);
+    unresolved_.clear();
+    std::swap(lit_, unresolved_);
+    for (const Lit& whole : unresolved_) {
+        if (part(whole) <= worthwhile) {
+            lit_.push_back(whole);
+            continue;
+        }
+        const PerAxis<GainSums> whole_sums = sums_over(boxes_[whole.place], beams);
+        walk(whole.place, beams, whole_sums, {0, unplanned_power}, [&](int place, const PerAxis<GainSums>& sums) {
+            const Lit each = lit(place, beams, sums);
+            const int axis = part(each) > worthwhile ? most_uneven_axis(boxes_[place], beams, sums) : -1;
+            if (axis < 0) return lit_.push_back(each);
+            halve(place, axis);
+        });
     }
-    if (coarsest >= 0) halve(place, coarsest);
-    return coarsest >= 0;
+    return lit_;
+}
+
+/// -1 for none.
+int PathPosterior::most_uneven_axis(const Box& box, const Beams& beams, const PerAxis<GainSums>& sums) const {
+    int most_uneven = -1;
+    double least_share = even_share;
+    for (int axis = 0; axis < axes() && boxes() < max_boxes; ++axis) {
+        if (!beams[axis].pattern || box.extent(axis) == 1) continue;
+        const double share = sums[axis].gain * sums[axis].gain / (box.extent(axis) * sums[axis].power);
+        if (share < least_share) least_share = share, most_uneven = axis;
+    }
+    return most_uneven;
 }
 
 void PathPosterior::halve(int place, int axis) {
     const Box whole = boxes_[place];
-    const std::vector<int> pilots = std::move(evidence_[place].pilots);
+    std::vector<int> pilots = std::move(evidence_[place].pilots);
     boxes_[place].first_half = static_cast<int>(boxes());
     boxes_[place].cut_axis = axis;
     const int middle = whole.from[axis] + whole.extent(axis) / 2;
@@ -289,9 +349,11 @@ void PathPosterior::halve(int place, int axis) {
         (upper ? half.from : half.to)[axis] = middle;
         Evidence& evidence = evidence_.emplace_back();
         evidence.log_prior = float(std::log(prior_of(half)));
-        evidence.pilots.reserve(pilots.size() + levels);
-        for (const int pilot : pilots) {
-            if (!is_dark(sums_over(half, pilots_[pilot].beams))) evidence.pilots.push_back(pilot);
+        if (upper) {
+            evidence.pilots = std::move(pilots);
+        } else {
+            evidence.pilots.reserve(pilots.size() + spare_pilots);
+            evidence.pilots = pilots;
         }
         score(static_cast<int>(boxes()) - 1);
         half.mass = float(std::exp(std::min(0.0, half.log_weight - log_total_)));
@@ -329,19 +391,6 @@ double PathPosterior::amplitude() const {
     double mass = 0, sum = 0;
     for (const int place : likely_) mass += boxes_[place].mass, sum += boxes_[place].mass * boxes_[place].amplitude;
     return mass > 0 ? sum / mass : amplitudes_[0];
-}
-
-double PathPosterior::snr_db() const {
-    std::array<double, levels> masses{};
-    for (const int place : likely_) {
-        const Evidence& evidence = evidence_[place];
-        alignas(64) std::array<float, levels> weights;
-        const float least_cost = *std::min_element(evidence.cost.begin(), evidence.cost.end());
-        const double total = simd::selected().weigh(evidence.cost.data(), nullptr, least_cost, weights.data(), levels).total;
-        for (int level = 0; level < levels; ++level) masses[level] += weights[level] * (boxes_[place].mass / total);
-    }
-    std::partial_sum(masses.begin(), masses.end(), masses.begin());
-    return decibels(amplitudes_[std::lower_bound(masses.begin(), masses.end(), masses.back() / 2) - masses.begin()]);
 }
 
 const std::vector<double>& PathPosterior::marginal(int axis) {

@@ -50,10 +50,6 @@ private:
         double point, share;  // share of the best power that a beam there is expected to get
         int beam;
     };
-    struct Probe {
-        int beam;
-        float worth;
-    };
     /// A box's part in one transmit beam's pilot.
     struct Lit {
         std::array<int, 2> from, to;
@@ -64,14 +60,14 @@ private:
     const Aim& aim(int axis);
     RxBeam on_flank();
     RxBeam most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats, double unprobed);
-    Probe best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats);
+    int best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats);
 
     std::vector<SharedCodebook> codebooks_;
     int tx_axes_;
     PathPosterior posterior_;
     std::vector<TxBeam> cycle_;
     PathPosterior::PerAxis<std::optional<Aim>> aims_;
-    Index flank_probes_ = 0;
+    Index flank_probes_ = 0, panel_probes_ = 0;
     std::vector<Lit> lit_;
     std::vector<std::array<double, 3>> running_;
     std::vector<float> bins_, worth_;

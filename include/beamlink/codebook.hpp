@@ -12,7 +12,7 @@ inline constexpr int points_per_cell = 4;
 
 /// A beam's gain, as a share of its peak, and the square of that, summed over some directions.
 struct GainSums {
-    double gain, power;
+    float gain, power;
 };
 
 /// One beam's response on the grid. It keeps running sums, so any span of directions costs the same.
@@ -25,39 +25,34 @@ public:
     int width() const { return width_; }
     bool wraps() const { return wraps_; }
     float peak() const { return peak_; }
-    /// The beam counts as dark outside the `length` points from `first`.
+    /// A plan takes the beam as dark outside the `length` points from `first`.
     int first() const { return first_; }
-    int length() const { return static_cast<int>(running_.size()) - 1; }
+    int length() const { return length_; }
 
-    /// Over the points from `from` up to, and without, `to`, with the beam steered `shift` points further.
-    GainSums sums(int from, int to, int shift = 0) const {
-        const int start = steered_start(shift);
-        GainSums sums = between(from - start, to - start);
-        if (start + length() > points_ && wraps_) {
-            const GainSums wrapped = between(from - start + points_, to - start + points_);
-            sums = {sums.gain + wrapped.gain, sums.power + wrapped.power};
-        }
-        return sums;
+    /// Over the points from `from` up to, and without, `to`.
+    GainSums sums(int from, int to) const {
+        return {running_[to].gain - running_[from].gain, running_[to].power - running_[from].power};
+    }
+    /// The same, for a span that starts less than a whole grid away and may leave the grid.
+    GainSums sums_anywhere(int from, int to) const {
+        if (!wraps_) return sums(std::clamp(from, 0, points_), std::clamp(to, 0, points_));
+        const int turn = from < 0 ? points_ : from >= points_ ? -points_ : 0;
+        from += turn, to += turn;
+        if (to <= points_) return sums(from, to);
+        const GainSums end = sums(from, points_), start = sums(0, to - points_);
+        return {end.gain + start.gain, end.power + start.power};
     }
     /// The complex response, as a share of the peak, summed likewise.
-    Complex response_sum(int from, int to) const;
-    /// As `sums`, but counting points from `first`.
-    GainSums between(int from, int to) const {
-        const GainSums &low = running_[std::clamp(from, 0, length())], &high = running_[std::clamp(to, 0, length())];
-        return {high.gain - low.gain, high.power - low.power};
+    Complex response_sum(int from, int to) const {
+        return running_response_.empty() ? sums(from, to).gain : running_response_[to] - running_response_[from];
     }
 
 private:
-    int steered_start(int shift) const {
-        const int start = first_ + shift;
-        return !wraps_ ? start : start < 0 ? start + points_ : start >= points_ ? start - points_ : start;
-    }
-
-    int points_, width_, first_ = 0;
+    int points_, width_, first_ = 0, length_ = 0;
     bool wraps_;
     float peak_;
     std::vector<GainSums> running_;
-    std::vector<Complex> running_response_;
+    std::vector<Complex> running_response_;  // empty for a response that is all magnitudes
 };
 
 using SharedPattern = std::shared_ptr<BeamPattern>;
@@ -73,7 +68,9 @@ struct SteeredBeam {
     const BeamPattern* pattern = nullptr;
     int shift = 0;
 
-    GainSums sums(int from, int to) const { return pattern->sums(from, to, shift); }
+    GainSums sums(int from, int to) const {
+        return shift ? pattern->sums_anywhere(from - shift, to - shift) : pattern->sums(from, to);
+    }
 };
 
 /// The beams that a search may choose on one axis, numbered through their families in order.
@@ -111,7 +108,7 @@ public:
         if (wraps()) point = on_grid(point);
         for (int place = 0; place < shape->length(); ++place, ++point) {
             if (point == points() && wraps()) point = 0;
-            const double gain = shape->between(place, place + 1).gain;
+            const double gain = shape->sums_anywhere(shape->first() + place, shape->first() + place + 1).gain;
             if (point >= 0 && point < points()) visit(point, peak_power * gain * gain);
         }
     }

@@ -45,12 +45,18 @@ public:
         int extent(int axis) const { return to[axis] - from[axis]; }
     };
 
+    /// A box, and the mean over it of some beams' gain and power, as shares of their peak.
+    struct Lit {
+        int place;
+        float gain, power;
+    };
+
     /// `priors[axis][point]` is in proportion to the chance of that direction.
     PathPosterior(std::vector<std::vector<double>> priors, Settings settings);
 
     void observe(const std::vector<Pilot>& pilots);
     /// Has the next `observe` trust each earlier pilot less, by how far the path may have moved since.
-    void allow_for_drift() { stale_ = true; }
+    void allow_for_drift() { drifted_ = true; }
 
     int axes() const { return static_cast<int>(running_priors_.size()); }
     int points(int axis) const { return static_cast<int>(running_priors_[axis].size()) - 1; }
@@ -60,9 +66,8 @@ public:
     double path_probability() const { return boxes_[0].mass; }
     /// The least magnitude that could have made every pilot so far.
     double loudest() const { return loudest_; }
-    /// The path's mean magnitude and its median SNR, given that there is one.
+    /// The path's mean magnitude, given that there is one.
     double amplitude() const;
-    double snr_db() const;
     /// The probability of each point of an axis. It sums to `path_probability`.
     const std::vector<double>& marginal(int axis);
     /// The probability of each pair of bins of two axes, row by row.
@@ -71,17 +76,12 @@ public:
     const std::vector<int>& likely() const { return likely_; }
     const Box& box(int place) const { return boxes_[place]; }
 
-    /// Calls `visit(box, mean gains)` for each likely box that `beams` light. First it halves those that are too
-    /// coarse for the beams, if their unprobed probability times the beams' power is over `resolve_above`.
-    template <class Visit>
-    void for_each_lit(const Beams& beams, double resolve_above, Visit visit) {
-        walk(0, beams, sums_over(boxes_[0], beams), unlikely_mass_, [&](int place, const PerAxis<GainSums>& sums) {
-            Box& box = boxes_[place];
-            const GainSums mean = mean_gains(box, beams, sums);
-            if (box.mass * box.unprobed * mean.power > resolve_above && halve_for(place, beams)) return;
-            visit(box, mean);
-        });
-    }
+    /// The likely boxes that `beams` light, valid until the next call.
+    const std::vector<Lit>& lit_by(const Beams& beams);
+    /// The same, after halving those that the beams light unevenly, so that a plan can tell which part it has
+    /// covered. A box is worth that if it makes up `share` of the unprobed power, and more than `least`.
+    const std::vector<Lit>& resolved_by(const Beams& beams, double share, double least);
+    void set_unprobed(int place, float unprobed) { boxes_[place].unprobed = unprobed; }
     /// Sets every box's `unprobed` back to 1.
     void clear_plan();
 
@@ -93,14 +93,20 @@ private:
         std::size_t counted = 0;    ///< how many of them `cost` holds
         PerAxis<float> blur{};      ///< the variance of their gains across it, over their noise
         float log_prior = 0;
+        bool touched = false;       ///< whether it waits to be scored
     };
     struct Heard : Pilot {
         Beams beams;
-        float magnitude, peak, inverse_noise, inverse_deviation;
+        float magnitude, peak, inverse_deviation;
+        float dark_power;  ///< it says nothing of directions that get under this share of its peak power
+    };
+    struct Limits {
+        float least_mass;
+        float dark_power;
     };
 
-    /// A box is dark when a beam pair's power there is under this share of its peak.
-    static constexpr double dark_power = 0.002;
+    /// A plan leaves out boxes that get under this share of the beams' peak power.
+    static constexpr float unplanned_power = 0.05f;
 
     PerAxis<GainSums> sums_over(const Box& box, const Beams& beams) const {
         PerAxis<GainSums> sums{{{1, 1}, {1, 1}, {1, 1}, {1, 1}}};
@@ -109,42 +115,45 @@ private:
         }
         return sums;
     }
-    static bool is_dark(const PerAxis<GainSums>& sums) {
-        double most = 1;
-        for (const GainSums& each : sums) most *= std::min(1.0, each.power);
-        return most < dark_power;
+    /// No point of the box gets `dark_power`, as a share of the peak.
+    static bool is_dark(const PerAxis<GainSums>& sums, float dark_power) {
+        const auto most = [&](int axis) { return std::min(1.0f, sums[axis].power); };
+        return (most(0) * most(1)) * (most(2) * most(3)) < dark_power;
     }
-    static GainSums mean_gains(const Box& box, const Beams& beams, const PerAxis<GainSums>& sums) {
-        double gain = 1, power = 1, points = 1;
+    Lit lit(int place, const Beams& beams, const PerAxis<GainSums>& sums) const {
+        float gain = 1, power = 1, points = 1;
         for (int axis = 0; axis < max_axes; ++axis) {
-            if (beams[axis].pattern) gain *= sums[axis].gain, power *= sums[axis].power, points *= box.extent(axis);
+            if (!beams[axis].pattern) continue;
+            gain *= sums[axis].gain, power *= sums[axis].power, points *= float(boxes_[place].extent(axis));
         }
-        return {gain / points, power / points};
+        return {place, gain / points, power / points};
     }
 
     /// `at_leaf` may halve its box, and the walk then goes on into the halves.
     template <class AtLeaf>
-    void walk(int place, const Beams& beams, PerAxis<GainSums> sums, float least_mass, const AtLeaf& at_leaf) {
+    void walk(int place, const Beams& beams, PerAxis<GainSums> sums, Limits limits, const AtLeaf& at_leaf) {
         if (!boxes_[place].first_half) at_leaf(place, sums);
         const int first_half = boxes_[place].first_half, axis = boxes_[place].cut_axis;
         for (int half = first_half; first_half && half < first_half + 2; ++half) {
             const Box& box = boxes_[half];
-            if (box.mass < least_mass) continue;
+            if (box.mass < limits.least_mass) continue;
             if (beams[axis].pattern) {
                 sums[axis] = beams[axis].sums(box.from[axis], box.to[axis]);
-                if (is_dark(sums)) continue;
+                if (is_dark(sums, limits.dark_power)) continue;
             }
-            walk(half, beams, sums, least_mass, at_leaf);
+            walk(half, beams, sums, limits, at_leaf);
         }
     }
 
     void set_levels(double centre_db);
-    void set_noise(Heard& pilot, double now_s) const;
-    void rescore_all();
+    float noise_of(const Heard& pilot, double now_s) const;
+    void update_noises();
+    void touch(int place);
+    void move_levels(double centre_db);
     void score(int place);
     void weigh();
     void refine();
-    bool halve_for(int place, const Beams& beams);
+    int most_uneven_axis(const Box& box, const Beams& beams, const PerAxis<GainSums>& sums) const;
     void halve(int place, int axis);
     void follow_prior(int place);
     double prior_of(const Box& box) const;
@@ -155,12 +164,13 @@ private:
     std::vector<Box> boxes_;
     std::vector<Evidence> evidence_;
     std::vector<int> likely_, touched_;
+    std::vector<Lit> lit_, unresolved_;
     PerAxis<std::vector<double>> marginals_;  // empty while stale
     std::array<float, levels> amplitudes_{}, level_costs_{};
-    double centre_db_ = 0, loudest_ = 0, assumed_loudest_ = 0;
+    double centre_db_ = 0, loudest_ = 0;
     double log_total_ = 0;
     float negligible_mass_ = 0, unlikely_mass_ = 0;
-    bool stale_ = false;
+    bool drifted_ = false;
 };
 
 }  // namespace beamlink

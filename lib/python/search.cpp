@@ -87,8 +87,7 @@ void bind_search(py::module_& module) {
         .def_property_readonly("boxes", &of_posterior<&PathPosterior::boxes>)
         .def_property_readonly("path_probability", &of_posterior<&PathPosterior::path_probability>)
         .def_property_readonly("loudest", &of_posterior<&PathPosterior::loudest>)
-        .def_property_readonly("amplitude", &of_posterior<&PathPosterior::amplitude>)
-        .def_property_readonly("snr_db", &of_posterior<&PathPosterior::snr_db>);
+        .def_property_readonly("amplitude", &of_posterior<&PathPosterior::amplitude>);
 }
 
 }  // namespace beamlink::python

@@ -74,10 +74,6 @@ class Belief:
     def plan(self, place: int, wait: float, most: int) -> list[int]:
         return list(map(self._rx.beam, self.kernel.plan(place, wait, most)))
 
-    def is_weaker_than(self, snr: float) -> bool:
-        """Whether the median SNR is; the mean is quicker to get, and seldom far above it."""
-        return self.gain**2 < 4 * snr and 10 ** (self.kernel.snr_db / 10) < snr
-
     def likeliest(self, points: Sequence[Sequence[float]], combs: Sequence[Comb]) -> tuple[list[int], float]:
         """The best of `points` for each axis's comb, and the probability that they then hold the path."""
         any_path = self.kernel.path_probability

@@ -11,6 +11,7 @@ from beamlink.protocol.measurement import MeasurementModel
 
 POINTS = 4  # of an axis's grid, in one cell
 SHAPE_ERROR = 0.3  # of a beam's peak amplitude: lobes this small do not change which beam to try
+CACHED_POINTS = 2**23  # of the patterns kept for one axis, at eight bytes each
 
 Family = tuple[BeamPattern, int, int, int]
 
@@ -35,7 +36,7 @@ class AxisBeams:
     def __init__(self, axis: Array, model: MeasurementModel, transmits: bool) -> None:
         self._axis, self._model, self._transmits = axis, model, transmits
         self._aims: list[tuple[int, int]] = []  # of the codebook's beams: the centre's point, and the width
-        self.pattern = lru_cache(maxsize=4096)(self._pattern)
+        self.pattern = lru_cache(maxsize=CACHED_POINTS // len(axis.grid))(self._pattern)
         self.codebook = Codebook(self._steered_families() if steers(axis) else self._table_families())
         self.size = len(self._aims) or len(axis.narrow_beams)
 
@@ -105,7 +106,7 @@ class ArrayBeams:
     def __init__(self, array: Array, model: MeasurementModel, transmits: bool) -> None:
         self._array = array
         self.axes = [AxisBeams(axis, model, transmits) for axis in array.axes]
-        self.patterns = lru_cache(maxsize=8192)(self._patterns)
+        self.patterns = lru_cache(maxsize=CACHED_POINTS // len(array.grid))(self._patterns)
         self.beam = lru_cache(maxsize=8192)(self._beam)
 
     def _patterns(self, beam: int) -> tuple[BeamPattern, ...]:

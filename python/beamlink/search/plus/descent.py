@@ -15,9 +15,11 @@ ZOOM_ABOVE = 0.9  # the probability that a child holds the path
 ZOOM_AT_LAST = 0.3  # will do after GIVE_UP cycles, as when two paths or two lobes are equally strong
 BACK_BELOW = 0.15  # the probability that the window still does
 RX_FOUND = 0.5  # the share of the best power that the likeliest receive beam expects
+RX_HEARD = 0.35  # the same share, when the path has been heard and may be in either of two places
 TOO_WIDE = 0.5  # of PILOT_SNR: a sweep whose pilots would be weaker than this is narrowed
 # Stopping.
 PRECISE_DB = 0.45  # the expected loss at which refining stops
+PRECISE_WITH_PHASE_DB = 0.0  # phase is for finding the angle itself, so all of the patience is used
 PATIENCE = 3  # cycles of a fine window, after which a confident result is taken as it is
 GIVE_UP = 8  # cycles, after which a loud path that will not come into focus is taken too
 LEAST_CYCLE = 5  # pilots that count as a cycle where it is shorter, so that both flanks are tried
@@ -59,6 +61,7 @@ class Descent:
         self.belief = Belief(setup, model, self.snr_db, prior if self.near else None)
         self.bits = navigator.go_to(self.belief.predicted_steps, prior.spread) if prior and self.near else ""
         self._has_scale = model.has_scale
+        self._precise_db = PRECISE_WITH_PHASE_DB if model.has_phase else PRECISE_DB
         self._undecided = 0  # pilots for which one child has been likely, but not likely enough
         self.budget = setup.max_pilots or self._default_budget(prior)
         self._overtime = OVERTIME if prior and model.has_scale and not setup.max_pilots else 0
@@ -138,15 +141,17 @@ class Descent:
         at_top = len(navigator.stack) == 1
         if not at_top:
             centres = [[to_points(comb.centre)] for comb in window.combs]
-            if belief.likeliest(centres, window.combs)[1] < BACK_BELOW:
+            false_alarm = len(navigator.stack[-2].beams) == 1 and belief.kernel.rx_focus < RX_HEARD
+            if false_alarm or belief.likeliest(centres, window.combs)[1] < BACK_BELOW:
                 return navigator.turn_back()
         if window.children and belief.kernel.path_probability > ZOOM_ABOVE and self._may_zoom():
             places, probability = belief.likeliest(window.points, window.child_combs)
-            self._undecided += heard if probability > ZOOM_AT_LAST else -self._undecided
+            likely = probability > ZOOM_AT_LAST and belief.kernel.rx_focus > RX_HEARD
+            self._undecided = self._undecided + heard if likely else 0
             if probability > ZOOM_ABOVE or self._undecided > GIVE_UP * max(len(window.beams), LEAST_CYCLE):
                 return navigator.zoom(places)
         area = math.prod(window.widths)
-        if at_top and not self.near and area > 1 and belief.is_weaker_than(TOO_WIDE * PILOT_SNR * area):
+        if at_top and not self.near and area > 1 and belief.gain**2 / area < TOO_WIDE * PILOT_SNR:
             return navigator.turn_back()
         return ""
 
@@ -163,5 +168,5 @@ class Descent:
         _, confidence, loss_db = kernel.choose()
         cycles = navigator.sent / max(len(navigator.beams), LEAST_CYCLE) if navigator.window.is_fine else 0
         if confidence >= 1 - self._setup.target_error:
-            return loss_db <= PRECISE_DB or cycles >= PATIENCE
+            return loss_db <= self._precise_db or cycles >= PATIENCE
         return cycles >= GIVE_UP and kernel.loudest**2 > LOUD_SNR

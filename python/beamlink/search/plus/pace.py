@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from beamlink.protocol import Setup
 
-FREE_WAIT = 0.25  # pilots: charged for a round trip that takes no time, so that likely misses share one
+FREE_WAIT = 0.35  # pilots: charged for a round trip that takes no time, so that likely misses share one
+SCARCE_PILOTS = 100  # with a cap this low, every pilot waits for the last one's outcome
 WAIT_FACTOR = 1.2  # a batch that is sure to hear the path is this many times its wait
 SHORT_CYCLES = (5, 15)  # beams in a window of one axis and of two, when a message costs only its bits
 CYCLES_A_MESSAGE = 4.0  # a window goes round about so often in the time of the message that would narrow it
@@ -19,6 +20,7 @@ class Pace:
     """The pilots that go by while the vehicle decides."""
     longest_cycle: int
     """The most beams in a window that a message zooms into."""
+    least_wait: float
 
     @classmethod
     def of(cls, setup: Setup) -> "Pace":
@@ -29,14 +31,13 @@ class Pace:
         else:
             decision = timing.decision_s / timing.pilot_spacing_s
             message = (delay_s + timing.turnaround_s + timing.message_period_s / 2) / timing.pilot_spacing_s
-        return cls(
-            decision,
-            max(short, min(LONGEST_CYCLE, int(short * message / CYCLES_A_MESSAGE / SHORT_CYCLES[0]))),
-        )
+        cycles = message / CYCLES_A_MESSAGE * short / SHORT_CYCLES[0]
+        scarce = setup.max_pilots is not None and setup.max_pilots <= SCARCE_PILOTS
+        return cls(decision, max(short, min(LONGEST_CYCLE, int(cycles))), 0.0 if scarce else FREE_WAIT)
 
     def wait(self, cycle: int) -> float:
         """The cost of a round trip. The vehicle waits for the cycle to come round to where it left off."""
-        return max(FREE_WAIT, WAIT_FACTOR * cycle * math.ceil(self.decision / cycle))
+        return max(self.least_wait, WAIT_FACTOR * cycle * math.ceil(self.decision / cycle))
 
     @property
     def least_sweep(self) -> float:

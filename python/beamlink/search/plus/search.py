@@ -11,7 +11,7 @@ from beamlink.search.plus.navigator import Navigator
 from beamlink.search.plus.windows import beam_at_steps
 
 # As power ratios, of each pilot in the opening sweep of the first descent and of the second.
-QUICK_SNR, CAREFUL_SNR = 1.2, 8.0
+QUICK_SNR, CAREFUL_SNR = 0.4, 8.0
 SUSPICIOUS = 0.6  # a path with under this share of the expected magnitude may be a reflection
 # A descent with so many sweeps at unit SNR, and so many pilots besides, would have met a stronger path.
 THOROUGH_SWEEPS, SHORTEST_DESCENT = 8, 300

@@ -12,6 +12,7 @@ from beamlink.search.plus.codebooks import POINTS, cos_of
 STEPS = 8  # positions in a cell that a message can name: at most 0.06 dB from the path
 FINEST = 0.5  # cells between the beams of the last window, so that the path is on the flanks of two
 MARGIN = 1  # cells by which a window is wider than the beam it zooms into, for a path on that beam's edge
+LEAST_FINE = 3  # beams on an axis of the last window: one on the path, and one on each flank
 
 
 class Comb(NamedTuple):
@@ -88,15 +89,8 @@ def _comb_over(axis: Array, extent: float, spacing: float) -> Comb:
     spacing = min(spacing, width)
     if (extent <= width and spacing > FINEST) or axis.cells == 1:
         return Comb(0, width, 1, spacing)
-    return Comb(
-        0,
-        width,
-        max(
-            3 if spacing == FINEST else 1,
-            math.ceil((min(extent + MARGIN, axis.cells + width - spacing) - width) / spacing) + 1,
-        ),
-        spacing,
-    )
+    first_to_last = min(extent + MARGIN - width, axis.cells - spacing)
+    return Comb(0, width, max(LEAST_FINE * (spacing == FINEST), math.ceil(first_to_last / spacing) + 1), spacing)
 
 
 class Window:
@@ -113,14 +107,10 @@ class Window:
         self._centres = [comb.centres for comb in combs]
         self.points = [[to_points(centre) for centre in centres] for centres in self._centres]
         """Of its beams' centres, on each axis."""
-        places = sorted(
-            itertools.product(*(range(comb.size) for comb in combs)),
-            key=lambda each: sum((place + 1) // 2 for place in each),
-        )
-        aims = (
-            [centres[place] for centres, place in zip(self._centres, each, strict=True)] for each in places
-        )
-        self.beams = list(dict.fromkeys(beam_at_steps(array, steps, self.widths) for steps in aims))
+        aims = itertools.product(*map(enumerate, self._centres))
+        outwards = sorted(aims, key=lambda aim: sum((place + 1) // 2 for place, _ in aim))
+        beams = (beam_at_steps(array, [steps for _, steps in aim], self.widths) for aim in outwards)
+        self.beams = list(dict.fromkeys(beams))
 
     @cached_property
     def child_combs(self) -> list[Comb]:
