@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from beamlink.protocol import Search
-from beamlink.rivals import NrSearch, SectorSearch
+from beamlink.rivals import HiePm, NrSearch, SectorSearch
 from beamlink.search.exhaustive import Exhaustive
 from beamlink.search.plus import RafPlus
 from beamlink.search.staged import Fixed, MinFeedback, Race, Raf
@@ -16,6 +16,7 @@ SEARCHES: dict[str, Callable[..., Search]] = {
     "exhaustive": Exhaustive,
     "nr-sweep": NrSearch,
     "sector-sweep": SectorSearch,
+    "hiepm": HiePm,
     "raf-plus": RafPlus,
 }
 DEFAULT_SEARCH = "raf-plus"

@@ -23,16 +23,18 @@ class Exhaustive:
         tx_beams, rx_beams = setup.tx.narrow_beams, setup.rx.narrow_beams
         size, pairs = len(tx_beams), len(tx_beams) * len(rx_beams)
         posterior, allowed = Posterior(pairs, setup.snr), min(pairs, setup.max_pilots or pairs)
+        tx_places, rx_places = ({beam: place for place, beam in enumerate(each)} for each in (tx_beams, rx_beams))
         for first in range(0, allowed, BATCH):
             batch = [rx_beams[pair // size] for pair in range(first, min(allowed, first + BATCH))]
             for pilot in (yield Step("", batch)):
-                if pilot.tx_beam < size and pilot.rx_beam < len(rx_beams):
+                if pilot.tx_beam in tx_places and pilot.rx_beam in rx_places:
                     y = pilot.y if setup.coherent else abs(pilot.y)
-                    posterior.update_one(pilot.rx_beam * size + pilot.tx_beam, 1.0, y)
-        rx_beam, tx_beam = divmod(posterior.best, size)
+                    posterior.update_one(rx_places[pilot.rx_beam] * size + tx_places[pilot.tx_beam], 1.0, y)
+        rx_place, tx_place = divmod(posterior.best, size)
         confidence, gain = posterior.confidence, posterior.gain(posterior.best)
         confident = confidence >= 1 - setup.target_error and allowed == pairs
-        return Estimate(encode(tx_beam, size) + STOP, tx_beam, rx_beam, gain, confidence, confident)
+        beams = tx_beams[tx_place], rx_beams[rx_place]
+        return Estimate(encode(tx_place, size) + STOP, *beams, gain, confidence, confident)
 
 
 class ExhaustiveTransmitter:
@@ -45,7 +47,7 @@ class ExhaustiveTransmitter:
         return self._beams[(self._sent - 1) % len(self._beams)]
 
     def hear(self, bits: str) -> None:
-        beam, rest = decode(bits, len(self._beams))
+        place, rest = decode(bits, len(self._beams))
         if rest != STOP:
             raise BadMessage(f"feedback {bits!r} does not close the search")
-        self.found = beam
+        self.found = self._beams[place]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from beamlink.arrays import Array, Span, depth
-from beamlink.errors import BadMessage, check_choice, check_integer
+from beamlink.errors import BadInput, BadMessage, check_choice, check_integer
 from beamlink.kernel import Stage
 from beamlink.protocol import Estimate, Pilot, Prior, Searching, Setup, Step
 from beamlink.protocol.bits import bits_for, decode, encode
@@ -27,6 +27,10 @@ class StagedSearch:
         check_integer("stage_pilots", self.stage_pilots, 1, 10**9)
 
     def stages(self, setup: Setup) -> int:
+        if len(setup.tx.axes) > 1 or len(setup.rx.axes) > 1:
+            raise BadInput(
+                f"the search {self.policy!r} divides one axis, and a panel has two; use raf-plus or exhaustive"
+            )
         return max(1, depth(setup.tx.cells, self.branching), depth(setup.rx.cells, self.branching))
 
     def transmitter(self, setup: Setup) -> "StagedTransmitter":

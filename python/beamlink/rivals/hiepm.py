@@ -1,0 +1,170 @@
+"""Hierarchical posterior matching (Chiu, Ronquillo and Javidi, "Active Learning and CSI Acquisition for
+mmWave Initial Alignment")."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from beamlink.arrays import Array, ComplexArray, RealArray
+from beamlink.errors import BadInput, BadMessage, check_number
+from beamlink.kernel import GridPosterior, PowerPosterior
+from beamlink.protocol import Estimate, Pilot, Prior, Searching, Setup, Step
+from beamlink.protocol.bits import decode, encode
+
+POINTS = 4  # of an array's grid, in one cell
+BUDGET = 1500  # pilots, where the set-up gives no cap
+MOST_PAIRS = 2**22  # of grid points; each pilot updates them all
+LEVELS_DB = np.arange(-12.0, 10, 3)  # of a gain without phase, around the expected: most of Rayleigh fading
+MODEL_ERROR = 0.01  # of the path's power, as noise for a search without phase: the levels' own spacing
+CONTINUE, STOP = "0", "1"
+
+
+@dataclass(frozen=True, kw_only=True)
+class HiePm:
+    """Each pilot uses the beam of a binary tree whose probability is nearest to one half, at each end.
+
+    `gain` is the path's complex gain over the noise amplitude, which the method as published is told.
+    Without it the gain is learnt too. With `max_pilots` it uses them all; otherwise it stops when confident.
+    """
+
+    gain: complex | None = None
+
+    def __post_init__(self) -> None:
+        if self.gain is not None:
+            check_number("gain", abs(self.gain) if isinstance(self.gain, complex) else self.gain, -1e9, 1e9)
+
+    def transmitter(self, setup: Setup) -> "TreeTransmitter":
+        for array in (setup.tx, setup.rx):
+            if len(array.axes) > 1 or array.widest < array.cells:
+                raise BadInput("hiepm needs the wide beams of a ULA; use raf-plus for a panel or a table")
+        if len(setup.tx.grid) * len(setup.rx.grid) > MOST_PAIRS:
+            raise BadInput("hiepm keeps every pair of directions, and these arrays have too many; use raf-plus")
+        return TreeTransmitter(setup.tx)
+
+    def receiver(self, setup: Setup, prior: Prior | None) -> Searching:
+        transmitter, posterior = self.transmitter(setup), _Posterior(setup, self.gain)
+        tx, rx = setup.tx, setup.rx
+        for _ in range(setup.max_pilots or BUDGET):
+            tx_node, rx_node = (_nearest_half(posterior.joint.sum(axis=other)) for other in (1, 0))
+            bits = transmitter.say(CONTINUE, tx_node) if _beam(tx, tx_node) != transmitter.next_beam() else ""
+            for pilot in (yield Step(bits, [_beam(rx, rx_node)])):
+                posterior.observe(pilot)
+            if not setup.max_pilots and posterior.best()[2] >= 1 - setup.target_error:
+                break
+        row, column, confidence = posterior.best()
+        bits = transmitter.say(STOP, (row, row + 1))
+        beams = _beam(tx, (row, row + 1)), _beam(rx, (column, column + 1))
+        return Estimate(bits, *beams, posterior.gain(row, column), confidence, confidence >= 1 - setup.target_error)
+
+
+Node = tuple[int, int]
+"""The grid's points from the first up to, and without, the second."""
+
+
+class TreeTransmitter:
+    """Repeats one beam of the tree until a message names another."""
+
+    def __init__(self, array: Array) -> None:
+        self._array, self._nodes = array, _tree(len(array.grid))
+        self._beam = _beam(array, self._nodes[0])
+        self.found: int | None = None
+
+    def next_beam(self) -> int:
+        return self._beam
+
+    def say(self, ending: str, node: Node) -> str:
+        self.hear(bits := encode(self._nodes.index(node), len(self._nodes)) + ending)
+        return bits
+
+    def hear(self, bits: str) -> None:
+        place, ending = decode(bits, len(self._nodes))
+        if ending not in (CONTINUE, STOP):
+            raise BadMessage(f"feedback {bits!r} does not name one beam")
+        self._beam = _beam(self._array, self._nodes[place])
+        self.found = self._beam if ending == STOP else None
+
+
+class _Posterior:
+    """Over both grids: with the gain known, with it Rayleigh, or from magnitudes alone."""
+
+    def __init__(self, setup: Setup, gain: complex | None) -> None:
+        self._setup, self._gain = setup, gain
+        shape = len(setup.tx.grid), len(setup.rx.grid)
+        self.joint: RealArray = np.full(shape, 1 / math.prod(shape))
+        self._cost = np.zeros(shape)
+        self._amplitudes = 10 ** ((setup.snr_db + LEVELS_DB) / 20) if gain is None else np.array([abs(gain)])
+        self._grid: GridPosterior | PowerPosterior | None = None
+        if not setup.measurement.has_phase:
+            self._grid = PowerPosterior(*shape, self._amplitudes)
+        elif gain is None:
+            self._grid = GridPosterior(*shape, setup.snr)
+
+    def observe(self, pilot: Pilot) -> None:
+        row, column = _response(self._setup.tx, pilot.tx_beam).conj(), _response(self._setup.rx, pilot.rx_beam)
+        if self._grid is None:
+            self._cost += np.abs(pilot.y - (self._gain or 0) * np.outer(row, column)) ** 2
+            weight = np.exp(self._cost.min() - self._cost)
+            self.joint = weight / weight.sum()
+            return
+        if isinstance(self._grid, GridPosterior):
+            self._grid.update(row, column, pilot.y)
+        else:
+            self._grid.update(np.abs(row), np.abs(column), abs(pilot.y), MODEL_ERROR)
+        self.joint = self._grid.probabilities()  # type: ignore[assignment]
+
+    def best(self) -> tuple[int, int, float]:
+        """The likeliest points, and the probability of those within 3 dB of their beams."""
+        row, column = divmod(int(self.joint.argmax()), self.joint.shape[1])
+        tx, rx = self._setup.tx, self._setup.rx
+        tx_near = np.abs(_response(tx, _beam(tx, (row, row + 1)))) ** 4 >= 0.5
+        rx_near = np.abs(_response(rx, _beam(rx, (column, column + 1)))) ** 4 >= 0.5
+        return row, column, min(1.0, float(self.joint[tx_near][:, rx_near].sum()))
+
+    def gain(self, row: int, column: int) -> complex:
+        if isinstance(self._grid, PowerPosterior):
+            levels = self._grid.joint()[:, row, column]
+            return complex(levels @ self._amplitudes / levels.sum())
+        return self._grid.gain(row, column) if self._grid else complex(self._gain or 0)
+
+
+def _nearest_half(marginal: RealArray) -> Node:
+    """Go down to the deepest node that holds over half, and take it or its likelier child."""
+    running = np.concatenate([[0], np.cumsum(marginal)])
+    node, mass = (0, len(marginal)), 1.0
+    while node[1] - node[0] > 1:
+        child_mass, child = max((running[to] - running[start], (start, to)) for start, to in _halves(node))
+        if child_mass <= 0.5:
+            return child if 0.5 - child_mass <= mass - 0.5 else node
+        node, mass = child, child_mass
+    return node
+
+
+def _halves(node: Node) -> tuple[Node, Node]:
+    middle = sum(node) // 2
+    return (node[0], middle), (middle, node[1])
+
+
+@lru_cache(maxsize=8)
+def _tree(points: int) -> list[Node]:
+    nodes = [(0, points)]
+    for node in nodes:
+        nodes += _halves(node) if node[1] - node[0] > 1 else ()
+    return nodes
+
+
+def _beam(array: Array, node: Node) -> int:
+    cos = float(array.grid[node[0]] + array.grid[node[1] - 1]) / 2
+    return array.beam_towards(cos, max(1, round((node[1] - node[0]) / POINTS)))
+
+
+@lru_cache(maxsize=2048)
+def _response(array: Array, beam: int) -> ComplexArray:
+    """wᴴ a on the grid."""
+    return np.asarray(_steering(array) @ array.weights(beam).conj())
+
+
+@lru_cache(maxsize=4)
+def _steering(array: Array) -> ComplexArray:
+    return array.manifold(array.grid)
