@@ -11,7 +11,7 @@ parameters:
   label: Search
   dtype: string
   default: raf-plus
-  options: [raf-plus, raf, race, fixed, min-feedback, exhaustive, nr-sweep, sector-sweep]
+  options: [raf-plus, raf, race, fixed, min-feedback, exhaustive, nr-sweep, sector-sweep, hiepm]
 - id: tracker
   label: Tracker
   dtype: string

@@ -91,7 +91,9 @@ std::vector<Index> BeamSearch::plan(Index place, double wait, Index most) {
         const TxBeam& tx_beam = cycle_[(place + planned.size()) % cycle_.size()];
         PathPosterior::Beams beams{};
         float peak = 1;
-        for (int axis = 0; axis < tx_axes_; ++axis) beams[axis].pattern = tx_beam[axis].get(), peak *= tx_beam[axis]->peak();
+        for (int axis = 0; axis < tx_axes_; ++axis) {
+            beams[axis].pattern = tx_beam[axis].get(), peak *= tx_beam[axis]->peak();
+        }
 
         const double unprobed = std::max(path_probability - heard, 1e-3 * path_probability);
         const RxBeam rx_beam = focused ? on_flank() : most_telling(beams, peak, repeats, unprobed);
@@ -129,7 +131,8 @@ BeamSearch::RxBeam BeamSearch::on_flank() {
 
 /// On a panel, one axis chooses as if the other heard everything, then the other, then the first again.
 /// They take turns to lead.
-BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats, double unprobed) {
+BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats,
+                                            double unprobed) {
     lit_.clear();
     const int first = tx_axes_, second = tx_axes_ + 1;
     const float scale = float(1 / unprobed);
@@ -179,7 +182,11 @@ int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, do
     }
     std::array<double, 3> density{}, total{};
     for (std::array<double, 3>& point : running_) {
-        for (int profile = 0; profile < 3; ++profile) point[profile] = total[profile] += density[profile] += point[profile];
+        for (int profile = 0; profile < 3; ++profile) {
+            density[profile] += point[profile];
+            total[profile] += density[profile];
+            point[profile] = total[profile];
+        }
     }
     total = running_[points];
 
@@ -228,8 +235,9 @@ const BeamSearch::Aim& BeamSearch::aim(int axis) {
     const std::vector<double>& marginal = posterior_.marginal(axis);
     const auto share_at = [&](int point) {
         double share = 0;
-        codebook.for_each_point(codebook.strongest(codebook.on_grid(point)),
-                                [&](int lit, double power) { share += marginal[lit] * power / codebook.envelope(lit); });
+        codebook.for_each_point(codebook.strongest(codebook.on_grid(point)), [&](int lit, double power) {
+            share += marginal[lit] * power / codebook.envelope(lit);
+        });
         return share;
     };
     const auto peak = std::max_element(marginal.begin(), marginal.end());
@@ -262,8 +270,9 @@ BeamSearch::Choice BeamSearch::choose() {
         std::vector<double>& running = running_shares[axis];
         choice.points.push_back(aim(axis).point);
         running.assign(codebook.points() + 1, 0);
-        codebook.for_each_point(aim(axis).beam,
-                                [&](int point, double power) { running[point + 1] = power / codebook.envelope(point); });
+        codebook.for_each_point(aim(axis).beam, [&](int point, double power) {
+            running[point + 1] = power / codebook.envelope(point);
+        });
         std::partial_sum(running.begin(), running.end(), running.begin());
     }
     for (const int place : posterior_.likely()) {

@@ -25,7 +25,7 @@ constexpr double noise_peak = 3;
 // When to do more work.
 /// A pilot is left out of a box whose cost it would change by under this many nats.
 constexpr float dark_nats = 0.5;
-/// The box's share of the pilot's peak power is then always left out below the first of these, and never above the second.
+/// As shares of a pilot's peak power: a box is always left out below the first, and never above the second.
 constexpr float darkest_power = 0.004;
 constexpr float lightest_power = 0.1;
 /// A box may be lit in one corner only. The pilot waits for its halves if its mean is under this share of being dark.
@@ -121,7 +121,8 @@ void PathPosterior::observe(const std::vector<Pilot>& pilots) {
     for (std::size_t index = first_new; index < pilots_.size(); ++index) {
         Heard& heard = pilots_[index];
         heard.inverse_deviation = 1 / std::sqrt(noise_of(heard, pilots_.back().time_s));
-        const float expected = std::max(amplitudes_[levels / 2], float(loudest_)) * heard.peak * heard.inverse_deviation;
+        const float expected =
+            std::max(amplitudes_[levels / 2], float(loudest_)) * heard.peak * heard.inverse_deviation;
         const float surprise = std::max(1.0f, std::pow(heard.magnitude * heard.inverse_deviation, 2.0f) / 2);
         heard.dark_power = std::clamp(dark_nats / (expected * expected * surprise), darkest_power, lightest_power);
         walk(0, heard.beams, sums_over(boxes_[0], heard.beams), {0, heard.dark_power}, [&](int place, const auto&) {
@@ -203,7 +204,8 @@ void PathPosterior::score(int place) {
         };
         const PerAxis<GainSums> sums{over(0), over(1), over(2), over(3)};
         const PerAxisVector gains = per_point * PerAxisVector{sums[0].gain, sums[1].gain, sums[2].gain, sums[3].gain};
-        const PerAxisVector powers = per_point * PerAxisVector{sums[0].power, sums[1].power, sums[2].power, sums[3].power};
+        const PerAxisVector powers =
+            per_point * PerAxisVector{sums[0].power, sums[1].power, sums[2].power, sums[3].power};
         if (is_dark(sums, pilot.dark_power)) continue;  // a new half has the whole box's list
         evidence.pilots[evidence.counted++] = evidence.pilots[next];
         if (product(powers) < faintest_share * pilot.dark_power) continue;
@@ -240,7 +242,9 @@ void PathPosterior::score(int place) {
 
     float most_blur = 0;
     for (int axis = 0; axis < axes(); ++axis) {
-        if (box.extent(axis) > 1 && evidence.blur[axis] > most_blur) most_blur = evidence.blur[axis], box.cut_axis = axis;
+        if (box.extent(axis) > 1 && evidence.blur[axis] > most_blur) {
+            most_blur = evidence.blur[axis], box.cut_axis = axis;
+        }
     }
     const float telling = most_blur * box.amplitude * box.amplitude / telling_blur;
     box.promise = box.log_weight + sums.least_cost - sums.least_forgiven_cost + (telling < 1 ? std::log(telling) : 0);
@@ -304,7 +308,8 @@ const std::vector<PathPosterior::Lit>& PathPosterior::lit_by(const Beams& beams)
 }
 
 const std::vector<PathPosterior::Lit>& PathPosterior::resolved_by(const Beams& beams, double share, double least) {
-    const auto part = [this](const Lit& each) { return boxes_[each.place].mass * boxes_[each.place].unprobed * each.power; };
+    const auto part =
+        [this](const Lit& each) { return boxes_[each.place].mass * boxes_[each.place].unprobed * each.power; };
     double total = 0;
     for (const Lit& each : lit_by(beams)) total += part(each);
     const double worthwhile = std::max(share * total, least);

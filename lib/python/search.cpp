@@ -17,7 +17,8 @@ void observe(BeamSearch& self, const std::vector<std::tuple<Patterns, Complex, d
     std::vector<PathPosterior::Pilot> pilots;
     for (const auto& [patterns, y, time_s] : heard) {
         check::integer("a pilot's patterns", Index(patterns.size()), 1, PathPosterior::max_axes);
-        std::copy(patterns.begin(), patterns.end(), pilots.emplace_back(PathPosterior::Pilot{{}, y, time_s}).patterns.begin());
+        pilots.push_back({{}, y, time_s});
+        std::copy(patterns.begin(), patterns.end(), pilots.back().patterns.begin());
     }
     const ReleaseGilFor release(work(self, Index(pilots.size()) + 1));
     self.observe(pilots);
@@ -51,8 +52,9 @@ void bind_search(py::module_& module) {
         .def(py::init([](std::vector<BeamSearch::SharedCodebook> codebooks, int tx_axes, const py::sequence& priors,
                          double snr_db, double drift_cells_per_s, bool use_phase) {
                  std::vector<std::vector<double>> values;
-                 for (const py::handle prior : priors) values.push_back(read<double>("prior", prior, {any_length}));
-                 return BeamSearch(std::move(codebooks), tx_axes, std::move(values), {snr_db, drift_cells_per_s, use_phase});
+                 for (const py::object prior : priors) values.push_back(read<double>("prior", prior, {any_length}));
+                 return BeamSearch(std::move(codebooks), tx_axes, std::move(values),
+                                   {snr_db, drift_cells_per_s, use_phase});
              }),
              "codebooks"_a, "tx_axes"_a, "priors"_a, py::kw_only(), "snr_db"_a, "drift_cells_per_s"_a = 0.0,
              "use_phase"_a = false)

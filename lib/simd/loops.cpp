@@ -78,7 +78,8 @@ void scale(const float* values, float factor, ptrdiff_t count, float* out) {
     for (; i < count; ++i) out[i] = factor * values[i];
 }
 
-void add_magnitudes(float* costs, float* spread_costs, const float* amplitudes, const PilotTerm* terms, ptrdiff_t count) {
+void add_magnitudes(float* costs, float* spread_costs, const float* amplitudes, const PilotTerm* terms,
+                    ptrdiff_t count) {
     for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
         const Floats amplitude = load(amplitudes + level);
         Floats cost{}, spread_cost{};

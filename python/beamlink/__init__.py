@@ -6,7 +6,7 @@ from beamlink.files.shipped import example_path
 from beamlink.link.api import Alignment, Block, align, follow
 from beamlink.link.methods import Link
 from beamlink.protocol import Setup, Timing
-from beamlink.rivals import HillClimb, NrSearch, NrTracker, SectorSearch, SectorTracker
+from beamlink.rivals import HiePm, HillClimb, NrSearch, NrTracker, SectorSearch, SectorTracker
 from beamlink.search import Exhaustive, Fixed, MinFeedback, Race, Raf, RafPlus
 from beamlink.tracking import AngleEkf, Ekf, EkfPlus, Hold
 
@@ -22,6 +22,7 @@ __all__ = [
     "EkfPlus",
     "Exhaustive",
     "Fixed",
+    "HiePm",
     "HillClimb",
     "Hold",
     "Link",

@@ -23,17 +23,23 @@ def searched(sizes, seed, pilots, use_phase=False):
     rng, axes, tx_axes = np.random.default_rng(seed), list(map(ULA, sizes)), len(sizes) // 2
     beams = [AxisBeams(axis, ComplexSample() if use_phase else Magnitude(), False) for axis in axes]
     priors = [np.ones(len(axis.grid)) for axis in axes]
-    search = BeamSearch([each.codebook for each in beams], tx_axes, priors, snr_db=SNR_DB, use_phase=use_phase)
+    search = BeamSearch(
+        [each.codebook for each in beams], tx_axes, priors, snr_db=SNR_DB, use_phase=use_phase
+    )
     truth, responses, y = rng.uniform(-1, 1, len(axes)), [], []
     for _ in range(pilots):
         used = [axis.beam_towards(rng.uniform(-1, 1), 2) for axis in axes[:tx_axes]]
         search.set_cycle([list(map(lambda each, beam: each.pattern(beam), beams, used))])
         numbers = divmod(search.plan(0, 0, 1)[0], beams[tx_axes].size)[::-1]
         used += map(AxisBeams.beam, beams[tx_axes:], numbers)
-        gain = np.prod([axis.response(beam, cos)[0] for axis, beam, cos in zip(axes, used, truth, strict=True)])
+        gain = np.prod(
+            [axis.response(beam, cos)[0] for axis, beam, cos in zip(axes, used, truth, strict=True)]
+        )
         y.append(10 ** (SNR_DB / 20) * gain + complex(*rng.normal(0, 0.5**0.5, 2)))
         search.observe([([each.pattern(beam) for each, beam in zip(beams, used, strict=True)], y[-1], 0.0)])
-        responses.append([a.manifold(a.grid) @ a.weights(beam).conj() for a, beam in zip(axes, used, strict=True)])
+        responses.append(
+            [a.manifold(a.grid) @ a.weights(beam).conj() for a, beam in zip(axes, used, strict=True)]
+        )
     by_axis = [np.array(each) for each in zip(*responses, strict=True)]
     return search, reference.path_posterior(by_axis, np.array(y), SNR_DB, use_phase), axes, beams
 

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
-from beamlink import ULA, BeamTable, align
+from beamlink import ULA, UPA, BeamTable, RafPlus, align
+from beamlink.errors import BadInput
+from beamlink.studies.search_cases import KNOWN_GAIN, angle_errors, array_searches
 from beamlink.studies.search_runs import FIRST_STAGE_DB, staged_searches, whole_searches
+from beamlink.studies.timing import timed_searches
 
 
 def searches(runs, search="raf-plus", **settings):
@@ -89,3 +92,64 @@ def test_a_table_of_beams_is_searched(method):
 
         found = align(measure, table, table, method=method, snr_db=30)
         assert abs(found.rx_weights @ gains @ found.tx_weights) > 0.8 * gains.max()
+
+
+@pytest.mark.parametrize(("timing", "limit_ms"), [("nr", 9), ("11ay", 1)])
+def test_a_real_clock_gets_few_round_trips(timing, limit_ms):
+    timed = timed_searches(np.random.default_rng(8), 12, search="raf-plus", timing=timing, random_phase=True)
+    assert np.median(timed["time_ms"]) < limit_ms
+    assert sum(timed["wrong"]) <= 1
+
+
+@pytest.mark.parametrize(("name", "runs"), [("8 by 8", 20), ("32 by 32", 3)])
+def test_panels_are_searched(name, runs):
+    found = array_searches(np.random.default_rng(9), runs, name=name)
+    assert found["wrong"].sum() <= 1
+    assert np.median(found["slots"]) < 200
+
+
+@pytest.mark.parametrize(("tx", "rx"), [(UPA(2, 4), ULA(8)), (ULA(1), UPA(3, 3))])
+def test_on_a_panel_each_search_works_or_refuses(tx, rx):
+    channel = 100 * np.outer(rx.manifold(0.0, -0.6), tx.manifold(0.5, 0.05).conj())
+
+    def measure(f, w, t):
+        return w.conj() @ channel @ f
+
+    for method in ("raf-plus", "exhaustive"):
+        found = align(measure, tx, rx, method=method, snr_db=40)
+        assert abs(measure(found.tx_weights, found.rx_weights, 0)) > 90
+    for method in ("raf", "hiepm"):
+        with pytest.raises(BadInput, match="panel"):
+            align(measure, tx, rx, method=method)
+
+
+def test_beams_of_many_lobes_are_chosen_by_their_whole_pattern():
+    rng, angles = np.random.default_rng(10), np.arange(0, 181, 2.0)
+    for _ in range(6):
+        centres, heights = rng.uniform(20, 160, (16, 3)), rng.uniform(0.3, 1, (16, 3))
+        lobes = heights * np.exp(-(((angles[:, None, None] - centres) / 9) ** 2))
+        table = BeamTable(angles, 0.01 + lobes.sum(axis=2))
+        gains = np.abs(np.outer(*table.manifold(rng.uniform(-0.7, 0.7, 2))))
+        found = align(
+            lambda f, w, t, g=gains: 56 * w @ g @ f + complex(*rng.normal(0, 0.7, 2)), table, table, snr_db=35
+        )
+        assert abs(found.rx_weights @ gains @ found.tx_weights) > 0.7 * gains.max()
+
+
+@pytest.mark.parametrize(("method", "most"), [("raf-plus with phase", 0.27), (KNOWN_GAIN, 0.4)])
+def test_phase_finds_the_angle_in_fourteen_pilots(method, most):
+    assert (
+        np.mean(angle_errors(np.random.default_rng(11), 150, method=method, element_snr_db=0)["wrong"]) < most
+    )
+
+
+def test_phase_is_refused_where_there_is_none():
+    with pytest.raises(BadInput, match="use_phase"):
+        align(lambda f, w, t: 0, ULA(4), ULA(4), method=RafPlus(use_phase=True), coherent=False)
+
+
+@pytest.mark.parametrize("coherent", [True, False])
+def test_hiepm_steers_both_ends(one_path, coherent):
+    array = ULA(16)
+    channel = one_path(array, array, 0.31, -0.44, 10**1.5, np.random.default_rng(12))
+    assert channel.loss_db(align(channel, array, array, method="hiepm", snr_db=30, coherent=coherent)) < 3

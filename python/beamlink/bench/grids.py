@@ -1,4 +1,4 @@
-"""One pilot's update and normalisation of a 128 × 128 `GridPosterior`, which no built-in search uses."""
+"""One pilot's update and normalisation of a 128 × 128 `GridPosterior`, the kernel under `hiepm`."""
 
 from collections.abc import Callable
 from functools import partial

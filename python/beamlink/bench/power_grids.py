@@ -1,4 +1,4 @@
-"""One pilot's update and normalisation of `PowerPosterior`, the kernel under the default search."""
+"""One pilot's update and normalisation of `PowerPosterior`, the kernel under `hiepm` without phase."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,7 @@ from beamlink.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.kernel import PowerPosterior
 
 LEVELS_DB, MODEL_ERROR = np.arange(-14.0, 15, 2), 0.03
-ROWS, COLS = 51, 11  # the grid that the default link's search updates most often
+ROWS, COLS = 51, 11  # a small grid, on which the cost of each call shows
 PILOTS, SNR_DB = 50, 25
 AMPLITUDES = np.array([0, *10 ** ((SNR_DB + LEVELS_DB) / 20)], np.float32)
 NOISES = (1 + MODEL_ERROR * AMPLITUDES**2).astype(np.float32)

@@ -38,7 +38,7 @@ def path_posterior(responses: Sequence[Array], y: Array, snr_db: float, use_phas
 
 
 def probe_worth(posterior: Array, gains: Sequence[Array], snr_db: float) -> float:
-    """The variance of a beam pair's gain over the posterior, times its usefulness at the SNR it would have."""
+    """The variance of a beam pair's gain over the posterior, times its usefulness at its SNR."""
     gain, given_path = reduce(np.multiply.outer, gains), posterior / posterior.sum()
     shape = gain / gain.max()
     powers = np.tensordot(given_path, shape**2, shape.ndim)

@@ -17,7 +17,7 @@ POINTS = 4  # of an array's grid, in one cell
 BUDGET = 1500  # pilots, where the set-up gives no cap
 MOST_PAIRS = 2**22  # of grid points; each pilot updates them all
 LEVELS_DB = np.arange(-12.0, 10, 3)  # of a gain without phase, around the expected: most of Rayleigh fading
-MODEL_ERROR = 0.01  # of the path's power, as noise for a search without phase: the levels' own spacing
+MODEL_ERROR = 0.02  # of a pilot's expected power, as noise: a path between grid points fits none exactly
 CONTINUE, STOP = "0", "1"
 
 
@@ -40,14 +40,21 @@ class HiePm:
             if len(array.axes) > 1 or array.widest < array.cells:
                 raise BadInput("hiepm needs the wide beams of a ULA; use raf-plus for a panel or a table")
         if len(setup.tx.grid) * len(setup.rx.grid) > MOST_PAIRS:
-            raise BadInput("hiepm keeps every pair of directions, and these arrays have too many; use raf-plus")
+            raise BadInput(
+                "hiepm keeps every pair of directions, and these arrays have too many; use raf-plus"
+            )
         return TreeTransmitter(setup.tx)
 
     def receiver(self, setup: Setup, prior: Prior | None) -> Searching:
         transmitter, posterior = self.transmitter(setup), _Posterior(setup, self.gain)
-        tx, rx = setup.tx, setup.rx
+        tx, rx, rng = setup.tx, setup.rx, np.random.default_rng(setup.seed)
+        tried: set[tuple[int, int]] = set()
         for _ in range(setup.max_pilots or BUDGET):
             tx_node, rx_node = (_nearest_half(posterior.joint.sum(axis=other)) for other in (1, 0))
+            # With the gain unknown, a pair that is tried again says little of the direction.
+            if self.gain is None and (_beam(tx, tx_node), _beam(rx, rx_node)) in tried:
+                tx_node, rx_node = _nearby(tx_node, len(tx.grid), rng), _nearby(rx_node, len(rx.grid), rng)
+            tried.add((_beam(tx, tx_node), _beam(rx, rx_node)))
             bits = transmitter.say(CONTINUE, tx_node) if _beam(tx, tx_node) != transmitter.next_beam() else ""
             for pilot in (yield Step(bits, [_beam(rx, rx_node)])):
                 posterior.observe(pilot)
@@ -56,7 +63,9 @@ class HiePm:
         row, column, confidence = posterior.best()
         bits = transmitter.say(STOP, (row, row + 1))
         beams = _beam(tx, (row, row + 1)), _beam(rx, (column, column + 1))
-        return Estimate(bits, *beams, posterior.gain(row, column), confidence, confidence >= 1 - setup.target_error)
+        return Estimate(
+            bits, *beams, posterior.gain(row, column), confidence, confidence >= 1 - setup.target_error
+        )
 
 
 Node = tuple[int, int]
@@ -102,16 +111,21 @@ class _Posterior:
             self._grid = GridPosterior(*shape, setup.snr)
 
     def observe(self, pilot: Pilot) -> None:
-        row, column = _response(self._setup.tx, pilot.tx_beam).conj(), _response(self._setup.rx, pilot.rx_beam)
+        row, column = (
+            _response(self._setup.tx, pilot.tx_beam).conj(),
+            _response(self._setup.rx, pilot.rx_beam),
+        )
+        scale = (1 + MODEL_ERROR * self._setup.snr * (np.abs(row).max() * np.abs(column).max()) ** 2) ** -0.5
+        row, y = scale * row, scale * pilot.y
         if self._grid is None:
-            self._cost += np.abs(pilot.y - (self._gain or 0) * np.outer(row, column)) ** 2
+            self._cost += np.abs(y - (self._gain or 0) * np.outer(row, column)) ** 2
             weight = np.exp(self._cost.min() - self._cost)
             self.joint = weight / weight.sum()
             return
         if isinstance(self._grid, GridPosterior):
-            self._grid.update(row, column, pilot.y)
+            self._grid.update(row, column, y)
         else:
-            self._grid.update(np.abs(row), np.abs(column), abs(pilot.y), MODEL_ERROR)
+            self._grid.update(np.abs(row), np.abs(column), abs(y))
         self.joint = self._grid.probabilities()  # type: ignore[assignment]
 
     def best(self) -> tuple[int, int, float]:
@@ -139,6 +153,14 @@ def _nearest_half(marginal: RealArray) -> Node:
             return child if 0.5 - child_mass <= mass - 0.5 else node
         node, mass = child, child_mass
     return node
+
+
+def _nearby(node: Node, points: int, rng: np.random.Generator) -> Node:
+    """The node or one of its halves; for a narrow beam, it or one on its flank."""
+    if node[1] - node[0] > POINTS:
+        return (node, *_halves(node))[rng.integers(3)]
+    point = (sum(node) // 2 + int(rng.integers(-POINTS // 2, POINTS // 2 + 1))) % points
+    return point, point + 1
 
 
 def _halves(node: Node) -> tuple[Node, Node]:

@@ -23,7 +23,9 @@ class Exhaustive:
         tx_beams, rx_beams = setup.tx.narrow_beams, setup.rx.narrow_beams
         size, pairs = len(tx_beams), len(tx_beams) * len(rx_beams)
         posterior, allowed = Posterior(pairs, setup.snr), min(pairs, setup.max_pilots or pairs)
-        tx_places, rx_places = ({beam: place for place, beam in enumerate(each)} for each in (tx_beams, rx_beams))
+        tx_places, rx_places = (
+            {beam: place for place, beam in enumerate(each)} for each in (tx_beams, rx_beams)
+        )
         for first in range(0, allowed, BATCH):
             batch = [rx_beams[pair // size] for pair in range(first, min(allowed, first + BATCH))]
             for pilot in (yield Step("", batch)):

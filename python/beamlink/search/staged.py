@@ -29,7 +29,8 @@ class StagedSearch:
     def stages(self, setup: Setup) -> int:
         if len(setup.tx.axes) > 1 or len(setup.rx.axes) > 1:
             raise BadInput(
-                f"the search {self.policy!r} divides one axis, and a panel has two; use raf-plus or exhaustive"
+                f"the search {self.policy!r} divides one axis, and a panel has two; "
+                "use raf-plus or exhaustive"
             )
         return max(1, depth(setup.tx.cells, self.branching), depth(setup.rx.cells, self.branching))
 

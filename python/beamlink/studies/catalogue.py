@@ -18,6 +18,7 @@ from beamlink.studies import (
     paper_tracking,
     plus_search,
     plus_tracking,
+    search_cases,
     timing,
 )
 from beamlink.studies.findings import Findings
@@ -41,6 +42,8 @@ PLUS: dict[str, Study] = {
     "plus-search": plus_search.search,
     "plus-paper-setting": plus_search.paper_setting,
     "plus-confidence": plus_search.confidence,
+    "plus-phase": search_cases.phase,
+    "plus-panels": search_cases.panels,
     "plus-pass": plus_tracking.road_pass,
     "plus-blockage": plus_tracking.blockage,
     "plus-paper-motion": plus_tracking.paper_motion,

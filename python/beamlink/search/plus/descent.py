@@ -34,7 +34,7 @@ AFTER_FLOOR_SWEEP = 4  # pilots; mean powers have so little noise that more woul
 # Batches.
 FLOOR_SPACING = 0.7  # cells, in a sweep of mean powers: a path between two beams is well above a sidelobe
 LONGEST_OPENING = 64  # pilots; a weaker link goes straight to the adaptive search
-OPENING_WAITS = 4.0  # an opening is worth so many round trips
+OPENING_SHARE = 11.0  # times the root of a round trip's pilots: the least opening that is worth its wait
 # A batch that is unlikely to hear anything still ends: after so many pilots, so many waits, and such a share
 # of the pilots so far.
 SHORT_BATCH, MOST_WAITS, MOST_GROWTH = 16, 4, 0.25
@@ -101,7 +101,7 @@ class Descent:
         """Look everywhere once, however coarsely, so that a weak path is not taken before a strong one."""
         rx, window = self._setup.rx, self._navigator.window
         cycle, snr = len(window.beams), 10 ** (self.snr_db / 10) / math.prod(window.widths)
-        worth_waiting = OPENING_WAITS * self._pace.decision
+        worth_waiting = OPENING_SHARE * math.sqrt(self._pace.decision)
         widths = narrowed([axis.widest for axis in rx.axes]) if rx.widest > 1 else (1,) * len(rx.axes)
         while max(widths) > 1 and (
             snr / math.prod(widths) < pilot_snr or cycle * rx.cells / math.prod(widths) < worth_waiting

@@ -7,7 +7,7 @@ from beamlink.protocol import Setup
 
 FREE_WAIT = 0.35  # pilots: charged for a round trip that takes no time, so that likely misses share one
 SCARCE_PILOTS = 100  # with a cap this low, every pilot waits for the last one's outcome
-WAIT_FACTOR = 1.2  # a batch that is sure to hear the path is this many times its wait
+WAIT_FACTOR = 0.7  # of its wait: the length of a batch that is sure to hear the path; longer ones overshoot
 SHORT_CYCLES = (5, 15)  # beams in a window of one axis and of two, when a message costs only its bits
 CYCLES_A_MESSAGE = 4.0  # a window goes round about so often in the time of the message that would narrow it
 LONGEST_CYCLE = 36  # beams; a longer window would waste most of its pilots however slow the messages

@@ -90,7 +90,9 @@ def _comb_over(axis: Array, extent: float, spacing: float) -> Comb:
     if (extent <= width and spacing > FINEST) or axis.cells == 1:
         return Comb(0, width, 1, spacing)
     first_to_last = min(extent + MARGIN - width, axis.cells - spacing)
-    return Comb(0, width, max(LEAST_FINE * (spacing == FINEST), math.ceil(first_to_last / spacing) + 1), spacing)
+    return Comb(
+        0, width, max(LEAST_FINE * (spacing == FINEST), math.ceil(first_to_last / spacing) + 1), spacing
+    )
 
 
 class Window:
