@@ -7,7 +7,7 @@
 
 namespace beamlink {
 
-/// The MLD posterior (n27) on a grid whose response to a pilot is an outer product, in float32.
+/// The MLD posterior (eq. 26) on a grid whose response to a pilot is an outer product, in float32.
 ///
 /// Each cell runs a scalar Kalman filter on the path gain and sums its normalised residuals. That equals
 /// the closed form, without the difference of huge terms that float32 cannot hold at high SNR.

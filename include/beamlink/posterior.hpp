@@ -6,7 +6,7 @@
 
 namespace beamlink {
 
-/// The MLD posterior (n27) over any hypotheses, for one path whose gain is CN(0, gain_power).
+/// The MLD posterior (eq. 26) over any hypotheses, for one path whose gain is CN(0, gain_power).
 class Posterior {
 public:
     struct Best {

@@ -29,7 +29,7 @@ def complex_normal(rng):
 
 @pytest.fixture(scope="session")
 def dense_log_density():
-    """The paper's n25 and n26 as printed, with a pilots × pilots covariance for each hypothesis."""
+    """The paper's eqs. 24 and 25 as printed, with a pilots × pilots covariance for each hypothesis."""
 
     def log_density(responses, y, gain_power):
         g = np.moveaxis(responses, 0, -1)

@@ -174,7 +174,8 @@ def test_two_hosts_come_back_after_either_is_killed(emulated, launch, tmp_path, 
     await_tracking()
     kill(vehicle)
     vehicle = launch("run", *flags, "--role", "vehicle", "--trace", "t.csv")
-    await_tracking()
+    for _ in range(3):  # the last second of a search is spent near the best beams too
+        await_tracking()
     for process in vehicle, base_station:
         process.send_signal(signal.SIGINT)
     assert json.loads(base_station.communicate()[0])["pilots"] > 0

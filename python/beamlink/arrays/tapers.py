@@ -24,7 +24,7 @@ def dirichlet(elements: int, phase: float) -> tuple[float, float]:
 def wide_taper(elements: int, width: int, phase_only: bool) -> ComplexArray:
     """The taper that spreads a beam over `width` cells.
 
-    With gain control this solves n16: the DFT dictionary is unitary, so the beam is the sum of its cells'
+    With gain control this solves eq. 15: the DFT dictionary is unitary, so the beam is the sum of its cells'
     steering vectors, phased from the array's middle so that they also add between the cells. Without gain
     control it is a chirp whose spatial frequency sweeps the same cells.
     """

@@ -93,7 +93,7 @@ class ULA(OneAxis):
         return _pattern(self, beam)
 
     def manifold(self, cos: ArrayLike, v: ArrayLike = 0.0) -> ComplexArray:
-        """The steering vector (n1, m1)."""
+        """The steering vector (eqs. 4, 5)."""
         return steering_vectors(np.asarray(cos, float), 2 * math.pi * self.spacing, self.elements)
 
     def realise(self, weights: ComplexArray) -> ComplexArray:

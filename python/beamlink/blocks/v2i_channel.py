@@ -41,7 +41,7 @@ class DataRun:
 
 
 class V2IChannel(GuardedBlock):
-    """r = H s + n (n5), with unit noise power at each element.
+    """r = H s + n (eq. 2), with unit noise power at each element.
 
     H is narrowband, and is the channel at the time in the latest slot tag. Samples with no tags follow the
     clock of the link that runs on the same channel model. A framer's data meets the wideband channel, and

@@ -1,4 +1,4 @@
-"""The paper's first-order Gauss-Markov gain (n41)."""
+"""The paper's first-order Gauss-Markov gain (eq. 50)."""
 
 import math
 import threading

@@ -1,4 +1,4 @@
-"""Propagation as a sum of plane waves (n8)."""
+"""Propagation as a sum of plane waves (eq. 6)."""
 
 from typing import NamedTuple, Protocol
 
@@ -41,7 +41,7 @@ class Paths(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """H = Σ gain · rx txᴴ over the paths (n8), for each time. Shapes are [time, path(, element)]."""
+    """H = Σ gain · rx txᴴ over the paths (eq. 6), for each time. Shapes are [time, path(, element)]."""
 
     gain: ComplexArray
     tx: ComplexArray
@@ -57,7 +57,7 @@ class Factors(NamedTuple):
         return Factors(self.gain.conj(), self.rx, self.tx)
 
     def between(self, f: ComplexArray, w: ComplexArray) -> ComplexArray:
-        """wᴴ H f (n7)."""
+        """wᴴ H f (eq. 3)."""
         return np.asarray(np.einsum("te,te->t", w.conj(), self.arriving(f)))
 
 

@@ -43,7 +43,7 @@ class Road:
     braking_mps2: float = 1.0
     """Negative speeds up."""
     speed_noise_mps: float = 0.02
-    """σw (n42): the deviation of the change of speed in one block."""
+    """σw (eq. 52): the deviation of the change of speed in one block."""
     lane_change_m: float = 0.0
     """A move away from the base station, over the middle half of the pass. The car turns to make it."""
     array_yaw_deg: float = 0.0

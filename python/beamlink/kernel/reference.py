@@ -21,18 +21,18 @@ def statistics(responses: Array, y: Array) -> tuple[Array, Array]:
 
 
 def log_likelihood(correlation: Array, energy: Array, gain_power: float) -> Array:
-    """n24 to n26 for a rank-one covariance, less the terms that all hypotheses share."""
+    """Eqs. 23 to 25 for a rank-one covariance, less the terms that all hypotheses share."""
     determinant = 1 + gain_power * energy
     return np.asarray(gain_power * np.abs(correlation) ** 2 / determinant - np.log(determinant))
 
 
 def mmse_gain(correlation: Array, energy: Array, gain_power: float) -> Array:
-    """n28, from measurements."""
+    """Eq. 27, from measurements."""
     return np.asarray(gain_power * correlation / (1 + gain_power * energy))
 
 
 def normalise(log_weight: Array) -> Array:
-    """n27."""
+    """Eq. 26."""
     weight = np.exp(log_weight - log_weight.max())
     return np.asarray(weight / weight.sum())
 
@@ -101,7 +101,7 @@ def run_stage(
                 "mean": abs(correlation[best] / energy[best]) ** 2,
                 "true": known,
             }[gain_estimate]
-            messages += pilots * math.log2(1 + power * gains[best] ** 2) >= gains.size  # n30
+            messages += pilots * math.log2(1 + power * gains[best] ** 2) >= gains.size  # eq. 29
 
 
 def stage_noise(seed: int, run: int) -> Iterator[complex]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 
 def pairwise_error(true_energy: float, other_energy: float) -> float:
-    """The probability that the MLD posterior (n27) prefers one other hypothesis to the true one.
+    """The probability that the MLD posterior (eq. 26) prefers one other hypothesis to the true one.
 
     Their log-likelihoods are exponential variables with means e₁ and e₂/(1+e₂), less log(1+e₁) and
     log(1+e₂). With equal energies this is 1/(2+e), the error of non-coherent orthogonal signalling.
@@ -21,28 +21,28 @@ def pairwise_error(true_energy: float, other_energy: float) -> float:
 
 
 def upper_bound(energies: Sequence[float]) -> float:
-    """The union bound (f8)."""
+    """The union bound (eq. 37)."""
     return min(1.0, sum(map(sum, _pairwise_errors(energies))) / len(energies))
 
 
 def lower_bound(energies: Sequence[float]) -> float:
-    """The likeliest single confusion, in place of f10."""
+    """The likeliest single confusion, in place of eq. 41."""
     return sum(map(max, _pairwise_errors(energies))) / len(energies)
 
 
 def over_stages(errors: Sequence[float]) -> float:
-    """The error of a whole search, from each stage's given that those before it were right (f9)."""
+    """The error of a whole search, from each stage's given that those before it were right (eq. 39)."""
     return 1 - math.prod(1 - error for error in errors)
 
 
 def printed_upper_bound(stage_snr: float, sweeps: int, pairs: int) -> float:
-    """f3, f4 and f8 as the paper prints them."""
+    """Eqs. 34, 35 and 37 as the paper prints them."""
     omega = math.sqrt(stage_snr / 2) * 2 * sweeps
     return (pairs - 1) * (0.5 - math.sqrt(omega**2 / (8 + 4 * omega**2)))
 
 
 def printed_lower_bound(stage_snr: float) -> float:
-    """f10 as the paper prints it. It is negative above 4.3 dB."""
+    """Eq. 41 as the paper prints it. It is negative above 4.3 dB."""
     return 0.5 - math.sqrt(2 * stage_snr / (16 + 2 * stage_snr))
 
 

@@ -22,7 +22,7 @@ START_RAD = math.pi / 4
 
 @dataclass
 class Track:
-    """One draw of n41 and n42, and the noise of a pilot a block."""
+    """One draw of eqs. 50 and 52, and the noise of a pilot a block."""
 
     array: ULA
     cos: list[float]

@@ -45,7 +45,7 @@ class Ekf:
 
 
 class PositionFilter:
-    """The state is [d, v, Re α, Im α] (n40), with α in units of the noise amplitude."""
+    """The state is [d, v, Re α, Im α] (eq. 49), with α in units of the noise amplitude."""
 
     def __init__(self, setup: Setup, model: Ekf) -> None:
         self._setup, self._model = setup, model
@@ -90,7 +90,7 @@ class PositionFilter:
             self.kalman.predict(*self._step)
 
     def _motion(self, dt: float) -> tuple[Matrix, Matrix]:
-        """n41 and n42. One draw of speed noise moves both position and speed, so they are correlated."""
+        """Eqs. 50 and 52. One draw of speed noise moves both position and speed, so they are correlated."""
         decay, gain_noise = measurement.gain_step(self._setup, self._model.gain_correlation, dt)
         noise = self._model.speed_noise_mps**2 * dt / self._setup.block_s
         return (
@@ -104,7 +104,7 @@ class PositionFilter:
         )
 
     def expected(self, state: list[float], pilot: Pilot) -> tuple[complex, list[complex]]:
-        """g(x) (n53) and its Jacobian (n60)."""
+        """g(x) (eq. 63) and its Jacobian (eq. 64)."""
         cos, slope = road_cos(state[0], self._setup.road_distance_m)
         response, by_tx, by_rx = measurement.pair_response(self._setup, pilot, cos, self._rx_offset - cos)
         gain = complex(state[2], state[3])

@@ -12,7 +12,7 @@ _real, _imaginary = attrgetter("real"), attrgetter("imag")
 def pair_response(
     setup: Setup, pilot: Pilot, tx_cos: float, rx_cos: float
 ) -> tuple[complex, complex, complex]:
-    """wᴴ a_r a_tᴴ f (n47) for the pilot's beams, and its derivatives by the two cosines."""
+    """wᴴ a_r a_tᴴ f (eq. 57) for the pilot's beams, and its derivatives by the two cosines."""
     tx, tx_slope = setup.tx.response(pilot.tx_beam, tx_cos)
     rx, rx_slope = setup.rx.response(pilot.rx_beam, rx_cos)
     return rx * tx.conjugate(), rx * tx_slope.conjugate(), rx_slope * tx.conjugate()
@@ -32,7 +32,7 @@ def update(
 
 
 def gain_step(setup: Setup, correlation: float, elapsed_s: float) -> tuple[float, float]:
-    """The Gauss-Markov gain (n41) over `elapsed_s`: its decay, and the variance added to each part."""
+    """The Gauss-Markov gain (eq. 50) over `elapsed_s`: its decay, and the variance added to each part."""
     decay = correlation ** (elapsed_s / setup.block_s)
     return decay, setup.snr * (1 - decay * decay) / 2
 
