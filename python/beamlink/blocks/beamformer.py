@@ -12,7 +12,7 @@ from beamlink.kernel.samples import spread
 
 
 class Beamformer(SteeredBlock):
-    """One stream to the elements' signals, s = f x (eq. 1): as a vector, or with `streams` as a stream each."""
+    """One stream to the elements' signals, s = f x (eq. 1): a vector, or with `streams` a stream each."""
 
     end_name = "tx"
 

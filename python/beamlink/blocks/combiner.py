@@ -12,7 +12,7 @@ from beamlink.pilots.receive_chain import loopback
 
 
 class Combiner(SteeredBlock):
-    """The elements' signals to one stream, y = wᴴ r (eq. 3): from a vector, or with `streams` a stream each."""
+    """The elements' signals to one stream, y = wᴴ r (eq. 3): a vector, or with `streams` a stream each."""
 
     end_name = "rx"
 
