@@ -64,7 +64,7 @@ def test_lost_messages_never_leave_the_ends_out_of_step(one_path, search, delay)
     )
     settled = list(make_loop(one_path, link, 1000, tap).blocks())
     assert tap.lost > 5
-    assert sum(report.searches for report, _ in settled) > 15
+    assert sum(report.searches for report, _ in settled) > 10  # hiepm waits for a message at each pilot
     assert all(on_path(*block) for block in settled[100:])
 
 
