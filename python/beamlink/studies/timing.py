@@ -17,7 +17,7 @@ from beamlink.studies.link_runs import Methods, blockages, random_pass, run_link
 from beamlink.studies.runner import Point, Runner
 
 ARRAY, SNR_DB = ULA(64), 25.0
-TURNAROUNDS_MS = 0.25, 0.5, 1.0, 2.0, 4.25, 8.0
+TURNAROUNDS_MS = 0.25, 1.0, 2.0, 4.25, 8.0
 PASS_SPEEDS_MPS = 14.0, 33.0
 SHORT_PASS: dict[str, Any] = {"blocks": 500, "road": {"start_m": -6, "speed_mps": 25, "distance_m": 10}}
 PAPERS_CHANNEL = {"channel": {"doppler": False}}  # its methods need a phase that lasts
@@ -118,11 +118,8 @@ def turnaround(runner: Runner) -> Findings:
     rates = Panel("Half a second at 25 m/s, 10 m away", "Turnaround (ms)", "Share of the best rate")
     claims = []
     for (name, turnaround_ms, quantity), each in runner.measure(points).items():
-        panel, value = (
-            (rates, mean(each["rate"]))
-            if quantity == "rate"
-            else (times, bootstrap(np.median, each["time_ms"]))
-        )
+        panel = rates if quantity == "rate" else times
+        value = bootstrap(np.mean if quantity == "rate" else np.median, each[quantity])
         panel.add(name, turnaround_ms, value)
         if turnaround_ms == 1e3 * PROFILES["nr"].turnaround_s:
             claims.append(Claim(f"{panel.y_label} at NR's 1 ms: {name}", value.format(".3g")))
