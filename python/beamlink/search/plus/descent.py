@@ -141,7 +141,9 @@ class Descent:
         at_top = len(navigator.stack) == 1
         if not at_top:
             centres = [[to_points(comb.centre)] for comb in window.combs]
-            false_alarm = len(navigator.stack[-2].beams) == 1 and belief.kernel.rx_focus < RX_HEARD
+            # On a slow radio the focus also fades as pilots age, but a loud path is no false alarm.
+            faded = belief.kernel.rx_focus < RX_HEARD and belief.kernel.loudest**2 < LOUD_SNR
+            false_alarm = len(navigator.stack[-2].beams) == 1 and faded
             if false_alarm or belief.likeliest(centres, window.combs)[1] < BACK_BELOW:
                 return navigator.turn_back()
         if window.children and belief.kernel.path_probability > ZOOM_ABOVE and self._may_zoom():
