@@ -13,11 +13,17 @@ constexpr std::size_t most_cached = 1 << 16;   // beams
 constexpr std::size_t most_sampled = 1 << 23;  // values of all cached patterns: 64 MB
 constexpr double ripple = 0.15;                // beamwidths either side, over which a measured pattern is smoothed
 constexpr double flank_contrast = 0.5;         // how much a table's probe values slope, beside plain gain
+constexpr double far_lobe = 3;                 // beamwidths from a beam's centre
+constexpr double least_far_gain = 0.7;         // of the best amplitude, for a probe through such a lobe
 constexpr double nearly_best = 0.75;           // amplitude ratio within which noise may have chosen another beam
+constexpr double main_lobe_reach = 1.5;        // beamwidths either side of a beam's centre
+constexpr double main_lobe_share = 0.75;       // of a beam's power, above which its other lobes are left out
 constexpr double as_good =
     0.85;  // power ratio within which a measured table's nearest beam is trusted over its strongest
 constexpr double table_error = 0.05;  // of a measured pattern's amplitude, as a share of its peak
 constexpr double aim_error = 0.2;     // beamwidths by which a path may be nearer to a beam than is thought
+
+double distance(Direction from, Direction to) { return std::hypot(to[0] - from[0], to[1] - from[1]); }
 
 /// The array factor |sin(πx) / (N sin(πx/N))| at x beamwidths off centre, and its derivative.
 std::array<double, 2> array_factor(double x, int elements) {
@@ -87,9 +93,7 @@ Beam Codebook::towards(Direction direction, Widths widths) const {
             sum += square(interpolate(samples, {direction[0] + by, direction[1] + by}));
         return sum;
     };
-    const auto nearness = [&](const Pattern& each) {
-        return -square(each.centre[0] - direction[0]) - square(each.centre[1] - direction[1]);
-    };
+    const auto nearness = [&](const Pattern& each) { return -distance(each.centre, direction); };
     Beam beam = is_table() ? best_of_table(nearness) : source_.beam_towards(direction, widths);
     if (is_table()) {
         const Beam strongest = best_of_table(smoothed);
@@ -102,11 +106,18 @@ Beam Codebook::towards(Direction direction, Widths widths) const {
 Beam Codebook::beside(Direction direction, Direction offset) const {
     const Direction ahead{direction[0] + offset[0], direction[1] + offset[1]};
     const Beam strongest = towards(ahead);
-    if (!is_table() || offset == Direction{} || strongest != towards(direction)) return strongest;
+    if (!is_table() || offset == Direction{}) return strongest;
+    // The faint edge of a grating lobe looks like the sidelobe next to it, so a probe there misleads.
+    const double least_gain = least_far_gain * best_gain(direction);
+    const auto misleads = [&](const Pattern& each) {
+        return distance(each.centre, direction) > far_lobe && interpolate(*each.samples, direction) < least_gain;
+    };
+    if (strongest != towards(direction) && !misleads(pattern(strongest))) return strongest;
     // A coarse table has no beam just beside the best, so take one whose gain rises that way.
     const Direction behind{direction[0] - offset[0] / 2, direction[1] - offset[1] / 2};
     const Direction front{direction[0] + offset[0] / 2, direction[1] + offset[1] / 2};
     return best_of_table([&](const Pattern& each) {
+        if (misleads(each)) return -HUGE_VAL;
         return interpolate(*each.samples, front) - flank_contrast * interpolate(*each.samples, behind);
     });
 }
@@ -186,8 +197,10 @@ Origin Codebook::origin(Beam beam, double least_deviation) const {
     Origin result{own.centre, {least_deviation, least_deviation}};
     if (!is_table() || size() == 0) return result;
     // A beam with several lobes is the best in several directions.
-    double total = 0;
-    Direction sum{}, squares{};
+    struct Moments {
+        double total = 0;
+        Direction sum{}, squares{};
+    } everywhere, main_lobe;
     for (std::size_t index = 0; index < own.samples->size(); ++index) {
         Direction at{};
         for (std::size_t a = 0, rest = index; a < axes_.size(); rest /= axes_[a++].samples) {
@@ -195,9 +208,18 @@ Origin Codebook::origin(Beam beam, double least_deviation) const {
                     (axes_[a].high - axes_[a].low) * double(rest % axes_[a].samples) / (axes_[a].samples - 1);
         }
         const double gain = (*own.samples)[index], weight = gain >= nearly_best * best_gain(at) ? square(gain) : 0;
-        total += weight;
-        for (int a = 0; a < size(); ++a) sum[a] += weight * at[a], squares[a] += weight * square(at[a]);
+        const auto add_to = [&](Moments& moments) {
+            moments.total += weight;
+            for (int a = 0; a < size(); ++a) {
+                moments.sum[a] += weight * at[a];
+                moments.squares[a] += weight * square(at[a]);
+            }
+        };
+        add_to(everywhere);
+        if (distance(at, own.centre) < main_lobe_reach) add_to(main_lobe);
     }
+    // A beam near end-fire has a small grating lobe at the other end, which would pull the mean off its main lobe.
+    const auto& [total, sum, squares] = main_lobe.total > main_lobe_share * everywhere.total ? main_lobe : everywhere;
     for (int a = 0; a < size() && total > 0; ++a) {
         result.mean[a] = sum[a] / total;
         result.deviation[a] = std::sqrt(std::max(square(least_deviation), squares[a] / total - square(result.mean[a])));
