@@ -1,4 +1,4 @@
-"""`fixtures` holds what the release 93bdcfe wrote. These tests use only the public interface."""
+"""Each folder in `RELEASES` holds what one release wrote. These tests use only the public interface."""
 
 import json
 import runpy
@@ -10,17 +10,24 @@ import pytest
 from beamlink.cli.gnuradio_setup import is_installed
 
 HERE = Path(__file__).parent
+RELEASES = {"93bdcfe": HERE / "fixtures", "8d29474": HERE / "fixtures_8d29474"}
 collect_ignore_glob = [] if is_installed() else ["test_*.py"]
 
 
 @pytest.fixture(scope="session")
-def stored():
-    return HERE / "fixtures"
+def manifests():
+    return {name: json.loads((folder / "manifest.json").read_text()) for name, folder in RELEASES.items()}
 
 
 @pytest.fixture(scope="session")
-def released(stored):
-    return json.loads((stored / "manifest.json").read_text())
+def folders():
+    return list(RELEASES.values())
+
+
+@pytest.fixture(scope="session", params=RELEASES)
+def released(request, manifests):
+    """Each release's manifest in turn."""
+    return manifests[request.param]
 
 
 @pytest.fixture(scope="session")

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import yaml
 
-from beamlink.cli import main
+from beamlink.cli import commands, main
 
 PACKAGES = [
     "",
@@ -32,13 +32,15 @@ PACKAGES = [
     ".studies",
     ".kernel",
 ]
-COMMANDS = ["bench", "calibrate", "doctor", "emulate", "grc", "run", "study"]
-TAPPED = {
-    "simulated_link": 40,
-    "usrp_gpio": 6,
-}  # flowgraphs that between them use every port, and their blocks
-# Internal attributes, whose names the manual happens to use for other things.
-INTERNAL = r"\.(process|grant|policy|drive)$|blocks\.\w+\.apply$"
+# Flowgraphs that between them use every port, and for how many blocks each is run.
+TAPPED = {"simulated_link": 40, "usrp_gpio": 6, "usrp_road": 60}
+ENDS_THE_RUN = "beamlink_vehicle", "beamlink_raf_controller", "beamlink_radio_vehicle"
+# Internal names that the manual mentions, or happens to use for other things.
+INTERNAL = (
+    r"\.(process|grant|policy|drive|sets_exit_status|search_reference)$|blocks\.[\w.]+\.(apply|start|stop)$"
+)
+# The manual also shows these after `from gnuradio import beamlink`, which is another module.
+NOT_NAMES = {"beamlink.py", "beamlink.Beamformer"}
 
 
 def resolve(name):
@@ -108,6 +110,13 @@ def run_outputs(folder):
     return list(summary), trace.read_text().splitlines()[0].split(",")
 
 
+def compared_keys():
+    """The keys that `beamlink compare` prints for each method, as "method/key"."""
+    small = "--set=blocks=3", "--set=tx.elements=8", "--set=rx.elements=8"
+    methods = json.loads(command("compare", *small, "--json"))["methods"]
+    return [f"{method['name']}/{key}" for method in methods for key in method]
+
+
 def companion_blocks(checkout):
     described = {}
     for file in sorted(Path(checkout).glob("grc/*.block.yml")):
@@ -134,7 +143,7 @@ def compile_flowgraphs(checkout, sources, folder, blocks):
     for source in sources:
         graph = yaml.safe_load(source.read_text())
         for block in graph["blocks"]:
-            if block["id"] in ("beamlink_vehicle", "beamlink_raf_controller") and source.stem in blocks:
+            if block["id"] in ENDS_THE_RUN and source.stem in blocks:
                 block["parameters"]["blocks"] = str(blocks[source.stem])
         Path(folder, source.name).write_text(yaml.safe_dump(graph))
     line = ["grcc", "-o", folder, *(Path(folder, source.name) for source in sources)]
@@ -186,7 +195,7 @@ def _documented_names(checkout):
     """Each `__all__`, each import path in the manual and the examples, and the attributes that they name."""
     patterns = "README.md", "docs/*.md", "examples/*.py", "examples/*.grc", "grc/*.yml", "apps/*.py"
     text = "\n".join(file.read_text() for pattern in patterns for file in checkout.glob(pattern))
-    names = set(re.findall(r"(?<![\w/-])beamlink(?:\.\w+)+", text)) - {"beamlink.py"}
+    names = set(re.findall(r"(?<![\w/-])beamlink(?:\.\w+)+", text)) - NOT_NAMES
     for module, imported in re.findall(r"from (beamlink[\w.]*) import (.+)", text):
         names |= {f"{module}.{name}" for name in imported.split(", ")}
     for package in (f"beamlink{each}" for each in PACKAGES):
@@ -203,23 +212,27 @@ def _documented_names(checkout):
 def manifest(checkout, folder):
     names = _documented_names(checkout)
     summary, columns = run_outputs(folder)
-    compile_flowgraphs(checkout, [checkout / f"examples/{name}.grc" for name in TAPPED], folder, TAPPED)
+    tapped = [name for name in TAPPED if (checkout / f"examples/{name}.grc").exists()]
+    compile_flowgraphs(checkout, [checkout / f"examples/{name}.grc" for name in tapped], folder, TAPPED)
+    command_names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     printed = {
         "run on radios": ["run", "phaser", "--emulate", "--set", "blocks=3"],
         "doctor": ["doctor"],
         "bench": ["bench"],
     }
+    keys = {name: key_paths(json.loads(command(*line, "--json"))) for name, line in printed.items()}
+    if "compare" in command_names:
+        keys["compare"] = compared_keys()
     return {
         "exported": {f"beamlink{each}": resolve(f"beamlink{each}").__all__ for each in PACKAGES},
         "arguments": {name: arguments(resolve(name)) for name in names},
         "tuples": {name: resolve(name)._fields for name in names if hasattr(resolve(name), "_fields")},
         "studies": list(resolve("beamlink.studies.STUDIES")),
-        "flags": {name: flags(name) for name in COMMANDS},
-        "json": {"run": summary}
-        | {name: key_paths(json.loads(command(*line, "--json"))) for name, line in printed.items()},
+        "flags": {name: flags(name) for name in command_names},
+        "json": {"run": summary} | keys,
         "trace": {"columns": columns},
         "blocks": companion_blocks(checkout),
-        "messages": {name: message_keys(Path(folder, f"{name}.py")) for name in TAPPED},
+        "messages": {name: message_keys(Path(folder, f"{name}.py")) for name in tapped},
     }
 
 

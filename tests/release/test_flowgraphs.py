@@ -22,14 +22,19 @@ for name in sys.argv[1:]:
 
 
 @pytest.fixture(scope="module")
-def scripts(surface, root, stored, tmp_path_factory):
+def sources(folders):
+    return sorted(file for folder in folders for file in folder.glob("flowgraphs/*.grc"))
+
+
+@pytest.fixture(scope="module")
+def scripts(surface, root, sources, tmp_path_factory):
     folder = tmp_path_factory.mktemp("flowgraphs")
-    surface.compile_flowgraphs(root, sorted(stored.glob("flowgraphs/*.grc")), folder, SHORT | surface.TAPPED)
+    surface.compile_flowgraphs(root, sources, folder, SHORT | surface.TAPPED)
     return folder
 
 
-def test_every_flowgraph_builds_and_the_links_run(scripts, stored):
-    names = sorted(file.stem for file in stored.glob("flowgraphs/*.grc"))
+def test_every_flowgraph_builds_and_the_links_run(scripts, sources):
+    names = [file.stem for file in sources]
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(scripts)}
     line = [sys.executable, "-c", BUILD, *names]
     done = subprocess.run(line, cwd=scripts, env=environment, capture_output=True, text=True)
@@ -39,7 +44,9 @@ def test_every_flowgraph_builds_and_the_links_run(scripts, stored):
     assert "(confident . #t)" in done.stdout
 
 
-@pytest.mark.parametrize("name", ["simulated_link", "usrp_gpio"])
+@pytest.mark.parametrize("name", ["simulated_link", "usrp_gpio", "usrp_road"])
 @pytest.mark.usefixtures("emulator_clock")
-def test_each_port_sends_its_released_keys(scripts, released, surface, name):
-    assert set(released["messages"][name]) <= set(surface.message_keys(scripts / f"{name}.py"))
+def test_each_port_sends_its_released_keys(scripts, manifests, surface, name):
+    released = {key for manifest in manifests.values() for key in manifest["messages"].get(name, ())}
+    assert released
+    assert released <= set(surface.message_keys(scripts / f"{name}.py"))

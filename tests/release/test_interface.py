@@ -61,9 +61,15 @@ def test_a_runs_keys_and_trace_columns(released, surface, tmp_path):
     assert columns[: len(released["trace"]["columns"])] == released["trace"]["columns"]
 
 
-def test_the_doctors_keys(released, surface, capsys):
+def test_the_doctors_keys(manifests, surface, capsys):
     main(["doctor", "--json"])
-    assert set(released["json"]["doctor"]) <= set(surface.key_paths(json.loads(capsys.readouterr().out)))
+    keys = set(surface.key_paths(json.loads(capsys.readouterr().out)))
+    for released in manifests.values():
+        assert set(released["json"]["doctor"]) <= keys
+
+
+def test_a_comparisons_methods_and_keys(manifests, surface):
+    assert set(manifests["8d29474"]["json"]["compare"]) <= set(surface.compared_keys())
 
 
 def test_bad_input_has_status_2():

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Writes `fixtures` with the release itself: make_fixtures.sh CHECKOUT, where CHECKOUT is 93bdcfe after `make setup`.
+# Writes `fixtures` with the release itself: make_fixtures_93bdcfe.sh CHECKOUT,
+# where CHECKOUT is 93bdcfe after `make setup`.
 # The fixtures stand for users' files, so they are never rewritten with a later version.
 set -euo pipefail
 release=$(realpath "$1") here=$(dirname "$(realpath "$0")")
