@@ -10,6 +10,7 @@ from typing import Any
 from beamlink.cli.gnuradio_setup import require_gnuradio
 from beamlink.cli.interruption import interruption
 from beamlink.cli.packet_run import PacketRun
+from beamlink.cli.progress import ProgressLine
 from beamlink.errors import BadInput
 from beamlink.radios import Radio
 from beamlink.radios.interfaces import Fault
@@ -19,6 +20,7 @@ from beamlink.scenarios.run import Run
 from beamlink.scenarios.scenario import Scenario
 
 ROLES = ("vehicle", "base-station")
+PREPARING = "Preparing the radios (the USRP emulator is compiled on its first use)"
 
 
 def radio_of(scenario: Scenario) -> Radio:
@@ -88,7 +90,8 @@ def serve_base_station(run: Run, *, as_json: bool) -> int:
 
     radio = radio_of(run.scenario)
     with ExitStack() as stack, interruption() as interrupted:
-        graph = BaseStationLink(open_testbed(run, stack))
+        with ProgressLine(PREPARING):
+            graph = BaseStationLink(open_testbed(run, stack))
         packets = run.scenario.packets and PacketRun(
             graph, run.scenario.packets, run.scenario.seed, "base-station"
         )

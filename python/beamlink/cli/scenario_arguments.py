@@ -1,10 +1,10 @@
-"""The arguments that name a scenario."""
+"""The arguments that several commands share."""
 
 import argparse
 import json
 from typing import Any
 
-from beamlink.errors import BadInput
+from beamlink.errors import BadInput, check_number
 from beamlink.files.shipped import example_names, file_or_example
 
 FILE_FLAGS = {"rays": "rays.file", "drive": "drive.file", "sweeps": "sweeps.file", "patterns": "rx.patterns"}
@@ -47,6 +47,35 @@ def add_channel(parser: argparse.ArgumentParser) -> Any:
         "--sweeps", metavar="FILE", help="each beam's measured power: CSV, .npy, .npz or .mat"
     )
     return source
+
+
+def add_methods(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """Add `--search` and `--tracker`. `purpose` starts their help, and has {kind} for the flag's name."""
+    for kind in ("search", "tracker"):
+        parser.add_argument(
+            f"--{kind}",
+            action="append",
+            default=[],
+            metavar="METHOD",
+            help=f"{purpose.format(kind=kind)}: a name or FILE.py:Class",
+        )
+
+
+def add_source(parser: argparse.ArgumentParser, *, angle_deg: float | None) -> None:
+    """Add the flags of a command that measures a source at rest: `--angle` and `--emulate`."""
+    parser.add_argument(
+        "--angle",
+        type=float,
+        default=angle_deg,
+        metavar="DEG",
+        help="the source's angle from the receive array's axis; broadside is 90",
+    )
+    parser.add_argument("--emulate", action="store_true", help="use the scenario's emulated radios")
+
+
+def check_source(arguments: argparse.Namespace) -> None:
+    if arguments.angle is not None:
+        check_number("--angle (from the array's axis; broadside is 90)", arguments.angle, 0, 180, strict=True)
 
 
 def overrides_of(arguments: argparse.Namespace) -> list[str]:

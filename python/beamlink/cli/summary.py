@@ -1,5 +1,7 @@
 """A run's figures, for a program and for a person."""
 
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +57,11 @@ def describe(scenario: Scenario) -> str:
         return f"{kind} from {Path(scenario.data_file).name}"
     road, where = scenario.road, " in a street" if scenario.street else ""
     return f"a car at {abs(road.speed_mps):g} m/s{where}, {road.distance_m:g} m from the base station"
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"beamlink: {note}", file=sys.stderr)
 
 
 def _describe_array(array: Array) -> str:

@@ -31,6 +31,10 @@ class Run:
     notes: Sequence[str] = ()
     """What the user should know, beside the channel's own notes."""
 
+    @property
+    def all_notes(self) -> list[str]:
+        return [*self.notes, *(self.channel.notes if self.channel else ())]
+
     def feedback_blocked(self) -> Callable[[int], bool] | None:
         """Whether the path is too weak for messages in a block, if they go over it."""
         channel, least_db, block_s = self.channel, self.scenario.feedback.min_snr_db, self.link.setup.block_s
@@ -49,7 +53,7 @@ class Run:
 
 def prepare_run(scenario: Scenario) -> Run:
     setup, channel = setup_and_channel(scenario)
-    whole_pass = max(1, int(channel.duration_s / setup.block_s + 1e-6))
+    whole_pass = blocks_in_pass(setup, channel)
     if scenario.data_file and (scenario.blocks or 0) > whole_pass:
         raise BadInput(f"blocks is {scenario.blocks}, but {scenario.data_file} lasts {whole_pass}; lower it")
     notes = []
@@ -61,6 +65,10 @@ def prepare_run(scenario: Scenario) -> Run:
         sizes = f"{setup.tx.elements} and {setup.rx.elements} elements"
         notes.append(f"with {sizes} this will be slow: a search may take minutes, and gigabytes of memory")
     return Run(scenario, make_link(scenario, setup), channel, scenario.blocks or whole_pass, notes)
+
+
+def blocks_in_pass(setup: Setup, channel: Channel) -> int:
+    return max(1, int(channel.duration_s / setup.block_s + 1e-6))
 
 
 def make_link(scenario: Scenario, setup: Setup) -> Link:

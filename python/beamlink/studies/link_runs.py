@@ -7,7 +7,7 @@ import numpy as np
 from beamlink.link.methods import Link
 from beamlink.protocol import Search, Tracker
 from beamlink.scenarios.loading import merged, scenario_from
-from beamlink.scenarios.run import Run, setup_and_channel
+from beamlink.scenarios.run import Run, blocks_in_pass, setup_and_channel
 from beamlink.scoring import ALIGNED_DB, Row, Scoring
 
 Methods = tuple[str | Search, str | Tracker]
@@ -18,7 +18,8 @@ def run_link(values: dict[str, Any], methods: Methods) -> dict[str, Any]:
     """The trace's columns for the scenario `values`."""
     scenario = scenario_from(values)
     setup, channel = setup_and_channel(scenario)
-    blocks = min(scenario.blocks or 10**12, max(1, int(channel.duration_s / setup.block_s + 1e-6)))
+    whole_pass = blocks_in_pass(setup, channel)
+    blocks = min(scenario.blocks or whole_pass, whole_pass)
     rows: list[Row] = []
     scoring = Scoring(setup, channel, [rows.extend])
     scoring.add(Run(scenario, Link(setup, *methods), channel, blocks).loop().blocks())

@@ -5,12 +5,14 @@ import os
 import sys
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from beamlink.arrays.settings import ArraySettings
 from beamlink.cli.gnuradio_setup import require_gnuradio
+from beamlink.cli.progress import ProgressLine
 from beamlink.cli.radio_run import open_testbed, radio_of
-from beamlink.cli.scenario_arguments import add_scenario
+from beamlink.cli.scenario_arguments import add_scenario, add_source, check_source
 from beamlink.errors import BadInput, RunFailed, check_number
 from beamlink.files.output import OutputFile
 from beamlink.radios.calibrating import calibratable, calibrate, second_angle_deg
@@ -38,28 +40,26 @@ def register(commands: Any) -> None:
     )
     add_scenario(parser, required=True)
     parser.add_argument("-o", "--output", default="calibration.json", metavar="OUT.json", help="%(default)s")
-    parser.add_argument(
-        "--angle", type=float, default=90, metavar="DEG", help="the source's; broadside is 90"
-    )
+    add_source(parser, angle_deg=90)
     order = parser.add_mutually_exclusive_group()
     order.add_argument("--second-angle", type=float, metavar="DEG", help="where the source is moved to")
     order.add_argument("--keep-order", action="store_true", help="measure at one angle, and check no order")
-    parser.add_argument("--emulate", action="store_true", help="calibrate the scenario's emulator")
     parser.set_defaults(execute=execute)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    check_number("--angle (from the array's axis; broadside is 90)", arguments.angle, 0, 180, strict=True)
+    check_source(arguments)
     if arguments.second_angle is not None:
         check_number("--second-angle", arguments.second_angle, 0, 180, strict=True)
     if os.path.realpath(arguments.output) == os.path.realpath(arguments.scenario):
         raise BadInput(f"{arguments.output} is the scenario; choose another name")
-    run = prepare_run(_receiver_alone(load_scenario(arguments.scenario, arguments.set)))
-    with ExitStack() as stack:
+    with ProgressLine("Opening the radio") as progress, ExitStack() as stack:
+        run = prepare_run(_receiver_alone(load_scenario(arguments.scenario, arguments.set)))
         output = OutputFile(arguments.output)
         stack.callback(output.discard)
         require_gnuradio()
-        calibration = _measure(open_testbed(run, stack, emulate=arguments.emulate), arguments, stack)
+        testbed = open_testbed(run, stack, emulate=arguments.emulate)
+        calibration = _measure(testbed, arguments, stack, progress)
         output.write(calibration.to_json())
         output.finish()
     print("Element  Position   Gain  Phase (deg)")
@@ -78,23 +78,28 @@ def _receiver_alone(scenario: Scenario) -> Scenario:
     return replace(scenario, tx=ArraySettings(elements=1), radio=replace(radio, rx=rx, tx=None))
 
 
-def _measure(testbed: Testbed, arguments: argparse.Namespace, stack: ExitStack) -> Calibration:
+def _measure(
+    testbed: Testbed, arguments: argparse.Namespace, stack: ExitStack, progress: ProgressLine
+) -> Calibration:
     from beamlink.blocks.radio.devices import open_receiver
 
     array, first_deg, emulator = calibratable(testbed.rx), arguments.angle, testbed.emulator
     moved = None
     if not arguments.keep_order:
         second_deg = second_angle_deg(first_deg, array.elements, array.spacing, arguments.second_angle)
-        moved = second_deg, emulator.park if emulator else _ask_to_move
+        moved = second_deg, emulator.park if emulator else partial(_ask_to_move, progress)
     if emulator:
         emulator.park(first_deg)
     receiver = open_receiver(testbed, Pacer(), stack)
     listener = Listener(receiver, testbed.rx, testbed.link.setup, testbed.timing, testbed.radio.signal)
+    progress.describe("Measuring the elements")
     return calibrate(listener.powers, testbed.rx, first_deg, moved)
 
 
-def _ask_to_move(angle_deg: float) -> None:
+def _ask_to_move(progress: ProgressLine, angle_deg: float) -> None:
+    progress.hide()
     where = f"{angle_deg:g} degrees from the array's axis ({90 - angle_deg:+.1f} from broadside)"
     print(f"Move the source to {where}, then press Enter. ", end="", file=sys.stderr, flush=True)
     if not sys.stdin.readline():
         raise RunFailed("nobody said that the source had moved; run it in a terminal, or use --keep-order")
+    progress.show()

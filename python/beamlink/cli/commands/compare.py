@@ -2,18 +2,15 @@
 
 import argparse
 import json
-import sys
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
+from beamlink.cli.progress import ProgressLine
 from beamlink.cli.run_outputs import check_distinct, plot_format
-from beamlink.cli.scenario_arguments import add_channel, add_scenario, overrides_of
-from beamlink.cli.summary import describe
+from beamlink.cli.scenario_arguments import add_channel, add_methods, add_scenario, overrides_of
+from beamlink.cli.summary import describe, print_notes
 from beamlink.errors import BadInput, check_choice, check_integer
 from beamlink.files.output import OutputFile
 from beamlink.scenarios.loading import load_scenario
@@ -38,14 +35,7 @@ def register(commands: Any) -> None:
         "--seeds", type=int, default=SEEDS, metavar="N", help=f"runs a method (default: {SEEDS})"
     )
     parser.add_argument("--methods", metavar="A,B", help="only these built-in ones, as in default,nr-sweep")
-    for kind in ("search", "tracker"):
-        parser.add_argument(
-            f"--{kind}",
-            action="append",
-            default=[],
-            metavar="METHOD",
-            help=f"add the default methods with this {kind}: a name or FILE.py:Class",
-        )
+    add_methods(parser, "add the default methods with this {kind}")
     parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
     parser.add_argument(
         "--plot", metavar="OUT.png", help="plot rate against time, and the loss's distribution"
@@ -63,7 +53,9 @@ def execute(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario, overrides_of(arguments))
     if scenario.radio:
         raise BadInput("compare needs the true channel, which radios do not give; add --set radio=null")
-    run, (built_in, own) = prepare_run(scenario), _methods(arguments, scenario)
+    with ProgressLine("Building the channel"):
+        run = prepare_run(scenario)
+    built_in, own = _methods(arguments, scenario)
     for method in own.values():
         make_link(method.applied_to(scenario), run.link.setup)  # a wrong name is refused before any run
     timing = scenario.timing if isinstance(scenario.timing, str) else "your own"
@@ -73,8 +65,7 @@ def execute(arguments: argparse.Namespace) -> int:
             check_distinct(scenario, [arguments.scenario], [arguments.plot])
             image_format, plot = plot_format(arguments.plot), OutputFile(arguments.plot)
             stack.callback(plot.discard)
-        for note in [*run.notes, *(run.channel.notes if run.channel else ())]:
-            print(f"beamlink: {note}", file=sys.stderr)
+        print_notes(run.all_notes)
         results = _run(scenario, built_in | own, list(own), arguments)
         if arguments.plot is not None:
             from beamlink.studies.compare_plot import draw
@@ -123,24 +114,12 @@ def _run(
     """A built-in method that refuses the scenario is left out, with its reason."""
     from beamlink.studies.compare import compare
 
-    errors = Console(stderr=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    # No refresh thread: the workers are forked.
-    with Progress(
-        *columns, console=errors, transient=True, auto_refresh=False, disable=not errors.is_terminal
-    ) as bar:
-        task = bar.add_task("runs")
-        results = compare(
-            scenario,
-            methods,
-            arguments.seeds,
-            arguments.workers,
-            lambda done, total: bar.update(task, completed=done, total=total, refresh=True),
-        )
+    with ProgressLine("Runs") as progress:
+        results = compare(scenario, methods, arguments.seeds, arguments.workers, progress.count)
     ran = {name: result for name, result in results.items() if not isinstance(result, BadInput)}
     for name, result in results.items():
         if isinstance(result, BadInput):
             if name in needed or not ran:
                 raise result
-            print(f"beamlink: {name} is left out: {result}", file=sys.stderr)
+            print_notes([f"{name} is left out: {result}"])
     return ran

@@ -10,9 +10,10 @@ from rich.text import Text
 
 from beamlink.cli.checkup import Finding, examine
 from beamlink.cli.gnuradio_setup import require_gnuradio
+from beamlink.cli.progress import ProgressLine
 from beamlink.cli.radio_run import radio_of
-from beamlink.cli.scenario_arguments import add_scenario
-from beamlink.errors import BadInput, check_number
+from beamlink.cli.scenario_arguments import add_scenario, add_source, check_source
+from beamlink.errors import BadInput
 from beamlink.radios.diagnosis import ACCEPTED, StepFailed
 from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.run import prepare_run
@@ -26,15 +27,13 @@ def register(commands: Any) -> None:
         "Given a scenario, try its radios step by step instead, and give the fix for the first that fails.",
     )
     add_scenario(parser, required=False)
-    parser.add_argument("--emulate", action="store_true", help="try the scenario's emulators")
-    parser.add_argument("--angle", type=float, metavar="DEG", help="the source's, from the receiver's axis")
+    add_source(parser, angle_deg=None)
     parser.add_argument("--json", action="store_true", help="print the findings as one JSON object")
     parser.set_defaults(execute=execute)
 
 
 def _try_radios(arguments: argparse.Namespace) -> list[Finding]:
-    if arguments.angle is not None:
-        check_number("--angle (from the array's axis; broadside is 90)", arguments.angle, 0, 180, strict=True)
+    check_source(arguments)
     scenario, findings = load_scenario(arguments.scenario, arguments.set), []
     radio = radio_of(scenario)
     require_gnuradio()
@@ -56,7 +55,8 @@ def execute(arguments: argparse.Namespace) -> int:
         raise BadInput(
             "--emulate, --set and --angle need a scenario, as in: beamlink doctor usrp_road --emulate"
         )
-    findings = _try_radios(arguments) if arguments.scenario else list(examine())
+    with ProgressLine("Trying the radios" if arguments.scenario else "Checking the installation"):
+        findings = _try_radios(arguments) if arguments.scenario else list(examine())
     table = Table.grid(padding=(0, 2))
     for _ in range(3):
         table.add_column(overflow="fold")

@@ -6,6 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from beamlink.cli.interruption import interruption
+from beamlink.cli.progress import ProgressLine
 from beamlink.cli.radio_run import radio_of
 from beamlink.cli.scenario_arguments import add_scenario
 from beamlink.radios import host_time
@@ -26,7 +27,8 @@ def register(commands: Any) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    run = prepare_run(load_scenario(arguments.scenario, arguments.set))
+    with ProgressLine("Building the channel"):
+        run = prepare_run(load_scenario(arguments.scenario, arguments.set))
     scenario, channel = run.scenario, run.channel
     assert channel is not None
     radio = Testbed(run.link, radio_of(scenario), scenario.carrier_hz).radio

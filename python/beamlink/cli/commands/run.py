@@ -2,22 +2,19 @@
 
 import argparse
 import json
-import sys
 import threading
 import time
 from contextlib import ExitStack
 from typing import Any
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
 from beamlink.cli import radio_run
 from beamlink.cli.gnuradio_setup import require_gnuradio
 from beamlink.cli.interruption import interruption
 from beamlink.cli.packet_run import PacketRun
+from beamlink.cli.progress import ProgressLine
 from beamlink.cli.run_outputs import RunOutputs
 from beamlink.cli.scenario_arguments import add_channel, add_scenario, overrides_of
-from beamlink.cli.summary import describe, print_summary, summarise
+from beamlink.cli.summary import describe, print_notes, print_summary, summarise
 from beamlink.errors import RunFailed
 from beamlink.files.recording import Recording, read_recording
 from beamlink.scenarios.loading import load_scenario
@@ -46,8 +43,9 @@ def register(commands: Any) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    recording = None if arguments.replay is None else read_recording(arguments.replay)
-    run = _prepare(arguments, recording)
+    with ProgressLine("Building the channel" if arguments.replay is None else "Reading the recording"):
+        recording = None if arguments.replay is None else read_recording(arguments.replay)
+        run = _prepare(arguments, recording)
     title = f"a replay of {arguments.replay}" if recording else describe(run.scenario)
     title += ", emulated" * arguments.emulate
     radio_run.check_flags(arguments, run.scenario)
@@ -55,21 +53,22 @@ def execute(arguments: argparse.Namespace) -> int:
         return radio_run.serve_base_station(run, as_json=arguments.json)
     with ExitStack() as stack:
         outputs = RunOutputs(arguments, run, title, stack)
-        require_gnuradio()
         on_radio = run.scenario.radio is not None
-        graph = radio_run.build_graph(arguments, run, stack) if on_radio else _graph(run, recording)
+        with ProgressLine(radio_run.PREPARING if on_radio else "Building the flowgraph"):
+            require_gnuradio()
+            graph = radio_run.build_graph(arguments, run, stack) if on_radio else _graph(run, recording)
         outputs.attach(graph)
         settings = None if recording else run.scenario.packets
         packets = settings and PacketRun(graph, settings, run.scenario.seed, arguments.role)
-        for note in [*run.notes, *(run.channel.notes if run.channel else ())]:
-            print(f"beamlink: {note}", file=sys.stderr)
+        print_notes(run.all_notes)
         with interruption() as interrupted:
             figures = _run(graph, run, interrupted)
             if packets:
                 figures |= packets.figures(figures["blocks"] * run.link.setup.block_s)
             if on_radio:
                 figures |= radio_run.figures(graph, run, emulated=arguments.emulate)
-            outputs.finish(complete=not figures["interrupted"])
+            with ProgressLine("Writing the files"):
+                outputs.finish(complete=not figures["interrupted"])
     if arguments.json:
         print(json.dumps(figures))
     else:
@@ -109,18 +108,17 @@ def _graph(run: Run, recording: Recording | None) -> Any:
 def _run(graph: Any, run: Run, interrupted: threading.Event) -> dict[str, Any]:
     from beamlink.blocks.flowgraph import guarded_blocks, run_flowgraph
 
-    totals, console = graph.scorer.totals, Console(stderr=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("blocks", total=run.blocks)
+    totals = graph.scorer.totals
+    with ProgressLine("Blocks") as progress:
 
         def keep_going() -> bool:
-            progress.update(task, completed=totals.blocks)
+            progress.count(totals.blocks, run.blocks)
             return not (interrupted.is_set() or (run.scenario.radio and graph.receiver.ended))
 
         started = time.perf_counter()
         run_flowgraph(graph, keep_going)
         wall_s = time.perf_counter() - started
+        progress.count(totals.blocks, run.blocks)
     if totals.blocks != run.blocks and not interrupted.is_set():
         raise RunFailed(f"the flowgraph ended after {totals.blocks} of {run.blocks} blocks")
     return summarise(run, totals, wall_s, sum(block.dropped for block in guarded_blocks(graph)))

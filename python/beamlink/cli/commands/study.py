@@ -1,13 +1,17 @@
 """`beamlink study`: Monte-Carlo studies."""
 
 import argparse
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
+
+from beamlink.cli.progress import ProgressLine
+from beamlink.cli.scenario_arguments import add_methods
+from beamlink.cli.summary import print_notes
 
 
 def register(commands: Any) -> None:
@@ -27,14 +31,7 @@ def register(commands: Any) -> None:
     )
     parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
-    for kind in ("search", "tracker"):
-        parser.add_argument(
-            f"--{kind}",
-            action="append",
-            default=[],
-            metavar="METHOD",
-            help=f"add a {kind}: a name or FILE.py:Class",
-        )
+    add_methods(parser, "add a {kind}")
     parser.set_defaults(execute=execute)
 
 
@@ -44,26 +41,16 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.name is None:
         _print_list()
         return 0
-    errors = Console(stderr=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    # No refresh thread: the workers are forked.
-    bar = Progress(
-        *columns, console=errors, transient=True, auto_refresh=False, disable=not errors.is_terminal
-    )
-    task, logged = bar.add_task(""), set()
+    line = ProgressLine(arguments.name)
 
     def progress(name: str, done: int, total: int) -> None:
-        if errors.is_terminal:
-            bar.start()
-            bar.update(task, description=name, completed=done, total=total, refresh=True)
-        elif (step := (name, total, 4 * done // total)) not in logged:
-            logged.add(step)
-            errors.print(f"{name}: {done} of {total} batches")
+        line.describe(f"Batches of {name}")
+        line.show()
+        line.count(done, total)
 
     def finished(name: str, findings: Findings) -> None:
-        _stop(bar)
-        for note in findings.notes:
-            errors.print(Text(f"beamlink: {note}"), soft_wrap=True)
+        line.hide()
+        print_notes(findings.notes)
         table = Table(
             "", "Ours (95 % interval)", findings.reference, title=findings.title, title_justify="left"
         )
@@ -71,7 +58,7 @@ def execute(arguments: argparse.Namespace) -> int:
             table.add_row(*map(Text, claim))
         Console().print(table, Text(f"Wrote {Path(arguments.out, name)}.csv, .png and .pdf\n"))
 
-    try:
+    with line:
         run_study(
             arguments.name,
             out=arguments.out,
@@ -85,18 +72,14 @@ def execute(arguments: argparse.Namespace) -> int:
             progress=progress,
             finished=finished,
         )
-    finally:
-        _stop(bar)
     return 0
 
 
-def _stop(bar: Progress) -> None:
-    if bar.live.is_started:
-        bar.stop()
-
-
 def _labelled(methods: list[str]) -> dict[str, str]:
-    return {method.rpartition(":")[2]: method for method in methods}
+    """Label each method with its class's name, or with its file too where two classes share a name."""
+    names = {method: method.rpartition(":")[2] for method in methods}
+    uses = Counter(names.values())
+    return {name if uses[name] == 1 else method: method for method, name in names.items()}
 
 
 def _print_list() -> None:
