@@ -6,7 +6,8 @@ import pytest
 from beamlink import BadInput
 from beamlink.files import text
 from beamlink.files.clock import require_rising
-from beamlink.files.table import read_table
+from beamlink.files.table import parse_table
+from beamlink.files.text import MAX_BYTES, read_text
 
 CLEAN = "t_s,gain_db\n0.5,-1.25\n1.5,1200\n"
 SAVED = {
@@ -31,7 +32,7 @@ SAVED = {
 
 def read(tmp_path, content):
     (tmp_path / "table.csv").write_bytes(content)
-    found = read_table(tmp_path / "table.csv", "ts?|gaindb")
+    found = parse_table(read_text(tmp_path / "table.csv", MAX_BYTES), tmp_path / "table.csv", "ts?|gaindb")
     require_rising(found, "t_s", found.numbers("t_s"))
     return [found.numbers("t_s"), found.numbers("gain_db")]
 
@@ -69,7 +70,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(text.MAX_BYTES + 1)
     with pytest.raises(BadInput, match="over the limit"):
-        read_table(tmp_path / "huge.csv", "ts")
+        read_text(tmp_path / "huge.csv", MAX_BYTES)
 
 
 def test_the_limit_applies_to_what_a_gzip_file_holds(tmp_path):

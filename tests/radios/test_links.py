@@ -11,6 +11,9 @@ import pytest
 
 from beamlink.radios import host_time
 from beamlink.radios.emulators.server import LineServer
+from beamlink.scenarios.loading import scenario_from
+from beamlink.scenarios.replay import recorded_on_radios
+from beamlink.scenarios.run import prepare_run
 
 pytestmark = pytest.mark.usefixtures("emulator_clock")
 
@@ -215,3 +218,17 @@ def test_a_run_with_pilots_on_demand_replays_with_its_score(command):
     first = json.loads(command("run", "phaser", "--emulate", "--json", "--record=run", *flags).stdout)
     again = json.loads(command("run", "--replay=run", "--json").stdout)
     assert again["mean_loss_db"] == pytest.approx(first["mean_loss_db"], abs=0.05)
+
+
+def test_a_run_with_a_table_over_two_axes_can_be_recorded(tmp_path):
+    azimuth, elevation = (each.ravel() for each in np.meshgrid(*[np.arange(-60, 61, 10)] * 2))
+    aims = [(across, up) for across in (-20, 20) for up in (-20, 20)]
+    power = [np.exp(-((azimuth - across) ** 2 + (elevation - up) ** 2) / 500) for across, up in aims]
+    rows, file = np.column_stack([azimuth, elevation, *power]), tmp_path / "beams.csv"
+    np.savetxt(file, rows, delimiter=",", header="az_deg,el_deg,p0,p1,p2,p3", comments="")
+    device = {"device": "usrp_gpio", "gpio": {"pins": [0, 1]}}
+    run = prepare_run(
+        scenario_from({"tx": {"elements": 1}, "rx": {"patterns": str(file)}, "radio": {"rx": device}})
+    )
+    assert len(run.link.setup.rx.axes) == 2
+    assert recorded_on_radios(run, emulated=True)["rx"]["patterns"] == str(file)

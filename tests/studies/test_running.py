@@ -9,6 +9,8 @@ from contextlib import ExitStack
 import pytest
 
 from beamlink.studies import run_study
+from beamlink.studies.outside_data import data_run
+from beamlink.studies.tasks import Task
 
 
 def table(folder, name):
@@ -33,6 +35,24 @@ def test_a_users_own_search_joins_a_study(command, root, tmp_path):
     done = command("study", "error", "--runs", 3, "--search", f"{root}/examples/own_search.py:SectorSweep")
     assert done.returncode == 0, done.stderr
     assert b"SectorSweep" in table(tmp_path / "results", "error")
+
+
+def test_two_methods_whose_classes_share_a_name_both_join(command, root, tmp_path):
+    for name in ("a.py", "b.py"):
+        shutil.copy(root / "examples/own_search.py", tmp_path / name)
+    done = command("study", "error", "--runs=1", "--search=a.py:SectorSweep", "--search=b.py:SectorSweep")
+    assert done.returncode == 0, done.stderr
+    assert b"a.py:SectorSweep" in table(tmp_path / "results", "error")
+    assert b"b.py:SectorSweep" in table(tmp_path / "results", "error")
+
+
+def test_a_saved_batch_is_not_reused_once_its_folder_of_data_has_changed(tmp_path):
+    task = Task(data_run, {"values": {"rx": {"patterns": str(tmp_path)}}}, runs=1, seed=1, batch=0)
+    (tmp_path / "beam1.csv").write_text("0,1\n")
+    before = task.key()
+    assert task.key() == before
+    (tmp_path / "beam1.csv").write_text("0,25\n")
+    assert task.key() != before
 
 
 @pytest.mark.parametrize(

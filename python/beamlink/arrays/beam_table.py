@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from beamlink.arrays.array import ComplexArray, Cosines, RealArray
 from beamlink.arrays.axes import OneAxis
+from beamlink.arrays.fixed_beams import FixedBeams
 from beamlink.arrays.ula import ULA
 from beamlink.errors import BadInput, check_integer
 from beamlink.files.beam_columns import MAX_BEAMS
@@ -23,7 +24,7 @@ SERVED = 0.15  # of a typical beam's peak power: well above a uniform array's fi
 HALF_POWER_WIDTH = 0.886  # of a uniform array's beam, in beamwidths
 
 
-class BeamTable(OneAxis):
+class BeamTable(FixedBeams, OneAxis):
     """Beams with known patterns and no free weights.
 
     `power[angle, beam]` is linear, at `angles_deg` from the array's axis; its peak counts as 0 dB. Each beam
@@ -31,8 +32,6 @@ class BeamTable(OneAxis):
     """
 
     widest = 1
-    notes: Sequence[str] = ()
-    """What was guessed or dropped in reading its file."""
 
     def __init__(self, angles_deg: ArrayLike, power: ArrayLike, numbers: Sequence[int] | None = None) -> None:
         angles, measured = np.asarray(angles_deg, float), np.asarray(power, float)
@@ -50,9 +49,7 @@ class BeamTable(OneAxis):
             or not measured[inside].any()
         ):
             raise BadInput("patterns need finite powers, not all zero, at three or more angles from 0 to 180")
-        self.elements = self.beam_count = measured.shape[1]
-        self.numbers = list(range(self.elements) if numbers is None else numbers)
-        self.narrow_beams = sorted(range(self.elements), key=self.numbers.__getitem__)
+        super().__init__(measured.shape[1], numbers)
         inside, self._cos = inside[np.argsort(-angles[inside])], np.linspace(-1, 1, SAMPLES)
         gains = np.sqrt(measured[inside] / measured[inside].max()).T
         self._gains = np.array(
@@ -152,13 +149,6 @@ class BeamTable(OneAxis):
         share = np.asarray(place - below)[..., None]
         return np.asarray(self._gains.T[below] * (1 - share) + self._gains.T[below + 1] * share, complex)
 
-    def realise(self, weights: ComplexArray) -> ComplexArray:
-        return self.weights(int(np.abs(weights).argmax()))
-
-    def weights(self, beam: int) -> ComplexArray:
-        check_integer("beam", beam, 0, self.beam_count - 1)
-        return np.asarray(np.arange(self.elements) == beam, complex)
-
     def response(self, beam: int, cos: float, v: float = 0.0) -> tuple[complex, complex]:
         step = self.beamwidth / 16  # wide enough to see through a measured pattern's ripple
         below, at, above = np.interp([cos - step, cos, cos + step], self._cos, self._gains[beam]).tolist()
@@ -176,6 +166,3 @@ class BeamTable(OneAxis):
 
     def offset(self, cos: Cosines, origin: float) -> Cosines:
         return cos - origin
-
-    def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
-        return np.asarray(np.abs(arriving).argmax(axis=-1), np.int64)

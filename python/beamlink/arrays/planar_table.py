@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from beamlink.arrays.array import Array, ComplexArray, RealArray
 from beamlink.arrays.axes import TwoAxes
 from beamlink.arrays.beam_table import BeamTable
+from beamlink.arrays.fixed_beams import FixedBeams
 from beamlink.arrays.ula import ULA
-from beamlink.errors import BadInput, check_integer
+from beamlink.errors import BadInput
 
 SAMPLES = 129  # of each pattern, even in u and in v from -1 to 1: eight to a beamwidth of 16 elements
 COSINES = np.linspace(-1, 1, SAMPLES)
@@ -17,14 +18,12 @@ MAX_BEAMS = 1024
 SAME_DIRECTION = 1 / 8  # beamwidths along an axis, within which beams share that axis's beam
 
 
-class PlanarTable(TwoAxes):
+class PlanarTable(FixedBeams, TwoAxes):
     """`power[direction, beam]` is linear, and its peak counts as 0 dB. Unmeasured directions have no gain.
 
     Azimuth is from broadside towards +u. As in a `BeamTable`, each beam is a port. The channel uses the whole
     patterns; the algorithms use `axes`, which are tables of the cuts through the beams' peaks.
     """
-
-    notes: Sequence[str] = ()
 
     def __init__(
         self,
@@ -35,9 +34,7 @@ class PlanarTable(TwoAxes):
     ) -> None:
         self._source = [np.asarray(each, float) for each in (azimuth_deg, elevation_deg, power)]
         self._gains = _resampled(*self._source)
-        self.elements = self.beam_count = self._gains.shape[2]
-        self.numbers = list(range(self.elements) if numbers is None else numbers)
-        self.narrow_beams = sorted(range(self.elements), key=self.numbers.__getitem__)
+        super().__init__(self._gains.shape[2], numbers)
         visible = (np.hypot(*np.meshgrid(COSINES, COSINES)) <= 1)[..., None]
         peaks = (self._gains * visible).reshape(-1, self.elements).argmax(axis=0)
         (column, row), beams = np.divmod(peaks, SAMPLES), np.arange(self.elements)
@@ -69,20 +66,10 @@ class PlanarTable(TwoAxes):
     def manifold(self, cos: ArrayLike, v: ArrayLike = 0.0) -> ComplexArray:
         return _interpolated(self._gains, cos, v).astype(complex)
 
-    def realise(self, weights: ComplexArray) -> ComplexArray:
-        return self.weights(int(np.abs(weights).argmax()))
-
-    def weights(self, beam: int) -> ComplexArray:
-        check_integer("beam", beam, 0, self.beam_count - 1)
-        return np.asarray(np.arange(self.elements) == beam, complex)
-
     def response(self, beam: int, cos: float, v: float = 0.0) -> tuple[complex, complex]:
         step = 2 / (SAMPLES - 1)
         below, at, above = _interpolated(self._gains[..., beam, None], [cos - step, cos, cos + step], v)[:, 0]
         return complex(at), complex((above - below) / (2 * step))
-
-    def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
-        return np.asarray(np.abs(arriving).argmax(axis=-1), np.int64)
 
 
 def _resampled(azimuth_deg: RealArray, elevation_deg: RealArray, power: RealArray) -> RealArray:

@@ -38,11 +38,11 @@ class OutputFile:
             raise BadInput(f"cannot write {path}: {error.strerror}; choose another path") from error
 
     def write(self, data: bytes) -> None:
-        with self._reporting():
+        with reporting_write_errors(self.path):
             self._file.write(data)
 
     def finish(self) -> None:
-        with self._reporting():
+        with reporting_write_errors(self.path):
             self._file.close()
             if self._draft:
                 if self._target.exists():
@@ -57,14 +57,16 @@ class OutputFile:
             with contextlib.suppress(OSError):
                 self._draft.unlink()
 
-    @contextlib.contextmanager
-    def _reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise RunFailed(
-                f"cannot write {self.path}: {error.strerror}; free space or choose another path"
-            ) from error
+
+@contextlib.contextmanager
+def reporting_write_errors(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into a `RunFailed` that gives the fix."""
+    try:
+        yield
+    except OSError as error:
+        raise RunFailed(
+            f"cannot write {path}: {error.strerror}; free space or choose another path"
+        ) from error
 
 
 def write_file(path: str | os.PathLike[str], data: bytes) -> None:

@@ -5,7 +5,7 @@ import contextlib
 import json
 import os
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Annotated, Any, NamedTuple
 
@@ -13,8 +13,8 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from beamlink.errors import BadInput, RunFailed
-from beamlink.files.output import OutputFile
+from beamlink.errors import BadInput
+from beamlink.files.output import OutputFile, reporting_write_errors
 from beamlink.files.text import check_readable, read_text
 
 VERSION = 2  # version 1 has no table of blocks, and no feedback
@@ -105,7 +105,7 @@ class RecordingWriter:
 
     def add_rows(self, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
         """Rows for the global field beamlink:`table`. They wait in a scratch file until `finish`."""
-        with self._reporting():
+        with reporting_write_errors(self._paths[0]):
             for row in rows:
                 if table not in self._tables:
                     self._tables[table] = tempfile.TemporaryFile(dir=self._paths[0].parent)  # noqa: SIM115
@@ -114,7 +114,7 @@ class RecordingWriter:
 
     def add(self, samples: NDArray[np.complex64], slots: Sequence[Slot]) -> None:
         """Append `samples`, and annotate `slots`, which end within what has now been written."""
-        with self._reporting():
+        with reporting_write_errors(self._paths[0]):
             if self._samples and not self._files:  # it was finished, and the flowgraph has been started again
                 self._files = [os.open(path, os.O_WRONLY) for path in self._paths]
                 os.ftruncate(self._files[1], self._meta_end)
@@ -136,21 +136,12 @@ class RecordingWriter:
             if first:
                 self._move_into_place(names)
 
-    @contextlib.contextmanager
-    def _reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise RunFailed(
-                f"cannot write {self._paths[0]}: {error.strerror}; free space or choose another path"
-            ) from error
-
     def finish(self, blocks: int | None = None) -> None:
         """`blocks` is the length of a run that reached its end."""
         if self._files and blocks is not None:
             self._header["global"]["beamlink:blocks"] = blocks
         if self._samples:
-            with self._reporting():
+            with reporting_write_errors(self._paths[0]):
                 self._write_tables()
         for old in filter(None, self._kept.values()):
             old.unlink(missing_ok=True)

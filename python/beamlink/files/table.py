@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from beamlink.errors import BadInput
 from beamlink.files.numbers import decimal_mark, parse_number
-from beamlink.files.text import MAX_BYTES, UnknownFormat, read_text
+from beamlink.files.text import UnknownFormat
 
 MAX_COLUMNS = 8192
 HEAD_LINES, HEAD_CHARACTERS = 100, 2**20  # within which the header must come
@@ -147,10 +147,6 @@ class Table:
         return (
             f"; write every number with {self.mark!r} as its decimal mark, and no grouping" if mixed else ""
         )
-
-
-def read_table(path: str | os.PathLike[str], known: str) -> Table:
-    return parse_table(read_text(path, MAX_BYTES), path, known)
 
 
 def parse_table(text: str, path: str | os.PathLike[str], known: str) -> Table:

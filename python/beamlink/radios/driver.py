@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
-from beamlink.arrays import ULA, UPA, Array, BeamTable, ComplexArray, PlanarTable
+from beamlink.arrays import ULA, UPA, Array, ComplexArray
+from beamlink.arrays.fixed_beams import FixedBeams
 from beamlink.errors import BadInput, check_integer, check_number
 
 
@@ -29,7 +30,7 @@ class Abilities:
 
     def restrict(self, array: Array, end: str) -> Array:
         """The array that the search and the tracker may assume, from the one that the scenario describes."""
-        if self.table != isinstance(array, BeamTable | PlanarTable):
+        if self.table != isinstance(array, FixedBeams):
             needs = f"a table of beams; set {end}.beams or {end}.patterns"
             needs = needs if self.table else f"free weights; describe it with {end}.elements, not a table"
             raise BadInput(f"the device in radio.{end} has {needs}")

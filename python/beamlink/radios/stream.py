@@ -4,7 +4,7 @@ import logging
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,7 +67,6 @@ class SampleStream:
         self._kept = self._awaited = math.inf
         self._has_times = False
         self._flowing, self._arrived = threading.Event(), threading.Event()
-        self.on_samples: Callable[[], None] = lambda: None
 
     def feed(self, channels: Sequence[Samples], time_s: float | None = None) -> None:
         """`time_s` is the first sample's, where the radio gives it; otherwise they follow the last ones."""
@@ -90,7 +89,6 @@ class SampleStream:
         self._clock.observe(self.end / rate_hz)
         if self._clock.readings >= FIRST_READINGS and not self._flowing.is_set():
             self._flowing.set()
-        self.on_samples()
 
     def now(self) -> float:
         if not self._flowing.is_set():

@@ -7,7 +7,7 @@ from typing import Any
 
 import msgspec
 
-from beamlink.arrays import BeamTable
+from beamlink.arrays import ULA, UPA
 from beamlink.channels import Channel
 from beamlink.errors import BadInput
 from beamlink.files.recording import Recording
@@ -29,7 +29,7 @@ def recorded_on_radios(run: Run, *, emulated: bool) -> dict[str, Any]:
     values, radio = recorded_values(run.scenario), run.scenario.radio
     assert radio is not None
     for end in "tx", "rx":
-        if not isinstance(array := getattr(run.link.setup, end), BeamTable):
+        if isinstance(array := getattr(run.link.setup, end), ULA | UPA):
             values[end] |= {"phase_bits": array.phase_bits, "phase_only": array.phase_only}
     faults = radio.emulator
     altered = faults.element_phase_deg or faults.element_gain or faults.positions or faults.dead_latch

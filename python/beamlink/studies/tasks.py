@@ -63,7 +63,11 @@ def _fingerprint(value: Any) -> Any:
 
 
 def _file_digest(path: str) -> str:
+    """Empty for text that names no file. A folder of data is known by its files' names, sizes and dates."""
     try:
+        if path and Path(path).is_dir():
+            files = [(file.name, file.stat()) for file in sorted(Path(path).iterdir()) if file.is_file()]
+            return repr([(name, status.st_size, status.st_mtime_ns) for name, status in files])
         return hashlib.sha256(Path(path).read_bytes()).hexdigest() if Path(path).is_file() else ""
     except (OSError, ValueError):
         return ""
