@@ -20,7 +20,7 @@ function(add_loops name lanes)
   add_library(loops_${name} OBJECT simd/loops.cpp)
   target_include_directories(loops_${name} PRIVATE .)
   target_compile_definitions(loops_${name} PRIVATE BEAMLINK_LOOPS=${name} BEAMLINK_LANES=${lanes})
-  target_compile_options(loops_${name} PRIVATE -ffp-contract=fast -fno-fast-math ${ARGN})
+  target_compile_options(loops_${name} PRIVATE -ffp-contract=fast -fno-fast-math -fno-math-errno ${ARGN})
   target_sources(beamlink_kernel PRIVATE $<TARGET_OBJECTS:loops_${name}>)
 endfunction()
 

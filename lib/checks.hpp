@@ -31,10 +31,16 @@ inline Index integer(const char* name, Index value, Index low, Index high) {
     return value;
 }
 
+/// T is double or Complex.
 template <class T>
 void values(const char* name, View<T> values, Index length, double low, double high) {
     if (values.size() != length) fail_length(name, values.size(), length);
-    for (const T& value : values) range(name, value, low, high);
+    // A complex number is two doubles. This loop has no early exit, so that it vectorises.
+    const auto* const parts = reinterpret_cast<const double*>(values.begin());
+    const Index count = length * Index(sizeof(T) / sizeof(double));
+    double any_bad = 0;
+    for (Index i = 0; i < count; ++i) any_bad = (parts[i] >= low) & (parts[i] <= high) ? any_bad : 1;
+    for (Index i = 0; any_bad != 0 && i < count; ++i) range(name, parts[i], low, high);
 }
 
 /// The prior less its largest value, or zeros for an empty one.

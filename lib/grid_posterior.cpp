@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "beamlink/equations.hpp"
 #include "checks.hpp"
 #include "simd/support.hpp"
 
@@ -10,6 +9,22 @@ namespace beamlink {
 namespace {
 
 constexpr double max_response = 1e3, max_y = 1e9;
+/// With y in this unit, squared errors are costs in bits. It is the root of log 2.
+constexpr double y_unit = 0.8325546111576977;
+/// In bits. If even the best cell's cost has risen by more, the weights are too near underflow and are taken again.
+constexpr float most_least_cost = 16;
+
+simd::PolarResponses in_thirds(detail::AlignedFloats& values) {
+    const std::size_t third = values.size() / 3;
+    return {&values[0], &values[third], &values[2 * third]};
+}
+
+void to_polar(View<Complex> responses, detail::AlignedFloats& out) {
+    simd::selected().to_polar(reinterpret_cast<const double*>(responses.begin()), responses.size(), in_thirds(out));
+}
+
+/// The place of a cell's first field.
+Index place_of(Index cell) { return simd::cell_fields * (cell - cell % simd::max_lanes) + cell % simd::max_lanes; }
 
 }  // namespace
 
@@ -23,13 +38,22 @@ GridPosterior::GridPosterior(Index rows, Index cols, double gain_power, View<dou
     const auto row_prior = check::log_prior("row_log_prior", row_log_prior, rows);
     const auto col_prior = check::log_prior("col_log_prior", col_log_prior, cols);
 
-    for (auto* plane : {&gain_real_, &gain_imag_, &weight_}) plane->resize(cells);
-    for (auto* line : {&col_real_, &col_imag_, &col_power_}) line->resize(stride_);
-    gain_variance_.assign(cells, static_cast<float>(gain_power));
-    cost_.assign(cells, HUGE_VALF);
+    cells_.resize(simd::cell_fields * cells);
+    weight_.resize(cells);
+    row_responses_.resize(3 * rows);
+    col_responses_.resize(3 * stride_);
+    std::vector<float> col_cost(stride_, HUGE_VALF);
+    std::transform(col_prior.begin(), col_prior.end(), col_cost.begin(), simd::prior_cost);
     for (Index r = 0; r < rows; ++r) {
-        for (Index c = 0; c < cols; ++c) cost_[r * stride_ + c] = simd::prior_cost(row_prior[r] + col_prior[c]);
+        const float row_cost = simd::prior_cost(row_prior[r]);
+        for (Index c = 0; c < stride_; c += simd::max_lanes) {
+            float* const run = &cells_[place_of(r * stride_ + c)];
+            std::fill_n(run + simd::gain_variance, simd::max_lanes, float(gain_power));
+            std::transform(&col_cost[c], &col_cost[c] + simd::max_lanes, run + simd::cell_cost,
+                           [row_cost](float cost) { return row_cost + cost; });
+        }
     }
+    weigh_again();
 }
 
 void GridPosterior::update(View<Complex> row_response, View<Complex> col_response, Complex y) {
@@ -37,34 +61,29 @@ void GridPosterior::update(View<Complex> row_response, View<Complex> col_respons
     check::values("col_response", col_response, cols_, -max_response, max_response);
     check::range("y", y, -max_y, max_y);
 
+    to_polar(row_response, row_responses_);
+    to_polar(col_response, col_responses_);
+    take_in(y / y_unit);
+    if (least_cost_ > most_least_cost) weigh_again();
+}
+
+void GridPosterior::weigh_again() {
+    std::fill(row_responses_.begin(), row_responses_.end(), 0.0f);
+    take_in(0);
+}
+
+void GridPosterior::take_in(Complex y) {
     [[maybe_unused]] const simd::FlushSubnormals flush;
-    for (Index c = 0; c < cols_; ++c) {
-        col_real_[c] = float(col_response[c].real());
-        col_imag_[c] = float(col_response[c].imag());
-        col_power_[c] = float(power(col_response[c]));
-    }
-    const auto* const row_parts = reinterpret_cast<const double*>(row_response.begin());
-    const simd::CoherentPilot pilot{col_real_.data(), col_imag_.data(), col_power_.data(), row_parts,
-                                    rows_,            float(y.real()),  float(y.imag())};
-    const simd::GridPlanes planes{gain_real_.data(), gain_imag_.data(), gain_variance_.data(), cost_.data()};
-    // The offset keeps the costs that matter near zero, where float32 is finest.
-    least_cost_ = simd::selected().update_coherent(planes, pilot, -least_cost_, stride_);
-    total_weight_.reset();
+    const simd::CoherentPilot pilot{in_thirds(row_responses_), in_thirds(col_responses_), rows_, float(y.real()),
+                                    float(y.imag())};
+    // The offset keeps the costs that matter near zero, where float32 is finest and 2^-cost is in range.
+    const simd::GridSums sums =
+        simd::selected().update_coherent(cells_.data(), pilot, -least_cost_, weight_.data(), stride_);
+    total_weight_ = sums.total_weight, peak_weight_ = sums.peak_weight, least_cost_ = sums.least_cost;
 }
 
-double GridPosterior::normalise() {
-    if (!total_weight_) {
-        [[maybe_unused]] const simd::FlushSubnormals flush;
-        const simd::Weights weights =
-            simd::selected().weigh(cost_.data(), gain_variance_.data(), least_cost_, weight_.data(), rows_ * stride_);
-        peak_weight_ = weights.peak;
-        total_weight_ = weights.total;
-    }
-    return *total_weight_;
-}
-
-void GridPosterior::probabilities(float* out) {
-    const float scale = float(1 / normalise());
+void GridPosterior::probabilities(float* out) const {
+    const float scale = float(1 / total_weight_);
     [[maybe_unused]] const simd::FlushSubnormals flush;
     const Index run = cols_ == stride_ ? rows_ * cols_ : cols_;  // cells with no padding between them
     for (Index r = 0; r < rows_; r += run / cols_) {
@@ -72,20 +91,14 @@ void GridPosterior::probabilities(float* out) {
     }
 }
 
-std::pair<Index, Index> GridPosterior::best() {
-    normalise();
+std::pair<Index, Index> GridPosterior::best() const {
     const Index cell = std::find(weight_.begin(), weight_.end(), peak_weight_) - weight_.begin();
     return {cell / stride_, cell % stride_};
 }
 
-double GridPosterior::confidence() {
-    const double total = normalise();
-    return peak_weight_ / total;
-}
-
 Complex GridPosterior::gain(Index row, Index col) const {
     const Index cell = check::integer("row", row, 0, rows_ - 1) * stride_ + check::integer("col", col, 0, cols_ - 1);
-    return {gain_real_[cell], gain_imag_[cell]};
+    return y_unit * Complex(cells_[place_of(cell) + simd::gain_real], cells_[place_of(cell) + simd::gain_imag]);
 }
 
 }  // namespace beamlink

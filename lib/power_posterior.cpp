@@ -16,18 +16,19 @@ PowerPosterior::PowerPosterior(Index rows, Index cols, View<double> amplitudes, 
                                View<double> col_log_prior, View<double> amplitude_log_prior)
     : rows_(check::integer("rows", rows, 1, check::max_cells)),
       cols_(check::integer("cols", cols, 1, check::max_cells)),
-      stride_(simd::padded(check::integer("rows * cols", rows * cols, 1, check::max_cells))),
-      amplitudes_(amplitudes.begin(), amplitudes.end()) {
-    check::integer("len(amplitudes)", levels(), 1, check::max_cells / stride_);
-    check::values("amplitudes", amplitudes, levels(), 0, max_amplitude);
+      stride_(simd::padded(check::integer("rows * cols", rows * cols, 1, check::max_cells))) {
+    check::integer("len(amplitudes)", amplitudes.size(), 1, check::max_cells / stride_);
+    check::values("amplitudes", amplitudes, amplitudes.size(), 0, max_amplitude);
+    amplitudes_.assign(amplitudes.begin(), amplitudes.end());
     const auto row_prior = check::log_prior("row_log_prior", row_log_prior, rows);
     const auto col_prior = check::log_prior("col_log_prior", col_log_prior, cols);
     const auto level_prior = check::log_prior("amplitude_log_prior", amplitude_log_prior, levels());
 
-    col_gain_.resize(cols);
-    pair_gain_.resize(stride_);
-    weight_.resize(levels() * stride_);
-    cost_.assign(levels() * stride_, HUGE_VALF);
+    col_gain_.resize(cols + simd::max_lanes);
+    pair_gain_.resize(stride_ + simd::max_lanes);
+    weight_.resize(simd::padded(levels() * stride_, simd::weighed_together));
+    cost_.assign(weight_.size(), HUGE_VALF);
+    set_noises(0);
     std::vector<float> col_cost(cols);
     std::transform(col_prior.begin(), col_prior.end(), col_cost.begin(), simd::prior_cost);
     for (Index level = 0; level < levels(); ++level) {
@@ -36,6 +37,16 @@ PowerPosterior::PowerPosterior(Index rows, Index cols, View<double> amplitudes, 
             float* const row = &cost_[level * stride_ + r * cols];
             for (Index c = 0; c < cols; ++c) row[c] = row_cost + col_cost[c];
         }
+    }
+}
+
+void PowerPosterior::set_noises(double model_error) {
+    model_error_ = model_error;
+    inverse_noises_.clear(), log2_noises_.clear();
+    for (const double amplitude : amplitudes_) {
+        const double noise = 1 + model_error * amplitude * amplitude;
+        inverse_noises_.push_back(float(1 / noise));
+        log2_noises_.push_back(float(std::log2(noise)));
     }
 }
 
@@ -48,28 +59,19 @@ void PowerPosterior::update(View<double> row_gain, View<double> col_gain, double
     [[maybe_unused]] const simd::FlushSubnormals flush;
     std::copy(col_gain.begin(), col_gain.end(), col_gain_.begin());
     const simd::Loops& loops = simd::selected();
-    for (Index r = 0; r < rows_; ++r) loops.scale(col_gain_.data(), float(row_gain[r]), cols_, &pair_gain_[r * cols_]);
+    loops.outer_product(row_gain.begin(), rows_, col_gain_.data(), cols_, pair_gain_.data());
 
-    float least = HUGE_VALF;
-    for (Index level = 0; level < levels(); ++level) {
-        const double amplitude = amplitudes_[level], noise = 1 + model_error * amplitude * amplitude;
-        const simd::PowerPilot pilot{pair_gain_.data(), float(amplitude), float(magnitude), float(1 / noise)};
-        const float offset = float(std::log(noise) - least_cost_);
-        least = std::min(least, loops.update_power(&cost_[level * stride_], pilot, offset, stride_));
-    }
-    least_cost_ = least;
+    if (model_error != model_error_) set_noises(model_error);
+    const simd::PowerPilot pilot{pair_gain_.data(),  float(magnitude),       levels(),
+                                 amplitudes_.data(), inverse_noises_.data(), log2_noises_.data()};
+    least_cost_ = loops.update_power(cost_.data(), pilot, -least_cost_, stride_);
     total_weight_.reset();
 }
 
 double PowerPosterior::normalise() {
     if (!total_weight_) {
         [[maybe_unused]] const simd::FlushSubnormals flush;
-        double total = 0;
-        for (Index level = 0; level < levels(); ++level) {
-            const Index first = level * stride_;
-            total += simd::selected().weigh(&cost_[first], nullptr, least_cost_, &weight_[first], stride_).total;
-        }
-        total_weight_ = total;
+        total_weight_ = simd::selected().weigh(cost_.data(), least_cost_, weight_.data(), Index(weight_.size()));
     }
     return *total_weight_;
 }
@@ -89,8 +91,7 @@ void PowerPosterior::probabilities(float* out) {
     [[maybe_unused]] const simd::FlushSubnormals flush;
     std::fill_n(out, cells, 0.0f);
     for (Index level = 0; level < levels(); ++level) {
-        const float* const weights = &weight_[level * stride_];
-        for (Index cell = 0; cell < cells; ++cell) out[cell] += scale * weights[cell];
+        simd::selected().add_scaled(&weight_[level * stride_], scale, cells, out);
     }
 }
 

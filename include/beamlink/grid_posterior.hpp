@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <utility>
 
 #include "beamlink/types.hpp"
@@ -21,23 +20,25 @@ public:
 
     Index rows() const { return rows_; }
     Index cols() const { return cols_; }
-    /// Writes [rows, cols]. This and the next two normalise, once after any number of updates.
-    void probabilities(float* out);
-    std::pair<Index, Index> best();
-    double confidence();
+    /// Writes [rows, cols].
+    void probabilities(float* out) const;
+    std::pair<Index, Index> best() const;
+    double confidence() const { return peak_weight_ / total_weight_; }
     /// The MMSE estimate of the path gain, given the cell.
     Complex gain(Index row, Index col) const;
 
 private:
-    /// Brings weight_ up to date, and returns its sum.
-    double normalise();
+    /// Takes in a pilot whose responses are in row_responses_ and col_responses_.
+    void take_in(Complex y);
+    /// Takes in a pilot that no cell hears, which changes nothing but the weights' scale.
+    void weigh_again();
 
     Index rows_, cols_, stride_;
-    // A cell's weight is gain_variance * exp(least_cost - cost).
-    detail::AlignedFloats gain_real_, gain_imag_, gain_variance_, cost_, weight_;
-    detail::AlignedFloats col_real_, col_imag_, col_power_;
+    // Each cell has its gain's mean and variance, and a cost in bits. Its weight is the variance times 2^-cost.
+    detail::AlignedFloats cells_, weight_;
+    detail::AlignedFloats row_responses_, col_responses_;
     float least_cost_ = 0, peak_weight_ = 0;
-    std::optional<double> total_weight_;  // empty while weight_ is stale
+    double total_weight_ = 0;
 };
 
 }  // namespace beamlink

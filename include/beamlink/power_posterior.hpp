@@ -28,10 +28,12 @@ public:
 private:
     /// Brings weight_ up to date, and returns its sum.
     double normalise();
+    void set_noises(double model_error);
 
     Index rows_, cols_, stride_;
-    std::vector<double> amplitudes_;
-    // A cell's weight is exp(least_cost - cost).
+    std::vector<float> amplitudes_, inverse_noises_, log2_noises_;
+    double model_error_ = 0;  // that the noises are for
+    // Costs are in bits, so a cell's weight is 2^(least_cost - cost).
     detail::AlignedFloats cost_, weight_, pair_gain_, col_gain_;
     float least_cost_ = 0;
     std::optional<double> total_weight_;  // empty while weight_ is stale

@@ -28,19 +28,24 @@ inline std::vector<double> read_optional(const char* name, py::handle values, In
     return values.is_none() ? std::vector<double>{} : read<double>(name, values, {length});
 }
 
-/// Releases the GIL while it lives, unless the work is a few microseconds at most: taking the GIL back can
-/// mean waiting out another thread's whole turn.
+/// Work is counted in cells of a float32 grid, each of which takes about a nanosecond. This is some 100 µs.
+inline constexpr Index long_call_cells = 100'000;
+/// What one hypothesis of a float64 Posterior counts for.
+inline constexpr Index cells_a_hypothesis = 16;
+
+/// Releases the GIL while it lives, if the work is long. After a short call, taking the GIL back from a flowgraph's
+/// other threads would cost more than the call did.
 class ReleaseGilFor {
 public:
     explicit ReleaseGilFor(Index cells) {
-        if (cells >= 2048) release_.emplace();
+        if (cells >= long_call_cells) release_.emplace();
     }
 
 private:
     std::optional<py::gil_scoped_release> release_;
 };
 
-/// A new array, which `(object.*fill)(data)` fills by working through `cells` hypotheses.
+/// A new array, which `(object.*fill)(data)` fills with `cells` of work.
 template <class T, class Object, class Fill>
 py::array_t<T> filled(Shape shape, Index cells, Object& object, Fill fill) {
     py::array_t<T> array(std::vector<Index>{shape});

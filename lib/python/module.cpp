@@ -19,9 +19,13 @@ namespace {
 
 using namespace py::literals;
 
+Index cells(const Posterior& posterior) { return cells_a_hypothesis * posterior.size(); }
+Index cells(const GridPosterior& grid) { return grid.rows() * grid.cols(); }
+Index cells(const PowerPosterior& grid) { return grid.levels() * grid.rows() * grid.cols(); }
+
 void bind_posterior(py::module_& module) {
     const auto best = [](const Posterior& self) {
-        const ReleaseGilFor release(self.size());
+        const ReleaseGilFor release(cells(self));
         return self.best();
     };
     py::class_<Posterior>(module, "Posterior", "The MLD posterior over any hypotheses, in float64.")
@@ -33,7 +37,7 @@ void bind_posterior(py::module_& module) {
             "update",
             [](Posterior& self, py::handle response, Complex y) {
                 const auto values = read<Complex>("response", response, {self.size()});
-                const ReleaseGilFor release(self.size());
+                const ReleaseGilFor release(cells(self));
                 self.update(values, y);
             },
             "response"_a, "y"_a)
@@ -42,11 +46,11 @@ void bind_posterior(py::module_& module) {
         .def_property_readonly("confidence", [best](const Posterior& self) { return best(self).probability; })
         .def("probabilities",
              [](const Posterior& self) {
-                 return filled<double>({self.size()}, self.size(), self, &Posterior::probabilities);
+                 return filled<double>({self.size()}, cells(self), self, &Posterior::probabilities);
              })
         .def("log_likelihood",
              [](const Posterior& self) {
-                 return filled<double>({self.size()}, self.size(), self, &Posterior::log_likelihood);
+                 return filled<double>({self.size()}, cells(self), self, &Posterior::log_likelihood);
              })
         .def("gain", &Posterior::gain, "index"_a)
         .def("reset", &Posterior::reset);
@@ -175,15 +179,6 @@ void bind_kalman(py::module_& module) {
             });
 }
 
-Index cells(const GridPosterior& grid) { return grid.rows() * grid.cols(); }
-Index cells(const PowerPosterior& grid) { return grid.levels() * grid.rows() * grid.cols(); }
-
-template <auto query>
-auto grid_query(GridPosterior& self) {
-    const ReleaseGilFor release(cells(self));
-    return (self.*query)();
-}
-
 template <class Grid, auto fill>
 py::array_t<float> plane(Grid& self) {
     return filled<float>({self.rows(), self.cols()}, cells(self), self, fill);
@@ -207,8 +202,12 @@ void bind_grid_posterior(py::module_& module) {
             },
             "row_response"_a, "col_response"_a, "y"_a)
         .def("probabilities", &plane<GridPosterior, &GridPosterior::probabilities>)
-        .def_property_readonly("best", &grid_query<&GridPosterior::best>)
-        .def_property_readonly("confidence", &grid_query<&GridPosterior::confidence>)
+        .def_property_readonly("best",
+                               [](const GridPosterior& self) {
+                                   const ReleaseGilFor release(cells(self));
+                                   return self.best();
+                               })
+        .def_property_readonly("confidence", &GridPosterior::confidence)
         .def("gain", &GridPosterior::gain, "row"_a, "col"_a);
 }
 

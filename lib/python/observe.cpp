@@ -9,7 +9,7 @@ namespace beamlink::python {
 namespace {
 
 int observe(Stage& stage, Index tx_child, Index rx_child, Complex y) {
-    const ReleaseGilFor release(stage.pilots() + 1 < stage.pairs() ? 1 : stage.pairs());
+    const ReleaseGilFor release(stage.pilots() + 1 < stage.pairs() ? 1 : cells_a_hypothesis * stage.pairs());
     return static_cast<int>(stage.observe(tx_child, rx_child, y));
 }
 

@@ -8,74 +8,127 @@ namespace {
 
 using std::ptrdiff_t;
 
-float update_coherent(GridPlanes grid, const CoherentPilot& shared_pilot, float offset, ptrdiff_t count) {
-    const CoherentPilot pilot = shared_pilot;  // a copy cannot alias the stores, so it stays in registers
-    Floats least = broadcast(infinity);
-    for (ptrdiff_t row = 0, cell = 0; row < pilot.rows; ++row) {
-        const float row_real = float(pilot.row_parts[2 * row]), row_imag = float(pilot.row_parts[2 * row + 1]);
-        const float row_power = row_real * row_real + row_imag * row_imag;
-        for (ptrdiff_t i = 0; i < count; i += lanes, cell += lanes) {
-            const Floats col_real = load(pilot.col_real + i), col_imag = load(pilot.col_imag + i);
-            const Floats g_real = row_real * col_real - row_imag * col_imag;
-            const Floats g_imag = row_real * col_imag + row_imag * col_real;
-            const Floats real = load(grid.gain_real + cell), imag = load(grid.gain_imag + cell);
-            const Floats variance = load(grid.gain_variance + cell);
+/// Sums vectors in float32, and moves the sum to float64 before its rounding can add up.
+class LongSum {
+public:
+    void add(Floats values) {
+        recent_ += values;
+        if (++terms_ % batch == 0) earlier_ = total(), recent_ = Floats{};
+    }
+    double total() const { return earlier_ + sum_of_lanes(recent_); }
 
-            const Floats shrink = 1.0f / (1.0f + variance * (row_power * load(pilot.col_power + i)));
-            const Floats error_real = pilot.y_real - g_real * real + g_imag * imag;
-            const Floats error_imag = pilot.y_imag - g_real * imag - g_imag * real;
+private:
+    static constexpr unsigned batch = 64;
+    Floats recent_{};
+    double earlier_ = 0;
+    unsigned terms_ = 0;
+};
+
+void to_polar(const double* parts, ptrdiff_t count, PolarResponses out) {
+    // This gives a response of zero a phase. It is far too small for a float to show.
+    constexpr double nudge = 1e-100;
+    for (ptrdiff_t i = 0; i < count; ++i) {
+        const double real = parts[2 * i] + __builtin_copysign(nudge, parts[2 * i]), imag = parts[2 * i + 1];
+        const double magnitude = __builtin_sqrt(real * real + imag * imag), inverse = 1 / magnitude;
+        out.magnitude[i] = float(magnitude);
+        out.turn_real[i] = float(real * inverse), out.turn_imag[i] = float(-imag * inverse);
+    }
+}
+
+/// The pilot is turned back by the phase of each cell's response, so that the filter has a real response.
+GridSums update_coherent(float* cells, const CoherentPilot& shared_pilot, float offset, float* weights,
+                         ptrdiff_t count) {
+    const CoherentPilot pilot = shared_pilot;  // a copy cannot alias the stores, so it stays in registers
+    Floats least = broadcast(infinity), peak{};
+    LongSum sum;
+    for (ptrdiff_t row = 0; row < pilot.rows; ++row, cells += cell_fields * count, weights += count) {
+        const float row_response = pilot.row.magnitude[row];
+        const float row_y_real = pilot.y_real * pilot.row.turn_real[row] - pilot.y_imag * pilot.row.turn_imag[row];
+        const float row_y_imag = pilot.y_real * pilot.row.turn_imag[row] + pilot.y_imag * pilot.row.turn_real[row];
+        for (ptrdiff_t col = 0; col < count; col += lanes) {
+            const ptrdiff_t in_run = col & (max_lanes - lanes);
+            float* const cell = cells + cell_fields * (col - in_run) + in_run;
+            const Floats turn_real = load(pilot.col.turn_real + col), turn_imag = load(pilot.col.turn_imag + col);
+            const Floats y_real = row_y_real * turn_real - row_y_imag * turn_imag;
+            const Floats y_imag = row_y_real * turn_imag + row_y_imag * turn_real;
+            const Floats response = row_response * load(pilot.col.magnitude + col);
+            const Floats real = load(cell + gain_real), imag = load(cell + gain_imag);
+            const Floats variance = load(cell + gain_variance), trust = variance * response;
+
+            const Floats shrink = 1.0f / (1.0f + trust * response), new_variance = variance * shrink;
+            const Floats error_real = y_real - response * real, error_imag = y_imag - response * imag;
             const Floats cost =
-                load(grid.cost + cell) + offset + error_real * shrink * error_real + error_imag * shrink * error_imag;
+                load(cell + cell_cost) + offset + (error_real * error_real + error_imag * error_imag) * shrink;
 
             // A weighted mean of the old gain and the new evidence, which unlike a correction cannot cancel.
-            store(grid.gain_real + cell, (real + variance * (g_real * pilot.y_real + g_imag * pilot.y_imag)) * shrink);
-            store(grid.gain_imag + cell, (imag + variance * (g_real * pilot.y_imag - g_imag * pilot.y_real)) * shrink);
-            store(grid.gain_variance + cell, variance * shrink);
-            store(grid.cost + cell, cost);
+            store(cell + gain_real, (real + trust * y_real) * shrink);
+            store(cell + gain_imag, (imag + trust * y_imag) * shrink);
+            store(cell + gain_variance, new_variance);
+            store(cell + cell_cost, cost);
+
+            const Floats weight = new_variance * exp2_minus(cost);
+            store(weights + col, weight);
+            sum.add(weight);
+            least = min(least, cost), peak = max(peak, weight);
+        }
+    }
+    return {sum.total(), greatest_lane(peak), least_lane(least)};
+}
+
+float update_power(float* costs, const PowerPilot& shared_pilot, float offset, ptrdiff_t count) {
+    const PowerPilot pilot = shared_pilot;
+    Floats least = broadcast(infinity);
+    for (ptrdiff_t level = 0; level < pilot.levels; ++level, costs += count) {
+        const float amplitude = pilot.amplitude[level], level_offset = offset + pilot.log2_noise[level];
+        const float error_scale = log2_e * pilot.inverse_noise[level];
+        const float bessel_scale = 2 * pilot.magnitude * pilot.inverse_noise[level] * amplitude;
+#pragma GCC unroll 2
+        for (ptrdiff_t i = 0; i < count; i += lanes) {
+            const Floats gain = load(pilot.pair_gain + i), error = pilot.magnitude - amplitude * gain;
+            const Floats cost =
+                load(costs + i) + level_offset + error * error_scale * error - log2_e * log_i0e(bessel_scale * gain);
+            store(costs + i, cost);
             least = min(least, cost);
         }
     }
     return least_lane(least);
 }
 
-float update_power(float* costs, const PowerPilot& shared_pilot, float offset, ptrdiff_t count) {
-    const PowerPilot pilot = shared_pilot;
-    const float bessel_scale = 2 * pilot.magnitude * pilot.inverse_noise;
-    Floats least = broadcast(infinity);
-    for (ptrdiff_t i = 0; i < count; i += lanes) {
-        const Floats expected = pilot.amplitude * load(pilot.pair_gain + i);
-        const Floats error = pilot.magnitude - expected;
-        const Floats cost =
-            load(costs + i) + offset + error * pilot.inverse_noise * error - log_i0e(bessel_scale * expected);
-        store(costs + i, cost);
-        least = min(least, cost);
+double weigh(const float* costs, float least_cost, float* weights, ptrdiff_t count) {
+    LongSum sum;
+    for (ptrdiff_t i = 0; i < count; i += 4 * lanes) {
+        const auto weight = [&](int vector) { return exp2_minus(load(costs + i + vector * lanes) - least_cost); };
+        const Floats four[] = {weight(0), weight(1), weight(2), weight(3)};
+        for (int vector = 0; vector < 4; ++vector) store(weights + i + vector * lanes, four[vector]);
+        sum.add((four[0] + four[1]) + (four[2] + four[3]));
     }
-    return least_lane(least);
+    return sum.total();
 }
 
-Weights weigh(const float* cost, const float* factor, float least_cost, float* weights, ptrdiff_t count) {
-    constexpr ptrdiff_t batch = 64 * lanes;  // few enough terms to sum in float32
-    double total = 0;
-    Floats peak{};
-    for (ptrdiff_t start = 0; start < count; start += batch) {
-        const ptrdiff_t end = start + batch < count ? start + batch : count;
-        Floats sum{};
-        for (ptrdiff_t i = start; i < end; i += lanes) {
-            Floats weight = exp_nonpositive(least_cost - load(cost + i));
-            if (factor) weight *= load(factor + i);
-            store(weights + i, weight);
-            sum += weight;
-            peak = max(peak, weight);
-        }
-        total += sum_of_lanes(sum);
+void outer_product(const double* row_values, ptrdiff_t rows, const float* col_values, ptrdiff_t cols, float* out) {
+    for (ptrdiff_t row = 0; row < rows; ++row, out += cols) {
+        const float factor = float(row_values[row]);
+        for (ptrdiff_t col = 0; col < cols; col += lanes) store(out + col, factor * load(col_values + col));
     }
-    return {total, -least_lane(-peak)};
 }
 
-void scale(const float* values, float factor, ptrdiff_t count, float* out) {
+void add_scaled(const float* values, float factor, ptrdiff_t count, float* out) {
     ptrdiff_t i = 0;
-    for (; i + lanes <= count; i += lanes) store(out + i, factor * load(values + i));
-    for (; i < count; ++i) out[i] = factor * values[i];
+    for (; i + lanes <= count; i += lanes) store(out + i, load(out + i) + factor * load(values + i));
+    for (; i < count; ++i) out[i] += factor * values[i];
+}
+
+/// The vectors between the first and the last are stored on their own alignment, which NumPy's arrays lack.
+void scale(const float* values, float factor, ptrdiff_t count, float* out) {
+    if (count < lanes) {
+        for (ptrdiff_t i = 0; i < count; ++i) out[i] = factor * values[i];
+        return;
+    }
+    const auto one_vector = [=](ptrdiff_t at) { store(out + at, factor * load(values + at)); };
+    one_vector(0);
+    const auto misalignment = ptrdiff_t(reinterpret_cast<std::size_t>(out) / sizeof(float) % lanes);
+    for (ptrdiff_t i = lanes - misalignment; i + lanes < count; i += lanes) one_vector(i);
+    one_vector(count - lanes);
 }
 
 void add_magnitudes(float* costs, float* spread_costs, const float* amplitudes, const PilotTerm* terms,
@@ -123,7 +176,7 @@ LevelSums sum_levels(const float* cost, const float* spread_cost, float forgiven
     }
     const float least_cost = least_lane(least);
     for (ptrdiff_t level = 0; level < max_lanes; level += lanes) {
-        const Floats each = exp_nonpositive(least_cost - load(cost + level));
+        const Floats each = exp_minus(load(cost + level) - least_cost);
         weight += each;
         weighted += each * load(amplitudes + level);
     }
@@ -146,12 +199,12 @@ float rate_probes(const ProbeFamily& family, float* worth, ptrdiff_t count) {
         store(worth + beam, useful * (power - family.crowding * gain * gain));
         most_power = max(most_power, power);
     }
-    return -least_lane(-most_power);
+    return greatest_lane(most_power);
 }
 
 }  // namespace
 
-const Loops BEAMLINK_LOOPS{update_coherent, update_power, weigh,      scale,
-                           add_magnitudes,  add_samples,  sum_levels, rate_probes};
+const Loops BEAMLINK_LOOPS{to_polar, update_coherent, update_power, weigh,      outer_product, add_scaled,
+                           scale,    add_magnitudes,  add_samples,  sum_levels, rate_probes};
 
 }  // namespace beamlink::simd

@@ -10,26 +10,33 @@ namespace beamlink::simd {
 
 /// Unless said otherwise, a `count` below is a multiple of this. Padding has infinite cost, and so no weight.
 constexpr std::ptrdiff_t max_lanes = 16;
+constexpr std::ptrdiff_t weighed_together = 4 * max_lanes;
 
-struct GridPlanes {
-    float *gain_real, *gain_imag, *gain_variance, *cost;
+/// A GridPosterior keeps each run of max_lanes cells together, as these four runs of floats.
+enum CellField { gain_real = 0, gain_imag = max_lanes, gain_variance = 2 * max_lanes, cell_cost = 3 * max_lanes };
+constexpr std::ptrdiff_t cell_fields = 4;
+
+/// Complex responses, each as a magnitude and the conjugate of its phase factor.
+struct PolarResponses {
+    float *magnitude, *turn_real, *turn_imag;
 };
 
 struct CoherentPilot {
-    const float *col_real, *col_imag, *col_power;
-    const double* row_parts;  ///< real and imaginary, for each of `rows`
+    PolarResponses row, col;
     std::ptrdiff_t rows;
     float y_real, y_imag;
 };
 
 struct PowerPilot {
     const float* pair_gain;
-    float amplitude, magnitude, inverse_noise;
+    float magnitude;
+    std::ptrdiff_t levels;
+    const float *amplitude, *inverse_noise, *log2_noise;  ///< Of each level.
 };
 
-struct Weights {
-    double total;
-    float peak;
+struct GridSums {
+    double total_weight;
+    float peak_weight, least_cost;
 };
 
 /// One pilot, as one box of directions sees it, in units of its noise. A path of magnitude A gives a steady part
@@ -53,11 +60,23 @@ struct ProbeFamily {
 };
 
 struct Loops {
-    /// Both add `offset` and the pilot's negative log-likelihood to each cost, and return the least cost.
-    float (*update_coherent)(GridPlanes grid, const CoherentPilot& pilot, float offset, std::ptrdiff_t count);
-    float (*update_power)(float* cost, const PowerPilot& pilot, float offset, std::ptrdiff_t count);
-    /// weight = factor * exp(least_cost - cost), where a null `factor` stands for ones.
-    Weights (*weigh)(const float* cost, const float* factor, float least_cost, float* weight, std::ptrdiff_t count);
+    /// `parts` holds the real and the imaginary part of each of any `count` responses.
+    void (*to_polar)(const double* parts, std::ptrdiff_t count, PolarResponses out);
+    /// Adds `offset` and the pilot's normalised squared error to each cost, and writes each cell's weight, which is
+    /// gain_variance * 2^-cost. No cost may be left negative. `count` is the length of a row.
+    GridSums (*update_coherent)(float* cells, const CoherentPilot& pilot, float offset, float* weights,
+                                std::ptrdiff_t count);
+    /// Adds `offset` and the pilot's negative log-likelihood, in bits, to `count` costs of each level.
+    /// Returns the least cost.
+    float (*update_power)(float* costs, const PowerPilot& pilot, float offset, std::ptrdiff_t count);
+    /// Writes the weights 2^(least_cost - cost), and returns their sum. `count` is a multiple of weighed_together.
+    double (*weigh)(const float* costs, float least_cost, float* weights, std::ptrdiff_t count);
+    /// out[row * cols + col] = row_values[row] * col_values[col], for any `cols`. Whole vectors are read and
+    /// written, so `col_values` and `out` both need max_lanes floats of room at their ends.
+    void (*outer_product)(const double* row_values, std::ptrdiff_t rows, const float* col_values,
+                          std::ptrdiff_t cols, float* out);
+    /// out += factor * values, for any `count`.
+    void (*add_scaled)(const float* values, float factor, std::ptrdiff_t count, float* out);
     /// out = factor * values, for any `count`.
     void (*scale)(const float* values, float factor, std::ptrdiff_t count, float* out);
     /// Both add the negative log-likelihood of `count` pilots, less that with no path, to max_lanes costs.

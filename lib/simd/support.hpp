@@ -12,9 +12,12 @@
 
 namespace beamlink::simd {
 
-inline Index padded(Index count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
+inline Index padded(Index count, Index multiple = max_lanes) { return (count + multiple - 1) / multiple * multiple; }
 
-inline float prior_cost(double log_prior) { return log_prior < -1e30 ? HUGE_VALF : static_cast<float>(-log_prior); }
+/// The cost in bits of a prior in nats.
+inline float prior_cost(double log_prior) {
+    return log_prior < -1e30 ? HUGE_VALF : static_cast<float>(log_prior * (-1 / std::log(2.0)));
+}
 
 /// Treats subnormal floats as zero while it lives. A sharp posterior is full of them, and x86 is slow at them.
 class FlushSubnormals {

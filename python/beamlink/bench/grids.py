@@ -1,5 +1,6 @@
 """One pilot's update and normalisation of a 128 × 128 `GridPosterior`, the kernel under `hiepm`."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -11,7 +12,8 @@ from beamlink.channels.paths import complex_normal
 from beamlink.kernel import GridPosterior
 
 SIZE, PILOTS, GAIN_POWER = 128, 50, np.float32(3)
-BYTES_A_CELL = 52  # 32 read and written to update, 12 to weigh, 8 to scale
+LANES = 16  # floats in a cache line, and in the widest vector
+BYTES_A_CELL = 44  # 16 read and 20 written to update and weigh, and 8 to scale
 Pilots = list[tuple[Any, Any, complex]]
 
 
@@ -19,6 +21,14 @@ def draw_pilots(size: int = SIZE, count: int = PILOTS) -> Pilots:
     rng = np.random.default_rng(0)
     rows, cols = 0.3 * complex_normal(rng, 2, count, size)
     return list(zip(rows, cols, complex_normal(rng, count).tolist(), strict=True))
+
+
+def aligned_zeros(*shape: int) -> Any:
+    """Floats that start on a cache line, as the kernel's do."""
+    size = math.prod(shape)
+    spare = np.zeros(size + LANES, np.float32)
+    start = -spare.ctypes.data // spare.itemsize % LANES
+    return spare[start : start + size].reshape(shape)
 
 
 def ours(pilots: Pilots) -> Any:
@@ -48,11 +58,11 @@ def _with_numpy(pilots: Pilots) -> Any:
     return weight
 
 
-def _with_numba(update: Callable[..., None], pilots: Pilots) -> Any:
-    real, imag, spread, weight = np.zeros((4, SIZE, SIZE), np.float32)
-    spread += 1 / GAIN_POWER
+def _with_numba(update: Callable[..., float], pilots: Pilots) -> Any:
+    state, weight, peak = aligned_zeros(3, SIZE, SIZE), aligned_zeros(SIZE, SIZE), 0.0
+    state[2] = 1 / GAIN_POWER
     for row, col, y in pilots:
-        update(real, imag, spread, weight, row, col, np.complex64(y))
+        peak = update(state, weight, row, col, y, peak)
     return weight
 
 

@@ -1,7 +1,9 @@
 """The grid posteriors in numba, with the kernel's own tricks.
 
-Those are float32 throughout, fused loops, the polynomials of `lib/simd/functions.hpp`, and a maximum that
-vectorises. `math.exp`, `max` and `ndarray.max` would each keep numba's loops scalar.
+Those are float32 throughout, rows padded to whole vectors, one pass that both updates and weighs, the portable
+polynomials of `lib/simd/functions.hpp`, and a maximum that vectorises. `math.exp`, `max` and `ndarray.max`
+would each keep numba's loops scalar. What numba cannot say is AVX-512's table look-up in registers and its
+scaling by a power of two.
 """
 
 from collections.abc import Callable
@@ -27,7 +29,9 @@ BESSEL_TERMS = (
 )
 BESSEL_KNEE = 3
 MANTISSA_BITS, EXPONENT_BIAS, SQRT_HALF_BITS = 23, 127, 0x3F3504F3
+LOG2_E = 1.44269504
 LOWEST = -3e38  # in place of minus infinity, which fast maths assumes away
+MOST_SHORTFALL = 16  # bits by which the peak may fall short of its bound, before the weights are taken again
 
 
 def _compiled(function: Function) -> Function:
@@ -82,8 +86,8 @@ _exp2, _log1p, _bessel_remainder = map(_polynomial, (EXP2_TERMS, LOG1P_TERMS, BE
 
 
 @_compiled
-def _exp_nonpositive(x: Any) -> Any:
-    exponent = _maximum(x * float32(1.44269504), float32(-EXPONENT_BIAS))
+def _exp2_nonpositive(x: Any) -> Any:
+    exponent = _maximum(x, float32(-EXPONENT_BIAS))
     whole = np.rint(exponent)
     return _exp2(exponent - whole) * _float_of(int32((int32(whole) + EXPONENT_BIAS) << MANTISSA_BITS))
 
@@ -105,45 +109,60 @@ def _scale(weight: Any, total: Any) -> None:
 
 
 @_compiled
-def update_grid(real: Any, imag: Any, spread: Any, weight: Any, row: Any, col: Any, y: complex) -> None:
-    """One complex pilot. The first three hold Σ conj(g)·y and 1/ρ + Σ |g|², and `weight` gets the result."""
-    col_real, col_imag, peak = col.real.copy(), col.imag.copy(), float32(LOWEST)
+def _take_in(state: Any, weight: Any, row: Any, col: Any, y: Any, bound: Any) -> Any:
+    """Returns the highest log-likelihood, which must not be above `bound`, and the sum of the weights."""
+    real, imag, spread = state[0], state[1], state[2]
+    col_real, col_imag, peak, total = col.real.copy(), col.imag.copy(), float32(LOWEST), float32(0)
     col_power = col_real * col_real + col_imag * col_imag
     for r in range(len(row)):
         scaled, row_power = np.conj(row[r]) * y, row[r].real * row[r].real + row[r].imag * row[r].imag
         for c in range(len(col)):
-            real[r, c] += scaled.real * col_real[c] + scaled.imag * col_imag[c]
-            imag[r, c] += scaled.imag * col_real[c] - scaled.real * col_imag[c]
-            spread[r, c] += row_power * col_power[c]
-    real, imag, spread, weight, total = real.ravel(), imag.ravel(), spread.ravel(), weight.ravel(), float32(0)
-    for cell in range(len(weight)):
-        weight[cell] = (real[cell] * real[cell] + imag[cell] * imag[cell]) / spread[cell]
-        peak = _maximum(peak, weight[cell])
-    for cell in range(len(weight)):
-        weight[cell] = _exp_nonpositive(weight[cell] - peak) / spread[cell]
-        total += weight[cell]
-    _scale(weight, total)
+            re = real[r, c] + scaled.real * col_real[c] + scaled.imag * col_imag[c]
+            im = imag[r, c] + scaled.imag * col_real[c] - scaled.real * col_imag[c]
+            wider = spread[r, c] + row_power * col_power[c]
+            real[r, c], imag[r, c], spread[r, c], variance = re, im, wider, float32(1) / wider
+            bits = (re * re + im * im) * variance
+            each = variance * _exp2_nonpositive(bits - bound)
+            weight[r, c], peak, total = each, _maximum(peak, bits), total + each
+    return peak, total
 
 
 @_compiled
-def update_power_grid(
-    log_weight: Any, weight: Any, amplitudes: Any, noises: Any, row: Any, col: Any, magnitude: Any
-) -> None:
-    """One pilot's magnitude. `log_weight` and `weight` are [level, cell]."""
-    pair_gain, peak, total = np.empty(len(row) * len(col), float32), float32(LOWEST), float32(0)
+def update_grid(state: Any, weight: Any, row: Any, col: Any, y: complex, peak: float) -> float:
+    """One complex pilot. `weight` gets the result, and the new peak log-likelihood is returned, in bits.
+
+    `state` holds the two parts of Σ conj(g)·y, and 1/ρ + Σ |g|². This closed form is less work than the
+    kernel's filter, and in float32 it loses its accuracy at high SNR.
+    """
+    scaled = np.complex64(y * LOG2_E**0.5)
+    bound = float32(peak + abs(scaled) ** 2)  # no cell can gain more from one pilot
+    new_peak, total = _take_in(state, weight, row, col, scaled, bound)
+    if bound - new_peak > MOST_SHORTFALL:
+        new_peak, total = _take_in(state, weight, np.zeros_like(row), col, scaled, new_peak)
+    _scale(weight.ravel(), total)
+    return float(new_peak)
+
+
+@_compiled
+def update_power_grid(log_weight: Any, weight: Any, levels: Any, row: Any, col: Any, magnitude: Any) -> None:
+    """One pilot's magnitude. `log_weight`, in bits, and `weight` are [level, cell], with any padding.
+
+    The rows of `levels` are the amplitudes, the inverses of their noise powers, and those powers in bits.
+    """
+    pair_gain, peak, total = np.zeros(log_weight.shape[1], float32), float32(LOWEST), float32(0)
     for r in range(len(row)):
         for c in range(len(col)):
             pair_gain[r * len(col) + c] = row[r] * col[c]
-    for level in range(len(amplitudes)):
-        amplitude, inverse, offset = amplitudes[level], float32(1) / noises[level], np.log(noises[level])
-        bessel_scale, plane = float32(2) * magnitude * inverse, log_weight[level]
+    for level in range(len(log_weight)):
+        amplitude, inverse, offset = levels[0, level], levels[1, level], levels[2, level]
+        bessel_scale, plane = float32(2) * magnitude * inverse * amplitude, log_weight[level]
         for cell in range(len(pair_gain)):
-            expected = amplitude * pair_gain[cell]
-            error = magnitude - expected
-            plane[cell] += _log_i0e(bessel_scale * expected) - error * inverse * error - offset
+            error = magnitude - amplitude * pair_gain[cell]
+            nats = _log_i0e(bessel_scale * pair_gain[cell]) - error * inverse * error
+            plane[cell] += float32(LOG2_E) * nats - offset
             peak = _maximum(peak, plane[cell])
     log_weight, weight = log_weight.ravel(), weight.ravel()
     for cell in range(len(weight)):
-        weight[cell] = _exp_nonpositive(log_weight[cell] - peak)
+        weight[cell] = _exp2_nonpositive(log_weight[cell] - peak)
         total += weight[cell]
     _scale(weight, total)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import i0e
 
+from beamlink.bench.grids import LANES, aligned_zeros
 from beamlink.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.kernel import PowerPosterior
 
@@ -15,6 +16,7 @@ ROWS, COLS = 51, 11  # a small grid, on which the cost of each call shows
 PILOTS, SNR_DB = 50, 25
 AMPLITUDES = np.array([0, *10 ** ((SNR_DB + LEVELS_DB) / 20)], np.float32)
 NOISES = (1 + MODEL_ERROR * AMPLITUDES**2).astype(np.float32)
+RULED_OUT = -1e30  # the log weight of padding
 Pilots = list[tuple[Any, Any, Any]]
 
 
@@ -48,10 +50,12 @@ def _with_numpy(pilots: Pilots) -> Any:
 
 
 def _with_numba(update: Callable[..., None], pilots: Pilots) -> Any:
-    log_weight, weight = np.zeros((2, len(AMPLITUDES), ROWS * COLS), np.float32)
+    log_weight, weight = aligned_zeros(2, len(AMPLITUDES), -(-ROWS * COLS // LANES) * LANES)
+    log_weight[:, ROWS * COLS :] = RULED_OUT
+    levels = np.array([AMPLITUDES, 1 / NOISES, np.log2(NOISES)])
     for row, col, magnitude in pilots:
-        update(log_weight, weight, AMPLITUDES, NOISES, row, col, magnitude)
-    return weight
+        update(log_weight, weight, levels, row, col, magnitude)
+    return weight[:, : ROWS * COLS]
 
 
 def _against(peer: Callable[[Pilots], Any]) -> Comparison:
