@@ -17,8 +17,8 @@ class Array(Protocol):
 
     An array steers along one or two `axes`, and each axis is itself an array of one axis. A direction is a
     cosine for each: `cos` (also called u) is cos θ from the horizontal axis, and `v` the cosine from the
-    upward one. The field of view is cut into `cells`, each one beamwidth wide. On a panel, whatever speaks of
-    a single cosine or width describes the horizontal axis.
+    upward one. The field of view is cut into `cells`, each one beamwidth wide. On a panel, a member that
+    takes or gives a single cosine or width describes the horizontal axis.
     """
 
     def __hash__(self) -> int: ...
@@ -37,7 +37,11 @@ class Array(Protocol):
         """The direction of a beam's centre, a cosine for each axis."""
 
     def beam_at(self, cosines: Sequence[float]) -> int:
-        """The narrow beam nearest to an estimated direction, a cosine for each axis. It refuses none."""
+        """The narrow beam nearest to an estimated direction, given as a cosine for each axis.
+
+        Unlike `beam_towards`, this accepts a direction outside the visible region, as a noisy estimate may
+        be.
+        """
 
     @property
     def elements(self) -> int:
@@ -45,7 +49,7 @@ class Array(Protocol):
 
     @property
     def cells(self) -> int:
-        """Over all axes."""
+        """The number of cells in the field of view; on a panel, the product of both axes' counts."""
 
     @property
     def widest(self) -> int:
@@ -68,10 +72,13 @@ class Array(Protocol):
 
     @property
     def grid(self) -> RealArray:
-        """Four directions a cell, rising; the third is the first cell's centre."""
+        """The directions at which patterns are sampled, in rising cos θ.
+
+        There are four to a cell, and the third is the first cell's centre.
+        """
 
     def pattern(self, beam: int) -> RealArray:
-        """|wᴴ a| on the grid."""
+        """The beam's amplitude |wᴴ a| at each direction of `grid`."""
 
     def manifold(self, cos: ArrayLike, v: ArrayLike = 0.0) -> ComplexArray:
         """The response a(θ) of the elements, along a new last axis. A beam w receives wᴴ a."""
@@ -89,13 +96,16 @@ class Array(Protocol):
         """The beam that covers `width` cells from cell `first`."""
 
     def beam_towards(self, cos: float, width: int = 1, *, v: float = 0.0) -> int:
-        """The beam centred nearest to a direction, `width` cells wide. A panel refuses an invisible one."""
+        """The beam, `width` cells wide, that is centred nearest to a direction.
+
+        A panel refuses a direction outside the visible region, u² + v² ≤ 1.
+        """
 
     def beam_cos(self, beam: int) -> float:
         """The direction of a beam's centre."""
 
     def offset(self, cos: Cosines, origin: float) -> Cosines:
-        """`cos - origin`, the short way round where directions alias."""
+        """The difference `cos - origin`, wrapped into one period where the array's response repeats."""
 
     def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
         """For each row x of `arriving`, the narrow beam with the largest |wᴴ x|."""

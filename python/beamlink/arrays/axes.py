@@ -9,7 +9,7 @@ from beamlink.errors import BadInput
 
 
 class OneAxis:
-    """What every array of one axis has in common. It cannot tell one `v` from another."""
+    """The members that all linear arrays share. Their response does not depend on `v`."""
 
     @property
     def axes(self) -> tuple[Array, ...]:
@@ -29,7 +29,7 @@ class OneAxis:
 
 
 class TwoAxes:
-    """What every array of two axes derives from them."""
+    """The members that a planar array derives from its two axes."""
 
     axes: tuple[Array, ...]
 
@@ -76,7 +76,7 @@ class TwoAxes:
         return self.axes[0].pattern(self.axis_beams(beam)[0])
 
     def span_beam(self, first: int, width: int) -> int:
-        """As wide as it can be along the upward axis."""
+        """The beam over these horizontal cells that is as wide as possible in elevation."""
         upward = [axis.span_beam(0, axis.widest) for axis in self.axes[1:]]
         return self.beam_from([self.axes[0].span_beam(first, width), *upward])
 

@@ -1,4 +1,4 @@
-"""An array that offers only a fixed book of beams."""
+"""An array that offers only a fixed codebook, whose patterns are known along one axis."""
 
 import os
 from collections.abc import Sequence
@@ -18,17 +18,24 @@ from beamlink.files.patterns import PatternSettings, PlanarPatterns, read_patter
 if TYPE_CHECKING:
     from beamlink.arrays.planar_table import PlanarTable
 
-SAMPLES = 2049  # of each pattern, even in cos θ from -1 to 1
+SAMPLES = 2049  # each pattern is resampled at this many points, evenly spaced in cos θ from -1 to 1
 STEP = 2 / (SAMPLES - 1)
-SERVED = 0.15  # of a typical beam's peak power: well above a uniform array's first sidelobe
-HALF_POWER_WIDTH = 0.886  # of a uniform array's beam, in beamwidths
+HALF_POWER_WIDTH = 0.886  # a uniform array's half-power width, in beamwidths
+# A direction is served if some beam has this share of a typical beam's peak power there. That is well above a
+# uniform array's first sidelobe, at 0.047.
+SERVED_SHARE = 0.15
+# A beam whose peak is under this share of the median beam's is dead or omnidirectional, and says nothing
+# about the codebook's beamwidth.
+USEFUL_SHARE = 0.25
+SLOPE_STEP = 1 / 16  # beamwidths either side for a pattern's slope: enough to bridge a measurement's ripple
+EVEN_ELEMENTS = 16  # of the array whose beams an evenly spaced table has by default
 
 
 class BeamTable(FixedBeams, OneAxis):
-    """Beams with known patterns and no free weights.
+    """A codebook of beams with known patterns, and no free weights.
 
-    `power[angle, beam]` is linear, at `angles_deg` from the array's axis; its peak counts as 0 dB. Each beam
-    is a port, so a weight vector is 1 at the chosen beam and 0 elsewhere. `numbers` name the beams.
+    `power[angle, beam]` is linear, at `angles_deg` from the array's axis; its peak counts as 0 dB. A weight
+    vector is 1 at the chosen beam and 0 elsewhere. `numbers` are the beams' numbers in the user's file.
     """
 
     widest = 1
@@ -59,21 +66,24 @@ class BeamTable(FixedBeams, OneAxis):
         self._describe_lobes()
 
     def _describe_lobes(self) -> None:
-        """Each beam's centre and the typical width, from the main lobes above the patterns' own floor."""
+        """Find each beam's centre, the typical beamwidth, and the directions that the table serves.
+
+        Main lobes are measured at half power, after each pattern's own floor has been subtracted.
+        """
         power = self._gains**2 - (self._gains**2).min(axis=1, keepdims=True)
         peaks, places = power.max(axis=1), np.arange(SAMPLES)
         low = power <= peaks[:, None] / 2
         first = np.where(low & (places < power.argmax(axis=1)[:, None]), places, -1).max(axis=1) + 1
         last = np.where(low & (places > power.argmax(axis=1)[:, None]), places, SAMPLES).min(axis=1) - 1
         self._centres = (self._cos[first] + self._cos[last]) / 2
-        useful = peaks >= np.median(peaks) / 4  # a book may hold a beam that is omnidirectional, or dead
+        useful = peaks >= USEFUL_SHARE * np.median(peaks)
         self.beamwidth = float(np.median((last - first + 1)[useful]) * STEP / HALF_POWER_WIDTH)
         start, end = (
             self._centres[useful].min() - self.beamwidth / 2,
             self._centres[useful].max() + self.beamwidth / 2,
         )
         # A beam of many lobes also serves directions far from its strongest one.
-        served = self._cos[power.max(axis=0) >= SERVED * np.median(peaks[useful])]
+        served = self._cos[power.max(axis=0) >= SERVED_SHARE * np.median(peaks[useful])]
         start = served[0] if served[0] < start - self.beamwidth / 2 else start
         end = served[-1] if served[-1] > end + self.beamwidth / 2 else end
         self.cos_range = max(-1.0, float(start)), min(1.0, float(end))
@@ -83,7 +93,7 @@ class BeamTable(FixedBeams, OneAxis):
         )
         self._patterns = np.abs(self.manifold(self.grid)).T.copy()
         self._strongest = np.array(self.narrow_beams)[self._gains[self.narrow_beams].argmax(axis=0)]
-        # Beyond the directions served only sidelobes are left, so the beam at the edge stays.
+        # Outside the served directions there are only sidelobes, so the outermost beam is used there.
         self._strongest = self._strongest[np.clip(places, *np.searchsorted(self._cos, served[[0, -1]]))]
 
     @classmethod
@@ -97,12 +107,12 @@ class BeamTable(FixedBeams, OneAxis):
         cut: str | None = None,
         variable: str | None = None,
     ) -> "BeamTable | PlanarTable":
-        """From a pattern file, or a folder with one for each beam. The keywords overrule what is guessed.
+        """Read a pattern file, or a folder with one for each beam.
 
-        They are a scenario's `pattern_power`, `pattern_angle_unit` and so on. A file over azimuth and
-        elevation gives a `PlanarTable`.
+        The keywords overrule what the reader would guess; in a scenario they are `pattern_power`,
+        `pattern_angle_unit` and so on. A file over azimuth and elevation gives a `PlanarTable`.
         """
-        from beamlink.arrays.planar_table import PlanarTable  # which is built from these tables
+        from beamlink.arrays.planar_table import PlanarTable  # imported late, as it imports this module
 
         settings = PatternSettings(
             pattern_power=power,
@@ -123,11 +133,11 @@ class BeamTable(FixedBeams, OneAxis):
     def evenly_spaced(
         cls,
         beams: int,
-        elements: int = 16,
+        elements: int = EVEN_ELEMENTS,
         numbers: Sequence[int] | None = None,
         sector_deg: tuple[float, float] = (45.0, 135.0),
     ) -> "BeamTable":
-        """A guess: a half-wavelength array's beams, even in cos θ over the sector."""
+        """A table for unmeasured beams: those of a half-wavelength ULA, even in cos θ over the sector."""
         check_integer("beams", beams, 2, MAX_BEAMS)
         array, angles = ULA(elements), np.linspace(0, 180, 721)
         ranks = np.argsort(np.argsort(np.arange(beams) if numbers is None else numbers))
@@ -150,7 +160,7 @@ class BeamTable(FixedBeams, OneAxis):
         return np.asarray(self._gains.T[below] * (1 - share) + self._gains.T[below + 1] * share, complex)
 
     def response(self, beam: int, cos: float, v: float = 0.0) -> tuple[complex, complex]:
-        step = self.beamwidth / 16  # wide enough to see through a measured pattern's ripple
+        step = SLOPE_STEP * self.beamwidth
         below, at, above = np.interp([cos - step, cos, cos + step], self._cos, self._gains[beam]).tolist()
         return complex(at), complex((above - below) / (2 * step))
 

@@ -18,7 +18,7 @@ class Span(NamedTuple):
 
 
 def depth(cells: int, branching: int) -> int:
-    """The stages that take every branch down to one cell."""
+    """The number of stages that it takes to narrow every branch down to one cell."""
     stages = 0
     while branching**stages < cells:
         stages += 1

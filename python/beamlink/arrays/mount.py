@@ -16,7 +16,10 @@ class ElementPattern(NamedTuple):
     front_to_back_db: float
 
     def loss_db(self, directions: RealArray) -> RealArray:
-        """Below the peak, for directions whose last axis is (front, u, v)."""
+        """The loss from the peak gain, for unit vectors (front, u, v) along the last axis.
+
+        It is parabolic in the angle, 3 dB at half of `beamwidth_deg`, and limited to `front_to_back_db`.
+        """
         front, u, v = np.moveaxis(directions, -1, 0)
         off_squared = np.arctan2(u, front) ** 2 + np.arctan2(v, np.hypot(front, u)) ** 2
         loss_db = 12 * off_squared / math.radians(self.beamwidth_deg) ** 2
@@ -36,7 +39,7 @@ class Mount:
     """Where an array is and which way it faces. Only the channel knows this; the algorithms are not told."""
 
     height_m: float | None = None
-    """Above the road. With neither end's given, the two arrays are level."""
+    """The height above the road. If neither end has one, the two arrays are level."""
     bearing_deg: float | None = None
     """The azimuth that the array faces, anticlockwise from +x (east) or, on the car, from its heading.
 
@@ -44,7 +47,7 @@ class Mount:
     """
     downtilt_deg: float = 0.0
     slant_deg: float = 0.0
-    """A turn about the direction that it faces. Positive raises the +u end."""
+    """The array's rotation about the direction that it faces. Positive raises the +u end."""
     element_pattern: str = ISOTROPIC
 
     def __post_init__(self) -> None:
@@ -75,7 +78,7 @@ class Mount:
 
 
 def _rotation(start: int, towards: int, angle_rad: float) -> RealArray:
-    """Turns the coordinate axis `start` towards the axis `towards`."""
+    """The matrix that turns the coordinate axis `start` towards the axis `towards`."""
     matrix = np.eye(3)
     matrix[start, start] = matrix[towards, towards] = math.cos(angle_rad)
     matrix[towards, start], matrix[start, towards] = math.sin(angle_rad), -math.sin(angle_rad)

@@ -13,9 +13,10 @@ def rotated(array: Array, beam: int, phase_rad: float) -> ComplexArray:
 
 
 class PhaseCentre:
-    """Gives each of a row of beams the common phase that makes the array's centre its reference.
+    """Gives each beam of a sequence the common phase that moves its phase centre to the array's middle.
 
-    A beam's weights have the first element as theirs, so the phase of its output jumps when it moves.
+    A beam's weights take the first element as their phase reference, so without this the output's phase jumps
+    whenever the beam moves.
     """
 
     def __init__(self, array: Array) -> None:
@@ -24,7 +25,8 @@ class PhaseCentre:
     def phase_rad(self, beam: int) -> float:
         if beam != self._beam:
             weights = self._array.weights(beam)
-            # Elements opposite each other are then conjugates, which leaves the sign to follow the last beam.
+            # This phase makes the weights of mirror-image elements conjugates. That fixes it only to within
+            # π, so the sign is chosen to match the previous beam.
             phase_rad = -cmath.phase(weights @ weights[::-1]) / 2
             if self._beam >= 0:
                 before = rotated(self._array, self._beam, self._phase_rad)

@@ -1,4 +1,4 @@
-"""A fixed book of beams whose patterns are known over azimuth and elevation."""
+"""A fixed codebook whose patterns are known over azimuth and elevation."""
 
 from collections.abc import Sequence
 
@@ -12,17 +12,20 @@ from beamlink.arrays.fixed_beams import FixedBeams
 from beamlink.arrays.ula import ULA
 from beamlink.errors import BadInput
 
-SAMPLES = 129  # of each pattern, even in u and in v from -1 to 1: eight to a beamwidth of 16 elements
+# Each pattern is resampled at this many points along u and along v, from -1 to 1. That gives eight to the
+# beamwidth of 16 elements.
+SAMPLES = 129
 COSINES = np.linspace(-1, 1, SAMPLES)
 MAX_BEAMS = 1024
-SAME_DIRECTION = 1 / 8  # beamwidths along an axis, within which beams share that axis's beam
+SAME_DIRECTION = 1 / 8  # beamwidths; beams that are this close along an axis count as one beam of that axis
 
 
 class PlanarTable(FixedBeams, TwoAxes):
-    """`power[direction, beam]` is linear, and its peak counts as 0 dB. Unmeasured directions have no gain.
+    """A codebook of beams with patterns over azimuth and elevation, and no free weights.
 
-    Azimuth is from broadside towards +u. As in a `BeamTable`, each beam is a port. The channel uses the whole
-    patterns; the algorithms use `axes`, which are tables of the cuts through the beams' peaks.
+    `power[direction, beam]` is linear, and its peak counts as 0 dB. Unmeasured directions have no gain.
+    Azimuth is from broadside towards +u. The channel uses the whole patterns; the algorithms use `axes`,
+    which are tables of the cuts through the beams' peaks.
     """
 
     def __init__(
@@ -56,7 +59,7 @@ class PlanarTable(FixedBeams, TwoAxes):
         return tuple(self._axis_beams[beam].tolist())
 
     def beam_from(self, axis_beams: Sequence[int]) -> int:
-        """The nearest, where the table has no such beam."""
+        """The table need not hold every combination of its axes' beams, so this gives the nearest."""
         return self.beam_at([axis.beam_cos(beam) for axis, beam in zip(self.axes, axis_beams, strict=True)])
 
     def beam_at(self, cosines: Sequence[float]) -> int:
@@ -73,7 +76,7 @@ class PlanarTable(FixedBeams, TwoAxes):
 
 
 def _resampled(azimuth_deg: RealArray, elevation_deg: RealArray, power: RealArray) -> RealArray:
-    """The amplitudes [u, v, beam]. Beyond the visible region they are those at its edge."""
+    """The amplitudes on an even grid, [u, v, beam]. Outside the visible region its edge is repeated."""
     from scipy.interpolate import LinearNDInterpolator  # slow to import
     from scipy.spatial import QhullError
 
@@ -97,6 +100,7 @@ def _resampled(azimuth_deg: RealArray, elevation_deg: RealArray, power: RealArra
 
 
 def _interpolated(gains: RealArray, u: ArrayLike, v: ArrayLike) -> RealArray:
+    """Every beam's amplitude at (u, v), interpolated bilinearly."""
     places = (np.clip(np.broadcast_arrays(u, v), -1, 1) + 1) * (SAMPLES - 1) / 2
     column, row = below = np.minimum(places.astype(int), SAMPLES - 2)
     across, up = (places - below)[..., None]
@@ -107,9 +111,10 @@ def _interpolated(gains: RealArray, u: ArrayLike, v: ArrayLike) -> RealArray:
 
 
 def _axis(cuts: RealArray) -> tuple[Array, NDArray[np.int64]]:
-    """The table of one axis from every beam's cut along it, and each beam's number in that table."""
+    """Build one axis's table from every beam's cut along it. Also return each beam's index in it."""
     angles_deg = np.degrees(np.arccos(COSINES))
-    power = cuts**2 / np.maximum(cuts.max(axis=0), 1e-9)  # two axes' gains then multiply to the peak's
+    # Scaled so that the product of the two axes' gains is the beam's peak gain.
+    power = cuts**2 / np.maximum(cuts.max(axis=0), 1e-9)
     every = BeamTable(angles_deg, power)
     groups, first, count = np.zeros(every.beam_count, np.int64), -np.inf, 0
     for cos, beam in sorted((every.beam_cos(beam), beam) for beam in range(every.beam_count)):

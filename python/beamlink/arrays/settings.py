@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from beamlink.arrays.array import Array
-from beamlink.arrays.beam_table import BeamTable
+from beamlink.arrays.beam_table import EVEN_ELEMENTS, BeamTable
 from beamlink.arrays.mount import Mount
 from beamlink.arrays.ula import ULA
 from beamlink.arrays.upa import UPA
@@ -18,7 +18,7 @@ class ArraySettings(Mount, PatternSettings):
     """A ULA, a panel of `rows` and `columns`, or a table: from the file `patterns`, or of so many `beams`."""
 
     elements: int | None = None
-    """64 for a ULA; 16 for the beamwidth of an evenly spaced table."""
+    """By default 64 for a ULA. With `beams` it sets their width, and is 16 by default."""
     rows: int | None = None
     columns: int | None = None
     spacing: float = 0.5
@@ -32,7 +32,7 @@ class ArraySettings(Mount, PatternSettings):
     def __post_init__(self) -> None:
         Mount.__post_init__(self)
         PatternSettings.__post_init__(self)
-        self._uniform()
+        self._uniform()  # building it checks its settings
         if self.beams is not None:
             check_integer("beams", self.beams, 2, MAX_BEAMS)
         sector: dict[str, Any] = {"sector_deg": ULA(1).sector_deg} if self.beams else {}
@@ -53,8 +53,14 @@ class ArraySettings(Mount, PatternSettings):
                 variable=self.pattern_variable,
             )
         if self.beams and self.sector_deg != ArraySettings.sector_deg:
-            return BeamTable.evenly_spaced(self.beams, self.elements or 16, sector_deg=self.sector_deg)
-        return BeamTable.evenly_spaced(self.beams, self.elements or 16) if self.beams else self._uniform()
+            return BeamTable.evenly_spaced(
+                self.beams, self.elements or EVEN_ELEMENTS, sector_deg=self.sector_deg
+            )
+        return (
+            BeamTable.evenly_spaced(self.beams, self.elements or EVEN_ELEMENTS)
+            if self.beams
+            else self._uniform()
+        )
 
     def _uniform(self) -> Array:
         if self.rows is None and self.columns is None:

@@ -11,7 +11,7 @@ def dirichlet(elements: int, phase: float) -> tuple[float, float]:
     """The array factor sin(Nψ/2) / (N sin(ψ/2)) at a phase step ψ, and its derivative by ψ."""
     half = phase / 2
     sine = math.sin(half)
-    if abs(sine) * elements < 1e-4:  # on a main or grating lobe the quotient cancels badly
+    if abs(sine) * elements < 1e-4:  # near a main or grating lobe this is 0/0, so use its Taylor series
         lobe = round(half / math.pi)
         sign = -1.0 if lobe * (elements - 1) % 2 else 1.0
         step = phase - 2 * math.pi * lobe
@@ -33,7 +33,7 @@ def wide_taper(elements: int, width: int, phase_only: bool) -> ComplexArray:
         return np.ones(elements, complex)
     if phase_only:
         return np.asarray(np.exp(1j * np.pi * width * position**2))
-    if width == elements:  # one element alone has no ripple and no null
+    if width == elements:  # a single element covers all cells, with no ripple and no null
         return np.asarray(np.arange(elements) == elements // 2, complex)
     return np.asarray(np.sinc(width * position) / np.sinc(position), complex)
 

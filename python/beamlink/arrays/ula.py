@@ -15,7 +15,7 @@ from beamlink.errors import BadInput, check_integer, check_number
 from beamlink.kernel.samples import steering_vectors
 
 MAX_ELEMENTS = 4096
-STEPS = 16  # steering positions a cell: at most 0.014 dB from the peak
+STEPS = 16  # steering positions in each cell, which puts every direction within 0.014 dB of a beam's peak
 
 
 @dataclass(frozen=True)
@@ -59,13 +59,14 @@ class ULA(OneAxis):
 
     @cached_property
     def cos_range(self) -> tuple[float, float]:
-        """The sector, cut to its middle where grating lobes would make it ambiguous."""
+        """The sector in cos θ. Only its middle is kept if grating lobes would make it ambiguous."""
         high, low = (math.cos(math.radians(edge)) for edge in self.sector_deg)
         excess = 0.0 if self.elements == 1 else max(0.0, high - low - 1 / self.spacing) / 2
         return low + excess, high - excess
 
     @cached_property
     def _first_bin(self) -> int:
+        """The DFT bin of the first cell."""
         return math.floor(self.cos_range[0] / self.beamwidth + 0.5 + 1e-9)
 
     @cached_property
@@ -107,7 +108,7 @@ class ULA(OneAxis):
 
     @cached_property
     def _plain_centres(self) -> list[float]:
-        """Of the beams whose response has a closed form."""
+        """The centres of the beams whose response has a closed form: narrow, with unquantised phases."""
         return [] if self.phase_bits else list(map(self.beam_cos, range(self.cells * STEPS)))
 
     def response(self, beam: int, cos: float, v: float = 0.0) -> tuple[complex, complex]:
@@ -131,7 +132,7 @@ class ULA(OneAxis):
         middle = (low + high) / 2
         first_cell = (middle + self.offset(cos, middle)) / self.beamwidth - self._first_bin - (width - 1) / 2
         position = round(first_cell * STEPS) + STEPS // 2
-        if self.cells == self.elements:  # the cells go all the way round
+        if self.cells == self.elements:  # the cells cover a whole period, so directions wrap around
             position %= self.cells * STEPS
         else:
             position = min(max(position, 0), (self.cells - width + 1) * STEPS - 1)
@@ -152,7 +153,7 @@ class ULA(OneAxis):
         return (cos - origin + period / 2) % period - period / 2
 
     def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
-        # a(θ)ᴴ v on the grid is an inverse DFT of v. The steering positions around its peak follow.
+        # On the grid, a(θ)ᴴ x is an inverse DFT of x. Find its peak, then try the steering positions nearby.
         points, stride = len(self.grid), STEPS // 4
         bins = (4 * self._first_bin - 2 + np.arange(points)) % (4 * self.elements)
         spectrum = np.fft.ifft(arriving, 4 * self.elements)[..., bins]

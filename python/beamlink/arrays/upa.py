@@ -71,7 +71,7 @@ class UPA(TwoAxes):
 
     @cached_property
     def narrow_beams(self) -> Sequence[int]:
-        """Of the cells that reach into the visible region."""
+        """One beam for each cell that reaches into the visible region."""
         if len(self.axes) == 1:
             return self.axes[0].narrow_beams
         across, upward = (
@@ -107,7 +107,7 @@ class UPA(TwoAxes):
     def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
         if self.rows == 1:
             return self.axes[0].best_beams(arriving)
-        # Find the peak on both grids. Then each axis in turn takes its best beam, given the other's.
+        # Find the peak on the two-dimensional grid. Then refine each axis in turn, with the other fixed.
         across, upward = self.axes
         panels = arriving.reshape(-1, self.rows, self.columns)
         by_elevation = upward.manifold(upward.grid).conj() @ panels

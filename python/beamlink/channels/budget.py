@@ -9,7 +9,7 @@ from beamlink.arrays import ULA, UPA, Array
 from beamlink.errors import check_number
 
 THERMAL_DBM_HZ = -174.0  # kT at 290 K
-# Absorption at 52, 53 ... 68 GHz, from TR 38.901 Table 7.6.1-1. There is none outside.
+# Oxygen's absorption at 52, 53 ... 68 GHz, from TR 38.901 Table 7.6.1-1. It is zero outside that band.
 OXYGEN_DB_KM = (0, 1, 2.2, 4, 6.6, 9.7, 12.6, 14.6, 15, 14.6, 14.3, 10.5, 6.8, 3.9, 1.9, 1, 0)
 
 
@@ -18,7 +18,7 @@ class LinkBudget:
     """The defaults are TR 37.885's for a roadside unit and a vehicle at 30 GHz."""
 
     tx_power_dbm: float = 23.0
-    """Into the whole array."""
+    """The total power into all elements of the array."""
     bandwidth_hz: float = 200e6
     noise_figure_db: float = 13.0
 
@@ -28,13 +28,13 @@ class LinkBudget:
         check_number("noise_figure_db", self.noise_figure_db, 0, 100)
 
     def snr_db(self, tx: Array, rx: Array, path_gain_db: float) -> float:
-        """With both arrays' narrow beams on a path of this gain."""
+        """The aligned SNR on a path of this gain."""
         noise_dbm = THERMAL_DBM_HZ + 10 * math.log10(self.bandwidth_hz) + self.noise_figure_db
         return self.tx_power_dbm + array_gain_db(tx) + path_gain_db + array_gain_db(rx) - noise_dbm
 
 
 def array_gain_db(array: Array) -> float:
-    """A table of beams counts as the half-wavelength array whose beams are as wide."""
+    """A narrow beam's gain. A table counts as the half-wavelength array whose beams are as wide."""
     if isinstance(array, ULA | UPA):
         return 10 * math.log10(array.elements)
     return sum(10 * math.log10(max(1, 2 / axis.beamwidth)) for axis in array.axes)

@@ -11,9 +11,10 @@ from beamlink.errors import BadInput, check_number
 from beamlink.files.routes import Route, RouteSettings
 from beamlink.files.routes.route import local_metres
 
-CHORD_M = 20.0  # of the route, either side of the base station, that gives the road's direction
-FAR_M, OUT_OF_REACH_M = 1e3, 1e5  # a base station this far from the route gets a note, or is refused
-HIGH_M = 100.0  # one this far above or below the road gets a note
+CHORD_M = 20.0  # the road's direction is that of the route over this distance either side of the base station
+FAR_M = 1e3  # a base station further than this from the route gets a note
+OUT_OF_REACH_M = 1e5  # one further than this is refused
+HIGH_M = 100.0  # one further than this above or below the road gets a note
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,9 +25,9 @@ class Drive(RouteSettings):
     base_station_deg: tuple[float, float, float] | None = None
     """Latitude, longitude and metres above the road, for a route in degrees."""
     distance_m: float = 10.0
-    """Otherwise the base station is this far to the right of the route's middle."""
+    """If neither position is given, the base station is this far to the right of the route's middle."""
     tx_axis_deg: float | None = None
-    """The azimuth of its array, from east towards north; None lays it along the road."""
+    """The azimuth of the base station's array, from east towards north. None lays it along the road."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -75,7 +76,10 @@ class DriveTrajectory:
 
 
 def _velocity_without_overshoot(times_s: RealArray, points: RealArray) -> RealArray:
-    """Hyman's limit: a cubic stays between its ends if their slopes are 0 to 3 times its mean slope."""
+    """The velocity at each point, limited so that the curve never overshoots the next point.
+
+    This is Hyman's limit: a cubic stays between its ends if their slopes are 0 to 3 times its mean slope.
+    """
     slopes = np.diff(points, axis=0) / np.diff(times_s)[:, None]
     either_side = 3 * np.array([np.vstack([slopes[:1], slopes]), np.vstack([slopes, slopes[-1:]])])
     lowest, highest = np.minimum(either_side.max(axis=0), 0), np.maximum(either_side.min(axis=0), 0)
@@ -83,7 +87,7 @@ def _velocity_without_overshoot(times_s: RealArray, points: RealArray) -> RealAr
 
 
 def _placed_station(route: Route, drive: Drive) -> RealArray | None:
-    """Where the settings put the base station, if they do. In degrees, its height is from the road."""
+    """The base station's position, if the settings give one. With degrees, its height is above the road."""
     if drive.base_station_m if route.origin_deg else drive.base_station_deg:
         unit, key = ("degrees", "deg") if route.origin_deg else ("metres", "m")
         raise BadInput(f"the route is in {unit}, so place the base station with drive.base_station_{key}")

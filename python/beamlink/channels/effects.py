@@ -1,4 +1,4 @@
-"""What the simulation may do to the signal."""
+"""The impairments that a simulated channel can add: fading, multipath, blockage and hardware errors."""
 
 from dataclasses import dataclass
 
@@ -35,8 +35,9 @@ class Effects:
     phase_noise_deg: float = 0.0
     """The oscillators' random walk, rms over one millisecond."""
     element_phase_deg: float = 0.0
-    """Each element's fixed error, rms, at both ends. The algorithms are not told it."""
+    """The rms of each element's fixed phase error, at both ends. The algorithms are not told the errors."""
     element_gain_db: float = 0.0
+    """The same for each element's gain."""
 
     def __post_init__(self) -> None:
         check_choice("gain", self.gain, ("steady", "gauss-markov"))

@@ -1,4 +1,4 @@
-"""A channel for a link's set-up."""
+"""Building the channel for a link's `Setup`."""
 
 import math
 
@@ -21,7 +21,7 @@ from beamlink.files.routes import read_route
 from beamlink.protocol import Setup
 
 ROAD, EFFECTS = Road(), Effects()
-MAST_M, ROOF_M = 5.0, 1.6  # TR 37.885's roadside unit and car, for a height that is needed and not given
+MAST_M, ROOF_M = 5.0, 1.6  # default heights: those of TR 37.885's roadside unit and car
 
 
 def make_channel(
@@ -111,6 +111,7 @@ def _check_fit(source: Road | Drive | Rays, street: Street | None, tx: Mount, rx
 def _heights_m(
     source: Road | Drive | Rays, street: Street | None, tx: Mount, rx: Mount
 ) -> tuple[float, float]:
+    """The heights of the two arrays. They are level unless a street or a given height calls for more."""
     if _is_placed(source) or not (street or (tx.height_m, rx.height_m) != (None, None)):
         return 0.0, rx.height_m or 0.0
     return MAST_M if tx.height_m is None else tx.height_m, ROOF_M if rx.height_m is None else rx.height_m

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from beamlink.arrays import ComplexArray
 from beamlink.channels.paths import complex_normal, stream
 
-CHUNK = 1024
+CHUNK = 1024  # blocks whose gains are drawn at once
+KEPT_CHUNKS = 4  # older chunks are drawn again from their seeds when they are asked for
 
-_lock = threading.Lock()  # the air and the scorer ask from different threads
+_lock = threading.Lock()  # the channel block and the scorer ask from different threads
 
 
 class GaussMarkov:
@@ -40,7 +41,7 @@ class GaussMarkov:
             gains = accumulate(
                 steps.tolist(), lambda gain, step: rho * gain + step, initial=self._starts[index]
             )
-            if len(self._recent) > 3:
+            if len(self._recent) >= KEPT_CHUNKS:
                 self._recent.clear()
             self._recent[index] = np.array(list(gains))
         return self._recent[index]

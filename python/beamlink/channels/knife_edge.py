@@ -28,7 +28,7 @@ def screen_gain(
 def _shadow(
     centre_m: RealArray, size_m: RealArray, before_m: RealArray, after_m: RealArray, wavelength_m: float
 ) -> RealArray:
-    """F₁ + F₂ of two opposite edges. An edge that the ray clears counts against the other."""
+    """The standard's F₁ + F₂ for two opposite edges. The term of an edge that the ray clears is negative."""
 
     def edge(reach_m: RealArray) -> RealArray:
         detour_m = np.hypot(before_m, reach_m) - before_m + np.hypot(after_m, reach_m) - after_m

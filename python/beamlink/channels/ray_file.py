@@ -11,10 +11,12 @@ from beamlink.arrays import ComplexArray, RealArray
 from beamlink.errors import check_number
 from beamlink.files.rays import RaySettings, read_trace
 
-MAX_PATHS = 64  # the strongest of each snapshot
-NEGLIGIBLE = 0.01  # of a snapshot's power, which may be left out with no note
-SPARSEST = 8  # places for each path that the file has, so that one rich snapshot does not widen all
-ALWAYS_ROOM = 2**18  # places, however few paths there are
+MAX_PATHS = 64  # only the strongest paths of each snapshot are kept
+NEGLIGIBLE_SHARE = 0.01  # dropping more than this share of a snapshot's power gets a note
+# All snapshots are padded to the same number of paths. So that one rich snapshot cannot inflate all the
+# others, the padded arrays have at most this many entries for each path in the file, or else the fixed
+# number.
+ENTRIES_PER_PATH, ENTRIES_ALWAYS_ALLOWED = 8, 2**18
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,10 +53,12 @@ def read_rays(path: str | os.PathLike[str], rays: Rays, carrier_hz: float) -> Sn
     trace = read_trace(path, rays, carrier_hz, notes)
     snapshot, count = trace.snapshot, len(trace.times_s)
     rank = np.arange(len(snapshot)) - np.searchsorted(snapshot, snapshot)
-    width = min(MAX_PATHS, rank.max() + 1, max(ALWAYS_ROOM, SPARSEST * len(snapshot)) // count)
+    most_entries = max(ENTRIES_ALWAYS_ALLOWED, ENTRIES_PER_PATH * len(snapshot))
+    width = min(MAX_PATHS, rank.max() + 1, most_entries // count)
     by_strength, level_db = np.lexsort((-trace.gain_db, snapshot)), float(trace.gain_db.max())
     kept, power = by_strength[rank < width], 10 ** ((trace.gain_db[by_strength] - level_db) / 10)
-    if np.any(np.bincount(snapshot, power * (rank >= width)) > NEGLIGIBLE * np.bincount(snapshot, power)):
+    left_out = np.bincount(snapshot, power * (rank >= width))
+    if np.any(left_out > NEGLIGIBLE_SHARE * np.bincount(snapshot, power)):
         notes.append(f"{path}: of up to {rank.max() + 1} paths at a time, the {width} strongest are used")
 
     def padded(values: NDArray[Any]) -> NDArray[Any]:

@@ -45,7 +45,7 @@ def rays_from_sionna(
 
 
 def _receivers(paths: Any, transmitter: int, receiver: int | None, carrier_hz: float) -> Iterator[RealArray]:
-    """For each receiver, a row a path; or one row with only its position, if no path reaches it."""
+    """Yield each receiver's rows, one for each path. With no path, one row holds only its position."""
     try:
         real, imaginary = (np.asarray(part, float) for part in paths.a)
         quantities = [np.asarray(getattr(paths, name), float) for name in QUANTITIES]

@@ -11,13 +11,17 @@ from beamlink.channels.knife_edge import screen_gain
 from beamlink.channels.paths import stream
 from beamlink.errors import BadInput, check_integer, check_number
 
-CONCRETE = 5.24  # relative permittivity, from ITU-R P.2040; it serves for the road too
+CONCRETE = 5.24  # relative permittivity, from ITU-R P.2040; used for the walls and for the road
 TRUCK_LENGTH_M, TRUCK_WIDTH_M, TRUCK_HEIGHT_M = 13.0, 2.6, 3.0  # TR 37.885's
-LANE_M = 3.5
+LANE_M = 3.5  # the trucks' lane is this much nearer to the base station than the car's
+PASSING_SHARES = 0.1, 0.9  # trucks cross the direct path between these shares of the pass
+CROSSING_SHARES = 0.2, 0.8  # and each does so between these shares of its own part of that time
+
+# Losses are worked out in advance at evenly spaced times, the knots, and interpolated between them.
+KNOT_S = 1e-3  # a truck's shadow takes several times this long to fall
+MOST_KNOTS = 100_000  # a longer pass has its knots further apart
+CHUNK = 512  # knots that are worked out at once, which bounds the memory
 TRUCK_SPEEDS_MPS = 8.0, 17.0  # town traffic, up to 60 km/h
-KNOT_S = 1e-3  # between the times at which losses are worked out; a shadow takes several to fall
-MOST_KNOTS, CHUNK = 100_000, 512
-PASSING_SHARES = 0.1, 0.9  # of the pass, between which a truck crosses the direct path
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,14 +29,15 @@ class Street:
     walls_m: tuple[float, ...] = (-2.0, 18.0)
     """Each wall's distance from the base station, towards the car: one behind it, one beyond the car."""
     wall_loss_db: float | None = None
-    """Of one reflection. None is concrete's, which depends on the angle."""
+    """The loss of one reflection off a wall. None is that of concrete, which depends on the angle."""
     ground: bool = True
+    """Whether the road reflects too."""
     reflections: int = 2
-    """The most in one path."""
+    """The most reflections in one path."""
     trucks: int = 2
     """Each drives in the lane on the base station's side of the car, and crosses the direct path once."""
     truck_speed_mps: float | None = None
-    """Along the road, as the car's. None draws a speed against the car's for each."""
+    """Along the road, with the same sign as the car's. None gives each truck a random oncoming speed."""
 
     def __post_init__(self) -> None:
         for wall_m in self.walls_m:
@@ -101,7 +106,9 @@ class StreetImages:
     def _draw_trucks(self, route_m: RealArray, lane_m: float, seed: int) -> None:
         """Each truck crosses the direct path at a random time within its own share of the pass."""
         rng, count = stream(seed, "trucks"), self._street.trucks
-        shares = np.interp(np.arange(count) + rng.uniform(0.2, 0.8, count), [0, count], PASSING_SHARES)
+        shares = np.interp(
+            np.arange(count) + rng.uniform(*CROSSING_SHARES, count), [0, count], PASSING_SHARES
+        )
         car_m = route_m[(shares * len(route_m)).astype(int)]
         oncoming = -1 if route_m[-1, 0] >= route_m[0, 0] else 1
         self._truck_mps = oncoming * rng.uniform(*TRUCK_SPEEDS_MPS, count)
@@ -110,7 +117,7 @@ class StreetImages:
         self._truck_start_m = car_m[:, 0] * lane_m / car_m[:, 1] - self._truck_mps * shares * self._duration_s
 
     def gains(self, times_s: RealArray) -> RealArray:
-        """What reflections and trucks leave of each path's amplitude."""
+        """Each path's amplitude factor from reflections and trucks, [time, path]."""
         places = times_s % self._duration_s / self._knot_s
         knots = places.astype(int)
         return np.asarray(self._gains[knots] + self._changes[knots] * (places - knots)[:, None])
@@ -125,7 +132,11 @@ class StreetImages:
         return np.asarray(gains)
 
     def _past_trucks(self, times_s: RealArray, legs_m: RealArray, wavelength_m: float) -> RealArray:
-        """A truck is a screen as wide as its outline. With its image it reaches as far below the ground."""
+        """Each path's amplitude factor from the trucks.
+
+        A truck is a screen as wide as its outline. It extends as far below the ground as above, so that it
+        also blocks the images of paths that reflect off the road.
+        """
         origins_m = self.origins_m[self._crossing_path]
         along, across, upward = np.moveaxis(legs_m[:, self._crossing_path, :, None], 2, 0)
         share = (self._crossing_y_m - origins_m[:, 1])[:, None] / across
@@ -145,7 +156,7 @@ class StreetImages:
 
 
 def _wall_sequences(street: Street) -> list[tuple[float, ...]]:
-    """The walls that a path meets, in order. It goes from one to the other."""
+    """For each path, the walls that it meets in order. Successive reflections alternate between walls."""
     walls = tuple(street.walls_m)
     most = street.reflections if len(walls) == 2 else 1
     starts = product(range(1, most + 1), range(len(walls)))
@@ -159,7 +170,7 @@ def _mirrored(y_m: float, walls: tuple[float, ...]) -> float:
 
 
 def _lanes_crossed(lane_m: float, walls: tuple[float, ...]) -> list[float]:
-    """The images of the trucks' lane on the legs that cross it."""
+    """Where the unfolded path crosses the trucks' lane: the lane's image for each leg that crosses it."""
     legs = enumerate(zip((0.0, *walls), (*walls, np.inf), strict=True))  # the car is beyond the lane
     return [_mirrored(lane_m, walls[leg:]) for leg, ends in legs if min(ends) < lane_m < max(ends)]
 

@@ -13,7 +13,7 @@ from beamlink.files.clock import TIME_UNITS
 from beamlink.files.sweep_file import ASSUMED_ROW_S, read_sweeps
 from beamlink.protocol import Setup
 
-SLOTS_A_ROW = 100_000
+SLOTS_A_ROW = 100_000  # so many that a whole search fits into one row, and sees one set of powers
 
 
 class _Unset(float):
@@ -41,7 +41,7 @@ class Sweeps:
 
 
 class SweepChannel(Channel):
-    """A fixed antenna, and a table of beams that each have their column's power. Positions are not read.
+    """Plays measured sweeps: the transmitter is a fixed antenna, and each beam receives its column's power.
 
     The patterns only tell the algorithms what to expect. Powers are in units of the file's median.
     """
@@ -59,7 +59,7 @@ class SweepChannel(Channel):
         variable: str | None = None,
     ) -> None:
         row_s = None if isinstance(row_s, _Unset) else row_s
-        Sweeps(power=power, row_s=row_s, time_unit=time_unit)  # checks them
+        Sweeps(power=power, row_s=row_s, time_unit=time_unit)  # building it checks the settings
         numbers, measured, self._row_s, self.arrivals, notes = read_sweeps(
             file,
             power=power,
@@ -100,7 +100,7 @@ class SweepChannel(Channel):
         return Factors(ones[..., 0], ones, self._amplitudes[rows, None].astype(complex))
 
     def geometry(self, times_s: RealArray) -> Geometry:
-        """For the true direction, that of the best beam."""
+        """The true direction is not known, so the best beam's direction stands in for it."""
         best = self.rx.best_beams(self.factors(times_s).rx[:, 0]).tolist()
         unknown = np.full(len(times_s), np.nan)
         return Geometry(unknown, np.array(list(map(self.rx.beam_cos, best))), unknown)

@@ -17,9 +17,10 @@ from beamlink.errors import RunFailed
 from beamlink.files.shipped import PACKAGE
 from beamlink.radios.usrp.emulator import standin
 
-PROBE_S = 60
+PROBE_S = 60  # an import that takes longer is reported as hanging
 GTK = "import gi; gi.require_versions({'Gtk': '3.0', 'PangoCairo': '1.0'}); gi.require_foreign('cairo')"
-# What each prints if it works, and the Debian packages that provide it. No import here searches for a device.
+# For each library: code that prints a line if it loads, and the Debian package that provides it. None of
+# these imports searches for a device.
 LIBRARIES = {
     "Dashboard": (
         "import PyQt5.QtWidgets, pyqtgraph as p; print('pyqtgraph', p.__version__)",
@@ -36,9 +37,9 @@ class Finding(NamedTuple):
     subject: str
     found: str
     fix: str = ""
-    """Empty if all is well."""
+    """What the user should do; empty if all is well."""
     essential: bool = False
-    """`beamlink run` cannot do without it."""
+    """Whether `beamlink run` needs the subject."""
 
 
 def examine() -> Iterator[Finding]:

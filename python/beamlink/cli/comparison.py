@@ -29,7 +29,7 @@ WITH_INTERVALS = [key for _, key, _, _ in COLUMNS[:4]]  # as many as fit a termi
 
 
 def figures_of(name: str, run: Run, outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    """`run`'s keys as means over the seeds, and for each the 95 % interval, where there are two or more."""
+    """The keys of `beamlink run` as means over the seeds, with 95 % intervals if there are two or more."""
     each_seed = [summarise(run, outcome.totals, outcome.wall_s, 0) for outcome in outcomes]
     for own in each_seed:
         own["rate_fraction"] = (
@@ -61,7 +61,8 @@ def print_comparison(title: str, methods: Sequence[dict[str, Any]], seeds: int) 
     spread = f"Means over {seeds} seeds, ± their 95 % intervals." if seeds > 1 else "One seed."
     console = Console()
     unlimited = console.options.update(width=10_000)
-    console.width = max(console.width, console.measure(table, options=unlimited).maximum)  # cut no figure
+    # So no figure is cut.
+    console.width = max(console.width, console.measure(table, options=unlimited).maximum)
     console.print(Text(title[:1].upper() + title[1:]), table, Text(f"{spread} The {merit}: {best['name']}."))
 
 

@@ -6,7 +6,7 @@ from beamlink.scenarios.scenario import Packets
 
 
 class PacketRun:
-    """Puts the modem on a `graph` that can carry a payload, or its half on one end of a radio link."""
+    """Connects the OFDM modem to `graph`. With a `role`, only that end's half is connected."""
 
     def __init__(self, graph: Any, packets: Packets, seed: int, role: str | None = None) -> None:
         from beamlink.blocks.packets import PacketReceiver, PacketSender, packet_samples
@@ -23,7 +23,7 @@ class PacketRun:
 
     @property
     def sent(self) -> int:
-        """A vehicle alone knows of those that it was granted."""
+        """The packets sent. A vehicle on its own host counts those that the base station told it of."""
         samples = self._graph.deframer.delivered if self._role == "vehicle" else self._graph.queue.taken
         return int(samples // self._samples)
 

@@ -83,7 +83,7 @@ def figures(graph: Any, run: Run, *, emulated: bool) -> dict[str, Any]:
 
 
 def serve_base_station(run: Run, *, as_json: bool) -> int:
-    """Until it is interrupted, which is its only good end."""
+    """Run the base station alone. Ctrl-C is its normal end, and gives the exit status 0."""
     require_gnuradio()
     from beamlink.blocks.flowgraph import run_flowgraph
     from beamlink.blocks.radio import BaseStationLink

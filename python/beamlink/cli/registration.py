@@ -11,7 +11,8 @@ from beamlink.files.shipped import PACKAGE, shipped_folder
 
 DEFINITIONS = "*beamlink_*.block.yml"
 MARK = "# Written by 'beamlink grc --register'. Remove it with 'beamlink grc --unregister'.\n"
-# A .pth file would put our packages ahead of the system's in every program; this waits to be imported.
+# A module named beamlink for the user's site folder, which loads the real package when it is imported. A .pth
+# file would instead put our packages ahead of the system's in every program.
 FORWARDER = """import importlib.util
 import sys
 
@@ -27,7 +28,7 @@ def definitions() -> list[Path]:
 
 
 def ask_system_python(code: str) -> str:
-    """What the Python under our environment prints, started as by a launcher; empty if it fails."""
+    """Run `code` in the system's Python, as a desktop launcher would. Returns its output, if any."""
     python = getattr(sys, "_base_executable", sys.executable)
     return subprocess.run([python, "-E", "-P", "-c", code], capture_output=True, text=True).stdout.strip()
 
@@ -38,7 +39,7 @@ def system_python_finds_us() -> bool:
 
 
 def register() -> list[Path]:
-    """Returns what it wrote."""
+    """Copy the block definitions and write the forwarder, if it is needed. Returns the paths written."""
     folder, forwarder = _places()
     if forwarder.exists() and not _is_ours(forwarder):
         raise RunFailed(f"{forwarder} is somebody else's file; move it, or use 'beamlink grc' each time")
@@ -62,7 +63,7 @@ def register() -> list[Path]:
 
 
 def unregister() -> list[Path]:
-    """Returns what it removed."""
+    """Undo `register`, and return the paths removed."""
     folder, forwarder = _places()
     copies, removed = list(folder.glob(DEFINITIONS)), [forwarder] * _is_ours(forwarder)
     try:

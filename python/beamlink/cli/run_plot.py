@@ -16,9 +16,9 @@ from beamlink.protocol import Setup
 from beamlink.protocol.tracks import parse_tracks
 from beamlink.scoring import ALIGNED_DB, CLOSE_DB, Row
 
-MAX_POINTS = 4000
-TOP_DB = 30.0
-JUMP_DEG = 30.0
+MAX_POINTS = 4000  # a longer run has its blocks merged in pairs, again and again
+TOP_DB = 30.0  # a greater loss is drawn at this height
+JUMP_DEG = 30.0  # a curve is broken where its angle changes by more than this from one point to the next
 
 
 class RunPlot:
@@ -117,11 +117,12 @@ class RunPlot:
 
 
 def _broken(angles_deg: list[float]) -> RealArray:
-    """With a gap at each jump: to another path, or between the two end-fires, which an array may confuse."""
+    """The angles with a gap at each jump, such as to another path or from one end-fire to the other."""
     return np.where(np.abs(np.diff(angles_deg, prepend=angles_deg[:1])) > JUMP_DEG, np.nan, angles_deg)
 
 
 def _merged(first: Row, second: Row) -> Row:
+    """One point for two, with the worse of each figure."""
     state = "search" if second.state == "search" else first.state
     worse = second.loss_db > first.loss_db or math.isnan(first.loss_db)
     return first._replace(

@@ -35,7 +35,7 @@ def add_scenario(parser: argparse.ArgumentParser, *, required: bool) -> None:
 
 
 def add_channel(parser: argparse.ArgumentParser) -> Any:
-    """Returns the group of flags that name the channel's file, of which only one may be given."""
+    """Add the channel's flags. Returns the group that names its file, of which only one may be given."""
     parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")
     parser.add_argument(
         "--patterns", metavar="FILE", help="the receiver's measured beams: a file, or a folder"
@@ -79,7 +79,7 @@ def check_source(arguments: argparse.Namespace) -> None:
 
 
 def overrides_of(arguments: argparse.Namespace) -> list[str]:
-    """`--set`, and the flags of `add_channel` written in the same way."""
+    """The values of `--set`, followed by the flags of `add_channel` as KEY=VALUE."""
     overrides = list(arguments.set)
     if arguments.seed is not None:
         overrides.append(f"seed={arguments.seed}")

@@ -1,7 +1,7 @@
 """What a search or a tracker implements, and the values that pass between it and the link.
 
-The algorithms do no I/O. Each has a receiver half, a generator that yields what to send and measure and is
-sent the pilots, and a transmitter half that hears nothing but feedback bits.
+The algorithms do no I/O, and each has two halves. The receiver is a generator: it yields what to send and
+what to measure, and is sent the pilots in return. The transmitter hears nothing but feedback bits.
 """
 
 from beamlink.protocol.search import Estimate, HeatMap, Prior, Search, Searching, SearchTransmitter, Step

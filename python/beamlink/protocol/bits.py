@@ -4,7 +4,7 @@ from beamlink.errors import BadMessage
 
 
 def bits_for(choices: int) -> int:
-    """⌈log₂ choices⌉."""
+    """The number of bits that can name one of `choices` values: ⌈log₂ choices⌉."""
     return (choices - 1).bit_length()
 
 

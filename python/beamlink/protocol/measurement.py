@@ -1,4 +1,4 @@
-"""What the number that a pilot gives means. The default search and tracker read it through these models."""
+"""Models of what a pilot's measured value means. The default search and tracker use them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,8 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-QUIET_PERCENTILE = 30  # of pilots in all directions: so many miss the path, and show the floor alone
+# Of pilots in all directions, at least this percentage is taken to miss the path and show the floor alone.
+QUIET_PERCENTILE = 30
 
 
 class MeasurementModel(Protocol):
@@ -55,7 +56,7 @@ class MeanPower:
     has_scale: ClassVar[bool] = False
 
     floor_error: float = 0.03
-    """The floor's scatter from beam to beam, as a share of it. Averaging leaves little else of the noise."""
+    """The floor's deviation from beam to beam, as a share of the floor. Averaging removes other noise."""
     pattern_error: float = 0.12
     """How far a real beam's power is from its pattern's, as a share of the path's power."""
 

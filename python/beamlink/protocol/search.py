@@ -13,7 +13,7 @@ class HeatMap(NamedTuple):
     tx_cos: RealArray
     rx_cos: RealArray
     probabilities: RealArray
-    """[tx, rx]."""
+    """The probability of each pair of directions, indexed [tx, rx]."""
 
 
 class Step(NamedTuple):
@@ -22,7 +22,7 @@ class Step(NamedTuple):
     bits: str
     rx_beams: Sequence[int]
     posterior: Callable[[], HeatMap] | None = None
-    """Called only if somebody is watching."""
+    """Gives the search's posterior. It is called only if a display is connected."""
 
 
 class Estimate(NamedTuple):
@@ -41,7 +41,7 @@ class Prior(NamedTuple):
     """What a tracker knows when it asks for a search. A search may ignore it."""
 
     tx_cos: float | tuple[float, ...]
-    """For a panel, a cosine for each axis."""
+    """The predicted direction. For a panel it has a cosine for each axis, as `rx_cos` has."""
     rx_cos: float | tuple[float, ...]
     spread: float
     """Search this many beamwidths either side of the prediction; infinite for everywhere."""
@@ -67,4 +67,4 @@ class Search(Protocol):
     def transmitter(self, setup: Setup) -> SearchTransmitter: ...
 
     def receiver(self, setup: Setup, prior: Prior | None) -> Searching:
-        """The vehicle's half. It is sent each step's pilots, less any that were damaged, and at least one."""
+        """The vehicle's half. It is sent each step's undamaged pilots, of which there is at least one."""

@@ -20,8 +20,9 @@ class Setup:
     rx: Array
     _: KW_ONLY
     snr_db: float = 25.0
-    """The aligned SNR to expect. A prior: a wrong one costs pilots."""
+    """The aligned SNR to expect. It is only a prior, and a wrong value costs pilots."""
     target_error: float = 0.01
+    """The probability of a wrong beam that a search may accept."""
     max_pilots: int | None = None
     """A cap on the pilots of one whole search; None leaves it to the search."""
     coherent: bool = True
@@ -39,7 +40,7 @@ class Setup:
     arrivals: frozenset[int] = frozenset()
     """Blocks at which a new vehicle takes the last one's place."""
     timing: str | Timing = IDEAL
-    """"ideal", "nr", "11ay", "usrp" or a `Timing`. Only "ideal" uses `slot_s`."""
+    """A profile's name ("ideal", "nr", "11ay" or "usrp") or a `Timing`. Only "ideal" uses `slot_s`."""
     block_pilots: int | None = None
     """The most pilots that a tracker can have in one block. The link sets it; None is no limit."""
 
@@ -84,7 +85,7 @@ class Setup:
 
     @property
     def message_bits(self) -> int | None:
-        """The most bits of a method's that go in one message; more take several. None is no limit."""
+        """How many of a method's bits fit in one message, or None for no limit. More are sent in parts."""
         limit = self.profile and self.profile.message_bits
         return limit - HEADER_BITS if limit else None
 
@@ -109,6 +110,6 @@ class Pilot(NamedTuple):
     tx_beam: int
     rx_beam: int
     y: complex
-    """wᴴ H f + n, scaled so that the noise has unit power."""
+    """The measurement wᴴ H f + n, scaled so that the noise has unit power."""
     heard: int = 0
     """The base station's acknowledgement: how many search messages it has taken."""

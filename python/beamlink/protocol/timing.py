@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from beamlink.errors import BadInput, check_choice, check_integer, check_number
 
-LONGEST_S = 60.0
-HEADER_BITS = 2  # of a tracker's message: whether more of it follows, and its type
+LONGEST_S = 60.0  # the limit on each of a timing's durations
+HEADER_BITS = 2  # a tracker's message starts with a bit for "more follows" and a bit for its type
 
 
 @dataclass(frozen=True, kw_only=True)
 class Timing:
-    """The timing of an air interface on which the base station's frame owns time."""
+    """The timing of an air interface whose pilots and messages follow the base station's periodic frame."""
 
     pilot_s: float
     decision_s: float
@@ -21,7 +21,7 @@ class Timing:
     message_s: float = 0.0
     """The air time of a message and its acknowledgement."""
     message_bits: int | None = None
-    """The most that one message holds; None for any number. A longer one is sent in parts."""
+    """The most bits in one message, or None for no limit. A longer message is sent in parts."""
     message_period_s: float = 0.0
     """The time from one chance to send a message to the next."""
     pilot_period_s: float = 0.0
@@ -86,7 +86,7 @@ PROFILES = {
 
 
 def profile_of(timing: str | Timing) -> Timing | None:
-    """None for "ideal", in which decisions take no time."""
+    """The figures that `timing` stands for. They are None for "ideal", where decisions take no time."""
     if isinstance(timing, Timing):
         return timing
     if not isinstance(timing, str):

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from beamlink.protocol.search import Estimate, Prior
 from beamlink.protocol.setup import Pilot, Setup
 
-UNDECLARED_PILOTS = 4  # a block, for a tracker whose transmitter does not list its pilots
+UNDECLARED_PILOTS = 4  # pilots in each block, for a tracker whose transmitter has no `pilot_beams`
 
 
 class Probe(NamedTuple):
@@ -17,19 +17,19 @@ class Probe(NamedTuple):
 
 
 class Pointing(NamedTuple):
-    """The vehicle's data beam for one block, and the directions that it believes in."""
+    """The vehicle's data beam for one block, and its estimate of the path's direction at each end."""
 
     state: str
-    """"search", "track", or "coast" while the signal is gone."""
+    """One of "search", "track", and "coast" (steering by prediction while the signal is gone)."""
     rx_beam: int
     tx_cos: float
     rx_cos: float
 
 
 class Plan(NamedTuple):
-    """Send `bits`, if there are any, measure `probes`, and settle the next blocks with `pointings`.
+    """Send `bits`, if there are any, measure `probes`, and give the next blocks the data beams `pointings`.
 
-    The bits go out in the first unsettled block. They may be lost, and are not repeated.
+    The bits go out in the first block that has no data beam yet. They may be lost, and are not repeated.
     """
 
     bits: str
@@ -43,8 +43,9 @@ Tracking = Generator[Plan, Sequence[Pilot], Prior | None]
 class TrackerTransmitter(Protocol):
     """The base station's half of a tracker.
 
-    It may also have `pilot_beams(block)`, the beams of all that block's pilots in order; a block's k-th probe
-    then meets its k-th pilot. Otherwise each has `pilot_beam`, and a periodic frame sends four a block.
+    It may also have `pilot_beams(block)`, which lists the beams of that block's pilots in order; the block's
+    k-th probe then measures its k-th pilot. Without it every pilot uses `pilot_beam`, and a periodic frame
+    sends `UNDECLARED_PILOTS` in each block.
     """
 
     def pilot_beam(self, block: int) -> int: ...

@@ -12,7 +12,8 @@ from beamlink.scenarios.scenario import VERSION, Scenario
 
 MAX_BYTES = 2**20
 FILE_KEYS = ("file", "patterns")  # in any section, these name files
-TEXT_KEYS = ("drive.vehicle", "rays.transmitter", "rays.receiver", "rays.receivers")  # 1.0 is not 1
+# Kept as text: 1.0 is not 1.
+TEXT_KEYS = ("drive.vehicle", "rays.transmitter", "rays.receiver", "rays.receivers")
 
 
 def load_scenario(path: str | os.PathLike[str] | None = None, overrides: Iterable[str] = ()) -> Scenario:
@@ -61,7 +62,7 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def with_files_from(values: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """`values` with the names of files taken from `folder`."""
+    """`values`, with each relative file name resolved against `folder`."""
     located = {
         name: {
             key: str(folder / os.path.expanduser(section[key]))
@@ -78,7 +79,7 @@ def with_files_from(values: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _class_from(folder: Path, reference: str) -> str:
-    """A "FILE.py:Class" is beside the scenario, or failing that in the working folder."""
+    """Resolve a "FILE.py:Class". The file is beside the scenario, or failing that in the working folder."""
     file, _, name = os.path.expanduser(reference).rpartition(":")
     if not file.endswith(".py") or (os.path.isfile(file) and not os.path.isfile(folder / file)):
         return reference

@@ -17,15 +17,21 @@ from beamlink.scenarios.loading import FILE_KEYS, merged, read_values, scenario_
 from beamlink.scenarios.run import Run, make_setup, setup_and_channel
 from beamlink.scenarios.scenario import Scenario
 
-CHANNEL_KNOWN = "channel_known"  # in a recording's radio section: the scenario's channel is what was heard
+# A key in a recording's radio section. It is true if the pilots met exactly the scenario's channel, as on an
+# emulator without faults, so that a replay can be scored.
+CHANNEL_KNOWN = "channel_known"
 
 
 def recorded_values(scenario: Scenario) -> dict[str, Any]:
+    """The scenario as a recording stores it, with absolute file names."""
     return with_files_from(msgspec.to_builtins(scenario), Path.cwd())
 
 
 def recorded_on_radios(run: Run, *, emulated: bool) -> dict[str, Any]:
-    """The arrays are stored as the devices restricted them, since a replay loads no driver."""
+    """The scenario of a run on radios, as a recording stores it.
+
+    A replay loads no driver, so the arrays are stored with the limits that the devices put on them.
+    """
     values, radio = recorded_values(run.scenario), run.scenario.radio
     assert radio is not None
     for end in "tx", "rx":
@@ -74,7 +80,7 @@ def _check_fits(recording: Recording, recorded: Scenario, now: Scenario) -> None
 
 
 def _with_moved_files(values: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """A data file that is no longer where it was may have travelled with the recording."""
+    """Look beside the recording for each data file that is no longer where it was."""
     for name, section in values.items():
         for key in FILE_KEYS if isinstance(section, dict) else ():
             if isinstance(file := section.get(key), str) and not os.path.exists(file):
@@ -84,7 +90,7 @@ def _with_moved_files(values: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _with_files_of(now: Scenario, recorded: Scenario) -> Scenario:
-    """The recorded run, with its data files where they are now said to be."""
+    """The `recorded` scenario, with the data files that `now` names."""
     before, after = msgspec.to_builtins(recorded), msgspec.to_builtins(now)
     files = {
         name: {key: after[name][key] for key in FILE_KEYS if section.get(key)}

@@ -16,7 +16,7 @@ from beamlink.protocol import Setup
 from beamlink.radios.testbed import restricted
 from beamlink.scenarios.scenario import Scenario
 
-SLOW_PAIRS = 2**20  # of elements; the work of a search grows with their number
+SLOW_PAIRS = 2**20  # more pairs of transmit and receive elements get a note: a search's work grows with them
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Run:
     scenario: Scenario
     link: Link
     channel: Channel | None
-    """The truth, where it is known."""
+    """The true channel, if it is known."""
     blocks: int
     notes: Sequence[str] = ()
     """What the user should know, beside the channel's own notes."""
@@ -36,7 +36,7 @@ class Run:
         return [*self.notes, *(self.channel.notes if self.channel else ())]
 
     def feedback_blocked(self) -> Callable[[int], bool] | None:
-        """Whether the path is too weak for messages in a block, if they go over it."""
+        """A test of whether the path is too weak for messages in a block. None if they go another way."""
         channel, least_db, block_s = self.channel, self.scenario.feedback.min_snr_db, self.link.setup.block_s
         if channel is None or least_db is None:
             return None

@@ -22,7 +22,7 @@ class SearchSettings:
     target_error: float = Setup.target_error
     max_pilots: int | None = None
     coherent: bool | None = None
-    """None is true in a simulation, and false on radios."""
+    """Whether phases can be compared between pilots. None means true in a simulation, false on radios."""
     options: dict[str, Any] = field(default_factory=dict)
     """The method's own settings."""
 
@@ -40,7 +40,7 @@ class FeedbackSettings:
     delay_blocks: int = Setup.feedback_delay_blocks
     loss: float = 0.0
     min_snr_db: float | None = None
-    """Messages go over the path, and are lost while its best beams give less. None: they go another way."""
+    """If set, messages use the path, and are lost while its best beams give a lower SNR than this."""
 
     def __post_init__(self) -> None:
         check_integer("delay_blocks", self.delay_blocks, 0, 1000)
@@ -69,9 +69,9 @@ class Scenario:
     """None runs the whole pass."""
     snr_db: float = Setup.snr_db
     snr_prior_db: float | None = None
-    """What the algorithms are told; None tells them `snr_db`."""
+    """The SNR that the algorithms are told to expect. None tells them `snr_db`."""
     budget: LinkBudget | None = None
-    """Gives the channel its SNR. `snr_db` is then only what the algorithms are told."""
+    """If set, it gives the channel its SNR, and `snr_db` is only what the algorithms are told."""
     outage_db: float = OUTAGE_DB
     """A block whose data beams give a lower SNR is in outage."""
     carrier_hz: float = 28e9
@@ -93,7 +93,7 @@ class Scenario:
     packets: Packets | None = None
     """None sends only pilots."""
     radio: Radio | None = None
-    """None simulates. With radios, the channel's settings are their emulator's."""
+    """None runs a simulation. With radios, the channel's settings apply only to their emulator."""
 
     def __post_init__(self) -> None:
         if self.version != VERSION:

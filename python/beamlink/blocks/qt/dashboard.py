@@ -1,4 +1,4 @@
-"""The dashboard block. The scheduler's thread only queues what comes, and Qt's draws it."""
+"""The dashboard block. GNU Radio's thread only queues the messages, and Qt's thread draws them."""
 
 from collections import deque
 from typing import Any
@@ -22,9 +22,10 @@ from beamlink.link.methods import Link
 from beamlink.protocol import HeatMap
 from beamlink.scoring import Row
 
-FRAME_MS = 70
-REPLAY_FRAMES, PAUSE_FRAMES = 24, 6  # a search takes under a millisecond, so it is replayed in a slow loop
-MAX_STEPS = 512  # kept of one search
+FRAME_MS = 70  # between redraws
+# A search is too quick to watch, so it is replayed in a loop of this many frames, with a pause at its end.
+REPLAY_FRAMES, PAUSE_FRAMES = 24, 6
+MAX_STEPS = 512  # the most posteriors that are kept of one search
 
 
 class Dashboard(GuardedBlock):

@@ -19,10 +19,13 @@ ANGLE_AXES = {
     "angle": ("From the array's axis (°)", (0, 200)),
     "elevation": ("Above the array's horizon (°)", (-50, 60)),
 }
-RECENT_BLOCKS = 200
-FLOOR_DB = -40.0  # of the heat map, below its peak
-FOOTPRINT_POINTS = 161
-LOBE_DB = 25.0  # from a drawn beam's tip to its foot
+RECENT_BLOCKS = 200  # the status line averages over this many
+FLOOR_DB = -40.0  # the heat map's darkest colour, relative to its peak
+FOOTPRINT_POINTS = 161  # pixels along each axis of a panel's beam
+LOBE_DB = 25.0  # the range of gain that a drawn beam shows
+LOBE_REACH = 0.55  # a drawn beam's length, as a share of the distance between the ends
+CURVE_POINTS = 250  # angle curves are thinned to about this many, since wide lines are slow to draw
+STATE_MARKS = 100  # and the marks of each state to about this many
 
 
 def status_html(rows: Sequence[Row]) -> str:
@@ -65,7 +68,7 @@ def _column(rows: Sequence[Row], name: str) -> RealArray:
 
 
 class BeamPanel:
-    """In the plane through the two ends and their horizontal axes, which are taken to be parallel."""
+    """Both beams' patterns, in the plane through the two ends. Their axes are drawn as parallel."""
 
     def __init__(self, plot: Any, setup: Setup) -> None:
         _label(plot, "The two beam patterns, from above", "Along the road (m)", "Across (m)")
@@ -88,8 +91,8 @@ class BeamPanel:
             bearing_deg = 180 - angle_deg(setup.rx.beam_cos(row.rx_beam))
         range_m = setup.road_distance_m if math.isnan(row.range_m) else row.range_m
         car = range_m * np.exp(1j * math.radians(bearing_deg))
-        tx = 0.55 * range_m * self._lobes(setup.tx, row.tx_beam)
-        rx = car + 0.55 * range_m * self._lobes(setup.rx, row.rx_beam).conj()
+        tx = LOBE_REACH * range_m * self._lobes(setup.tx, row.tx_beam)
+        rx = car + LOBE_REACH * range_m * self._lobes(setup.rx, row.rx_beam).conj()
         self._lane.setValue(car.imag)
         for curve, points in ((self._tx, tx), (self._rx, rx), (self._car, np.array([car]))):
             curve.setData(points.real, points.imag)
@@ -145,7 +148,7 @@ class PosteriorPanel:
 
 
 class AnglePanel:
-    """`angle` is "angle" or "elevation", as in the names of a row's fields."""
+    """True and tracked angles against time. `angle` is "angle" or "elevation", as in a row's fields."""
 
     def __init__(self, plot: Any, angle: str = "angle") -> None:
         label, limits_deg = ANGLE_AXES[angle]
@@ -162,7 +165,7 @@ class AnglePanel:
         self._reserves = plot.plot(name="reserve tracks", **dots) if angle == "angle" else None
 
     def show(self, rows: Sequence[Row]) -> None:
-        rows = rows[:: -max(1, len(rows) // 250)]  # wide lines are slow to draw
+        rows = rows[:: -max(1, len(rows) // CURVE_POINTS)]
         if self._reserves is not None:
             reserves = [(row.time_s, track) for row in rows[::3] for track in parse_tracks(row.tracks)[1:]]
             angles = [angle for _, track in reserves for angle in (track.tx_angle_deg, track.rx_angle_deg)]
@@ -193,5 +196,5 @@ class LossPanel:
         self._plot.setYRange(-15, 60 + 1.3 * extra_db)
         for state, (height, marks) in self._marks.items():
             marked = times_s[states == state]
-            marked = marked[:: max(1, len(marked) // 100)]
+            marked = marked[:: max(1, len(marked) // STATE_MARKS)]
             marks.setData(marked, np.full(len(marked), height + extra_db))

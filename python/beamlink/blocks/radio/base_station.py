@@ -36,7 +36,7 @@ class RadioBaseStation(RadioBlock):
     @guarded
     def on_feedback(self, message: Any) -> None:
         feedback = Feedback(*unpack(message, *Feedback._fields))
-        if sender := self._sender:  # the vehicle calls until the radio is open
+        if sender := self._sender:  # before the radio is open this is dropped, and the vehicle repeats it
             sender.hear(feedback)
 
     def serve(self, stack: ExitStack) -> None:
@@ -55,7 +55,7 @@ class RadioBaseStation(RadioBlock):
 
     def _tell(self, status: Status) -> None:
         fields = {key: value for key, value in status._asdict().items() if value not in ((), [])}
-        if self.payload and status.until_s:  # it is from the thread that sends
+        if self.payload and status.until_s:  # only the sending thread sets until_s, and it owns the payload
             fields |= self.payload.take_grant()
         self.publish("status", pack(fields))
         if status.tx_beams and self.is_connected("beam"):

@@ -66,7 +66,10 @@ def open_receiver(
     steer: Callable[[Beam], None] = lambda beam: None,
     streams: SampleStream | None = None,
 ) -> Receiver:
-    """`stack` closes it. `streams` are those of a device that is wired up in the flowgraph."""
+    """Open the vehicle's device, and put its closing on `stack`.
+
+    `streams` has the samples of a device that the user's own flowgraph feeds.
+    """
     radio, timing, device = testbed.radio, testbed.timing, checked_device(testbed, "rx")
     size = testbed.rx.array.elements
     if device.device == "streams":
@@ -100,7 +103,7 @@ def open_usrp_source(testbed: Testbed, pacer: Pacer, stack: ExitStack) -> tuple[
 
 
 def open_transmitter(testbed: Testbed, pacer: Pacer, stack: ExitStack) -> Transmitter:
-    """`stack` switches it off."""
+    """Open the base station's device, and put its switching off on `stack`."""
     device, timing = checked_device(testbed, "tx"), testbed.timing
     if device.device == "usrp_gpio":
         beams, frequency_hz = testbed.link.setup.tx.elements, device.frequency_hz or testbed.carrier_hz
@@ -153,11 +156,11 @@ def _own_block(device: Device, kind: str) -> Any:
 
 
 def _run_beside(stack: ExitStack, *chain: Any) -> None:
-    """A flowgraph of its own, which `stack` stops."""
+    """Run `chain` as a flowgraph of its own, until `stack` closes."""
     graph = gr.top_block("samples")
     graph.connect(*chain)
     graph.start()
-    stack.callback(lambda: (graph.stop(), graph.wait(), chain))  # the blocks must live as long
+    stack.callback(lambda: (graph.stop(), graph.wait(), chain))  # naming `chain` keeps it alive
 
 
 def _own_driver(device: Device) -> Any:

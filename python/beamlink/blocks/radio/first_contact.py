@@ -27,17 +27,24 @@ from beamlink.radios.sending import Sender
 from beamlink.radios.testbed import Testbed
 from beamlink.radios.turns import Schedule
 
-MOST_BEAMS = 16  # of each end, in the sweep
-LEAST_S = 1.0  # of listening, for lost samples to show
-SWEEP_LEAD_S, SWEEP_SAMPLES = 0.06, 1024  # generous, so that a slow host fails only the step for timing
-EMULATED_DEG = 65.0  # off broadside, where a mirrored or permuted array shows
-TIMINGS = 50
+MOST_BEAMS = 16  # the sweep tries at most this many beams on each axis of each end
+LEAST_S = 1.0  # the sweep lasts at least this long, so that lost samples show
+# The sweep's lead and capture are generous, so that a slow host fails only the step "Timing margin".
+SWEEP_LEAD_S, SWEEP_SAMPLES = 0.06, 1024
+EMULATED_DEG = 65.0  # the emulated source is off broadside, where a mirrored or permuted array shows
+
+# The host's delay is this quantile of how far it oversleeps, plus a radio's median round trip.
+SLEEPS, SLEEP_S, OVERSLEEP_QUANTILE = 50, 1e-3, 0.75
+ROUND_TRIPS = 9
 
 
 def try_radios(
     link: Link, radio: Radio, carrier_hz: float, emulate: Channel | None, source_deg: float | None
 ) -> Iterator[tuple[str, str]]:
-    """Each step with what was found, until one raises `StepFailed`. Nothing is sent without `tx.transmit`."""
+    """Yield each step's name and what it found, until one raises `StepFailed`.
+
+    Nothing is transmitted unless `radio.tx.transmit` is true.
+    """
     with ExitStack() as stack:
         with as_step(ACCEPTED):
             testbed = _sweeping(Testbed(link, radio, carrier_hz), emulate)
@@ -56,7 +63,7 @@ def try_radios(
         listener = Listener(receiver, testbed.rx, testbed.link.setup, testbed.timing, radio.signal)
         with as_step(SAMPLES):
             listener.start()
-            if radio.rx.calibrate_deg:  # as a run would; what keeps it from working shows in a later step
+            if radio.rx.calibrate_deg:  # calibrate as a run would; a later step reports why it fails
                 with contextlib.suppress(RunFailed):
                     testbed.rx.calibration = calibrate(listener.powers, testbed.rx, radio.rx.calibrate_deg)
             pilots = _sweep(testbed, listener, transmitter, pacer)
@@ -66,7 +73,7 @@ def try_radios(
 
 
 def _sweeping(checked: Testbed, emulate: Channel | None) -> Testbed:
-    """The same radios with pilots on demand, which need no search to have succeeded."""
+    """A testbed for the same radios with pilots on demand, so that a sweep needs no search."""
     radio, setup = checked.radio, checked.link.setup
     if setup.profile:
         radio = replace(radio, capture_samples=SWEEP_SAMPLES, dwell_s=None)
@@ -77,7 +84,10 @@ def _sweeping(checked: Testbed, emulate: Channel | None) -> Testbed:
 
 @contextlib.contextmanager
 def as_step(step: str) -> Iterator[None]:
-    """Errors end with their fix. Those of opening a device say which step they belong to."""
+    """Turn an error into the failure of `step`. The error's text ends with its fix, after a semicolon.
+
+    Opening a device can fail for reasons that belong to other steps, and the text tells which.
+    """
     try:
         yield
     except (BadInput, RunFailed) as error:
@@ -119,7 +129,7 @@ def _spread(array: Array) -> list[int]:
 def _sweep(
     testbed: Testbed, listener: Listener, transmitter: Transmitter | None, pacer: Pacer
 ) -> list[Pilot]:
-    """Every receive beam with each transmit beam, until `LEAST_S` has gone by."""
+    """Measure every receive beam against each transmit beam, and repeat until `LEAST_S` has gone by."""
     setup, pilots, turn = testbed.link.setup, list[Pilot](), 0
     rx_beams, tx_beams = _spread(setup.rx), _spread(setup.tx) if transmitter else [0]
     sender = Sender(transmitter, testbed.tx, setup, testbed.timing) if transmitter and testbed.tx else None
@@ -128,7 +138,7 @@ def _sweep(
         return Schedule(turn, range(len(beams)), beams, 0, [], 0.0, [0] * len(beams), False)
 
     with ThreadPoolExecutor(1) as pool:
-        # The first turn finds the other end's timing, so its beam comes again.
+        # The first turn is spent on finding the other end's timing, so its beam is repeated at the end.
         while turn <= len(tx_beams) or listener.elapsed_s() < LEAST_S:
             own = schedule(rx_beams)
             other = schedule([tx_beams[turn % len(tx_beams)]] * len(rx_beams))
@@ -144,12 +154,12 @@ def _sweep(
 
 
 def _delay_s(receiver: Receiver, transmitter: Transmitter | None) -> float | None:
-    """How late the host often wakes, and the slower radio's usual round trip. None without timed commands."""
+    """The time from deciding on a command until the slower radio has it. None without timed commands."""
     ports = [array.port for end in (receiver, transmitter) if (array := getattr(end, "array", None))]
     overslept_s = []
-    for _ in range(TIMINGS if ports else 0):
-        due_s = host_time.now() + 1e-3
-        host_time.sleep(1e-3)
+    for _ in range(SLEEPS if ports else 0):
+        due_s = host_time.now() + SLEEP_S
+        host_time.sleep(SLEEP_S)
         overslept_s.append(host_time.now() - due_s)
-    trips_s = [statistics.median(port.round_trip_s() for _ in range(9)) for port in ports]
-    return float(np.quantile(overslept_s, 0.75)) + max(trips_s) if ports else None
+    trips_s = [statistics.median(port.round_trip_s() for _ in range(ROUND_TRIPS)) for port in ports]
+    return float(np.quantile(overslept_s, OVERSLEEP_QUANTILE)) + max(trips_s) if ports else None

@@ -20,11 +20,11 @@ from beamlink.errors import BadInput, RunFailed
 from beamlink.radios import Radio
 from beamlink.radios.testbed import Testbed
 
-POLL_MS = 50
+POLL_MS = 50  # the timeout of the ZeroMQ blocks' sockets
 
 
 class _RadioVehicle(VehicleGraph):
-    """On a periodic frame the `receiver` is the whole vehicle, and there are no controllers."""
+    """The vehicle's blocks. On a periodic frame `receiver` is the whole vehicle, with no controllers."""
 
     def __init__(self, testbed: Testbed, blocks: int | None, feedback_loss: float) -> None:
         self.testbed, self._periodic = testbed, testbed.link.setup.profile is not None
@@ -133,7 +133,7 @@ class BaseStationLink(gr.top_block):
 
 
 def _sockets(radio: Radio, *, bind: bool) -> tuple[Any, Any]:
-    """A source and a sink. Publishing never waits, so a message to an absent end is lost and not stale."""
+    """A ZeroMQ source and sink. The sink never waits, so a message to an absent end is lost, not queued."""
     if radio.tx is None:
         raise BadInput("two hosts need a base station's radio; set radio.tx")
     try:

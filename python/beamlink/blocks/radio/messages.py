@@ -26,7 +26,7 @@ def write_grant(schedule: Schedule, grant: Grant) -> Any:
 
 
 def read_grant(message: Any, array: Array) -> tuple[Schedule, Grant | None]:
-    """A bare schedule is of a source that runs by itself."""
+    """The schedule and its grant. A source that runs by itself has no grant."""
     schedule = read_schedule(message, array)
     unpack_columns(message, "slots", "acks")
     if not has(message, "times_s"):

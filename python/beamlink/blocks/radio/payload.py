@@ -20,8 +20,9 @@ from beamlink.pilots import Samples
 from beamlink.radios.periodic.listener import FrameListener
 from beamlink.radios.testbed import Testbed
 
-BACK_OFF = 0.35  # of full scale, for a payload of unit power: I and Q are then 12 dB from clipping
-MOST_SAMPLES = 1 << 24  # in one status
+BACK_OFF = 0.35  # a payload of unit power is sent at this share of full scale, so I and Q clip 12 dB up
+MOST_SAMPLES = 1 << 24  # the most payload that one status message may announce
+QUEUE_S = 0.01  # the length of payload that waits to be sent
 _WAKE = pmt.intern("wake")
 
 
@@ -35,12 +36,14 @@ def check_payload(testbed: Testbed, sample_rate_hz: float) -> None:
 
 
 class PayloadSender:
+    """Fills the gaps between the base station's pilots with payload, and notes where it went."""
+
     def __init__(self, testbed: Testbed) -> None:
-        self.queue = PayloadQueue(round(testbed.timing.sample_rate_hz * 0.01), patience_s=0.0)
+        self.queue = PayloadQueue(round(testbed.timing.sample_rate_hz * QUEUE_S), patience_s=0.0)
         self._starts, self._counts, self._tags = list[int](), list[int](), list[tuple[int, Any]]()
 
     def fill(self, first: int, out: Samples) -> None:
-        """`first` is the place of `out` in the frame."""
+        """Write payload into `out`, whose first sample is the frame's sample number `first`."""
         samples, tags = self.queue.take(len(out), 0)
         out[: len(samples)] = samples * BACK_OFF
         self._tags += [(sum(self._counts) + place, tag) for place, tag in tags]
@@ -51,7 +54,7 @@ class PayloadSender:
             self._counts.append(len(samples))
 
     def take_grant(self) -> dict[str, Any]:
-        """The keys that tell of what has been sent since the last call."""
+        """The status message's keys that say which samples have carried payload since the last call."""
         if not self._starts:
             return {}
         grant = {
@@ -64,7 +67,7 @@ class PayloadSender:
 
 
 class PayloadRuns(RunSource):
-    """Cuts what was granted out of the vehicle's samples, for a Deframer. Lost ones come out as zeros."""
+    """Cuts the granted payload out of the vehicle's samples, for a Deframer. Lost samples become zeros."""
 
     def __init__(self) -> None:
         super().__init__("Radio Payload")
@@ -95,4 +98,4 @@ class PayloadRuns(RunSource):
                 self.gateway._post(_WAKE, pmt.PMT_T)
 
     def on_wake(self, message: Any) -> None:
-        """A message is what makes the scheduler call an idle source."""
+        """There is nothing to do: the message's arrival makes the scheduler call this idle source."""

@@ -6,14 +6,15 @@ import sys
 import threading
 from collections.abc import Iterator
 
-SWITCH_S = 2e-4  # a thread that computes must not keep the one that feeds a radio waiting for long
+# Python's thread switch interval. The usual 5 ms would let a busy thread starve the one that feeds a radio.
+SWITCH_S = 2e-4
 
 _lock, _usual_s = threading.Lock(), list[float]()
 
 
 @contextlib.contextmanager
 def short_pauses() -> Iterator[None]:
-    """Threads take turns often, and the garbage collector leaves alone what already exists."""
+    """Make threads take turns often, and keep the garbage collector away from existing objects."""
     with _lock:
         _usual_s.append(sys.getswitchinterval())
         sys.setswitchinterval(SWITCH_S)

@@ -26,7 +26,7 @@ from beamlink.radios.stream import SampleStream
 from beamlink.radios.testbed import Testbed
 from beamlink.radios.turns import Grant, Schedule
 
-REPLY_S = 0.5  # after this the base station is taken to be away, and the turn is lost
+REPLY_S = 0.5  # with no grant in this time, the base station is taken to be away, and the turn is lost
 
 _log = logging.getLogger("beamlink")
 T = TypeVar("T")
@@ -35,9 +35,10 @@ T = TypeVar("T")
 class RadioReceiver(RadioBlock):
     """Steers the vehicle's array through each `schedule`, and publishes what it hears as `pilots`.
 
-    `grant` says what the base station sends, and when. Stream inputs are for devices whose samples come from
-    the flowgraph. For a scorer on this host, `held` repeats the base station's data beams; for a combiner,
-    `steer` gives the weights of a coherent receiver's. The block ends with the last turn.
+    `grant` says what the base station sends, and when. The stream inputs are for devices whose samples come
+    from the flowgraph. `held` repeats the base station's data beams, for a scorer on this host. With a
+    coherent receiver, `steer` gives the data beam's weights, for a combiner. The block ends with the last
+    turn.
     """
 
     def __init__(self, testbed: Testbed) -> None:
@@ -102,7 +103,7 @@ class RadioReceiver(RadioBlock):
         receiver.now()  # waits for the first samples
         testbed.receiver_is_open.set()
         self.note_start()
-        self._started_s = self._started_s or host_time.now()  # a flowgraph that was locked keeps its time
+        self._started_s = self._started_s or host_time.now()  # link time runs on through lock() and unlock()
         listener.start(host_time.now() - self._started_s)
         if testbed.emulator:
             testbed.emulator.start(self._started_s)
@@ -111,7 +112,7 @@ class RadioReceiver(RadioBlock):
             try:
                 self._take_turn(listener, schedule)
             except Stopped:
-                self.enqueue(schedule)  # for when a locked flowgraph goes on
+                self.enqueue(schedule)  # the turn is taken again when the flowgraph is unlocked
                 raise
         self._publish_held(schedule, None)
         # Ending stops the scorer, so first let the base station account for the last blocks too.
@@ -154,7 +155,7 @@ class RadioReceiver(RadioBlock):
         return found
 
     def _publish_held(self, own: Schedule, other: Schedule | None) -> None:
-        """Where the base station has not said, it is taken to hold the last beam that it did."""
+        """Publish the base station's data beams. If it has not reported them, assume its last known beam."""
         told = other.held_beams if other and len(other.held_beams) == len(own.held_beams) else None
         if beams := told or [self._tx_beam] * len(own.held_beams):
             self._tx_beam = beams[-1]

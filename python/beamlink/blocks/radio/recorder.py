@@ -20,7 +20,7 @@ from beamlink.radios.testbed import Testbed
 
 
 class RadioRecorder(JoiningBlock):
-    """Writes each pilot's samples as the radio gave them, with its measurement. The owner ends `writer`."""
+    """Writes each pilot's raw samples with its measurement. Its owner must finish or discard `writer`."""
 
     def __init__(self, testbed: Testbed, path: str | os.PathLike[str], scenario: Mapping[str, Any]) -> None:
         super().__init__("Recorder", testbed.link.setup)
@@ -30,7 +30,7 @@ class RadioRecorder(JoiningBlock):
         self.add_input("feedback", self.on_feedback)
 
     def add(self, pilots: Sequence[tuple[int, Samples, Pilot]]) -> None:
-        """For the radio's thread, which must not wait for a disk."""
+        """Queue pilots for writing. The radio's thread calls this, and must not wait for a disk."""
         self._heard += pilots
 
     def take(self, blocks: Sequence[tuple[Report, int]]) -> None:

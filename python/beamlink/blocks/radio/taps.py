@@ -15,7 +15,7 @@ RX_TIME = pmt.intern("rx_time")
 
 
 def feed(block: Any, inputs: Sequence[Any], stream: SampleStream) -> None:
-    """Consume `inputs`. A radio tags its first sample with `rx_time`, and the first after each gap."""
+    """Move `inputs` into `stream`. A radio's `rx_time` tags mark its first sample and the end of each gap."""
     count = min(map(len, inputs))
     times_s = {
         place: pmt.to_uint64(pmt.tuple_ref(tag.value, 0)) + pmt.to_double(pmt.tuple_ref(tag.value, 1))

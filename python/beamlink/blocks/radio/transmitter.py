@@ -18,9 +18,10 @@ from beamlink.radios.waveforms import AMPLITUDE, PERIOD, one_period
 
 
 class RadioTransmitter(RadioBlock):
-    """Sends the pilots of each `schedule`. `grant` tells its clock, their times, and which were late.
+    """Sends the pilots of each `schedule`.
 
-    For an array whose `samples` are the flowgraph's, its stream output is the signal to send.
+    `grant` gives the radio's clock, the pilots' times, and afterwards which pilots were late. If the array's
+    `samples` setting is "flowgraph", the stream output is the signal to send.
     """
 
     def __init__(self, testbed: Testbed) -> None:

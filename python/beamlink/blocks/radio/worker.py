@@ -17,14 +17,14 @@ from beamlink.protocol import Pilot
 from beamlink.radios.clock import Pacer, Stopped
 from beamlink.radios.turns import Schedule
 
-MAX_WAITING = 4096  # turns
-POLL_S = 0.05
+MAX_WAITING = 4096  # the most turns that may be queued; later messages are dropped
+POLL_S = 0.05  # a waiting thread checks this often whether the flowgraph has stopped
 
 
 class RadioBlock(GuardedBlock):
-    """A turn waits on the radio, which a message handler must not; so turns run in a thread of their own.
+    """A block that runs its radio in a thread of its own, since a message handler must not wait.
 
-    The radio is opened when the flowgraph starts, and is closed however that ends.
+    The radio is opened when the flowgraph starts, and is closed however the flowgraph ends.
     """
 
     def __init__(self, name: str, inputs: Sequence[Any] = (), outputs: Sequence[Any] = ()) -> None:
@@ -34,7 +34,7 @@ class RadioBlock(GuardedBlock):
         self._thread = threading.Thread()
         self._began_s: float | None = None
         self.record: Callable[[Sequence[tuple[int, Samples, Pilot]]], None] = lambda pilots: None
-        """Is told the pilots that were heard, each after its slot and its samples."""
+        """Called with the slot, the samples and the measurement of each pilot that was heard."""
         self.ran_s: float | None = None
         """The host's time from the link's start to its end, without the opening and closing of the radios."""
 

@@ -72,7 +72,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _receiver_alone(scenario: Scenario) -> Scenario:
-    """With no transmitter, and without the calibration that this one replaces."""
+    """The scenario without its transmitter, and without the calibration that is to be replaced."""
     radio = radio_of(scenario)
     rx = radio.rx and replace(radio.rx, calibration=None, calibrate_deg=None)
     return replace(scenario, tx=ArraySettings(elements=1), radio=replace(radio, rx=rx, tx=None))

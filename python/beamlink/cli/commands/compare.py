@@ -86,7 +86,10 @@ def execute(arguments: argparse.Namespace) -> int:
 def _methods(
     arguments: argparse.Namespace, scenario: Scenario
 ) -> tuple[dict[str, "Method"], dict[str, "Method"]]:
-    """The built-in ones, and the user's: those of the flags, and the scenario's if it is no built-in one."""
+    """The built-in methods to run, and the user's own.
+
+    The user's come from --search and --tracker, and from the scenario if its methods are not a built-in pair.
+    """
     from beamlink.studies.compare import METHODS, Method
 
     names = list(METHODS) if arguments.methods is None else [n.strip() for n in arguments.methods.split(",")]
@@ -111,7 +114,7 @@ def _methods(
 def _run(
     scenario: Scenario, methods: Mapping[str, "Method"], needed: Sequence[str], arguments: argparse.Namespace
 ) -> dict[str, list["Outcome"]]:
-    """A built-in method that refuses the scenario is left out, with its reason."""
+    """Run every method. One that refuses the scenario is left out with a note, unless it is `needed`."""
     from beamlink.studies.compare import compare
 
     with ProgressLine("Runs") as progress:

@@ -34,7 +34,7 @@ def register(commands: Any) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    environment = dict(os.environ)  # before our own logging settings join it
+    environment = dict(os.environ)  # copied before `require_gnuradio` adds its logging settings
     require_gnuradio()
     if arguments.register:
         for path in registration.register():

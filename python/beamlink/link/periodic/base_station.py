@@ -11,27 +11,28 @@ from beamlink.protocol import Search, Tracker
 
 
 class PeriodicBaseStation:
-    """Its pilots follow from the clock and the messages that have arrived, whether or not anyone listens."""
+    """Sends the pilots that follow from the clock and the messages so far, whether or not anyone listens."""
 
     def __init__(self, frame: Occasions, search: Search, tracker: Tracker) -> None:
         self._frame = frame
         self.end = BaseStationEnd(frame.setup, frame.tracking_setup, search, tracker)
         self._parts = Reassembly(frame.timing.message_bits)
         self._on_the_way: deque[tuple[int, str]] = deque()
-        self._time_s = 0.0  # of the last event
-        self._slot = 0  # of the next pilot
+        self._time_s = 0.0  # the time of the last event
+        self._slot = 0  # the slot of the next pilot
         self._burst: deque[int] = deque()  # the beams of the tracker's pilots that are still to go
-        self._block = 0  # the next to start
+        self._block = 0  # the next block to start
         self.data_beams: list[int] = []
-        """Of the blocks that have started, and `acked_occasions` of the messages taken, until cleared."""
+        """The data beam of each block that has started. The reader clears this list."""
         self.acked_occasions: list[int] = []
+        """The occasion of each message that has been taken. The reader clears this list."""
 
     @property
     def undecodable(self) -> int:
         return self.end.undecodable
 
     def serve(self, request: Request) -> Transmission:
-        """Run the clock, and return those pilots that the request says are listened to."""
+        """Run the clock to the request's end, and return the pilots that the vehicle listens to."""
         if request.bits:
             self.receive(request.occasion, request.bits)
         listened, slots, beams, acks = set(request.slots), [], [], []
@@ -49,13 +50,13 @@ class PeriodicBaseStation:
         return Transmission(slots, beams, acks, self._block - len(data_beams), data_beams, acked)
 
     def start_at(self, time_s: float) -> int:
-        """Leave out the frame before `time_s`, and return the first block that is left."""
+        """Skip the frame before `time_s`, and return the first block that remains."""
         self._time_s, self._slot = time_s, self._frame.first_slot(time_s)
         self._block = steps_to(time_s, self._frame.setup.block_s)
         return self._block
 
     def receive(self, occasion: int, bits: str) -> None:
-        """A message that comes too late for its time of effect is lost."""
+        """Queue a message until it takes effect. If that time has already passed, the message is lost."""
         if self._frame.effect_s(occasion) >= self._time_s - TICK_S:
             self._on_the_way.append((occasion, bits))
 

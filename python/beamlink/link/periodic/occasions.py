@@ -6,26 +6,28 @@ from dataclasses import replace
 
 from beamlink.protocol import Setup, Timing
 
-TICK_S = 1e-11  # times nearer than this are one time
-LEAST_BURST, MOST_BURST = 8, 1024  # pilots that a tracker can have in one cycle
-UNPACED_PILOTS = 16  # between message occasions, where the timing sets no period for them
+TICK_S = 1e-11  # times closer than this count as equal, which absorbs rounding errors
+LEAST_BURST = 8  # a cycle is made long enough for this many tracking pilots
+MOST_BURST = 1024  # the limit on a cycle's tracking pilots
+UNPACED_PILOTS = 16  # pilots between two message occasions, if the timing sets no `message_period_s`
 
 
 def steps_to(time_s: float, step_s: float) -> int:
-    """The first multiple of `step_s` at or after `time_s`."""
+    """`time_s` in steps of `step_s`, rounded up."""
     return math.ceil((time_s - TICK_S) / step_s)
 
 
 def step_at(time_s: float, step_s: float) -> int:
-    """The last multiple of `step_s` at or before `time_s`."""
+    """`time_s` in steps of `step_s`, rounded down."""
     return math.floor((time_s + TICK_S) / step_s)
 
 
 class Occasions:
-    """Each period has a message occasion, a preamble, and then slots: the occasions for pilots.
+    """The frame's timetable. Each period has a message occasion, a preamble, and then slots for pilots.
 
     A search fills every slot. A tracker has a burst of pilots at the start of each cycle, which is the fewest
-    whole blocks that leave time to decide the next cycle and to send a message. It takes a cycle for a block.
+    whole blocks that leave time to decide the next cycle and to send a message. The tracker is given
+    `tracking_setup`, in which one block stands for one cycle.
     """
 
     def __init__(self, setup: Setup, timing: Timing) -> None:
@@ -40,7 +42,7 @@ class Occasions:
             fitting = step_at(self._period_s - self._lead_s - timing.pilot_s, self._spacing_s) + 1
             self._per_period = min(fitting, step_at(self._period_s, self._spacing_s))
         self.latency_s = max(timing.message_s, timing.turnaround_s - timing.decision_s)
-        """From a message's occasion to its effect."""
+        """The time from a message's occasion until it takes effect."""
         self.latency_s += setup.feedback_delay_blocks * setup.block_s
         self.cycle_blocks = steps_to(max(self._decided_s(LEAST_BURST), self.message_period_s), setup.block_s)
         self.cycle_s = self.cycle_blocks * setup.block_s
@@ -63,11 +65,11 @@ class Occasions:
         return step_at(self.slot_time_s(slot), self.setup.block_s)
 
     def burst_of(self, slot: int) -> int:
-        """Pilots of one period share a preamble."""
+        """The number of the slot's period. The pilots of one period share a preamble."""
         return slot // self._per_period
 
     def first_slot(self, time_s: float) -> int:
-        """The first at or after `time_s`."""
+        """The first slot at or after `time_s`."""
         period = step_at(time_s, self._period_s)
         place = steps_to(time_s - period * self._period_s - self._lead_s, self._spacing_s)
         return period * self._per_period + min(max(place, 0), self._per_period)

@@ -10,15 +10,20 @@ from beamlink.link.periodic.parts import split
 
 
 class Uplink:
-    """Queued parts go one at a time, each until it is acknowledged. Others are sent once, and may overlap."""
+    """Sends the vehicle's messages, in one of two ways.
+
+    Parts in `queue` go one at a time, and each is retransmitted until it is acknowledged. A part that is
+    given straight to `send` goes once, and need not wait for an earlier part's acknowledgement.
+    """
 
     def __init__(self, frame: Occasions, accounts: Accounts) -> None:
         self._frame, self._accounts = frame, accounts
         self.queue: deque[str] = deque()
         self.awaited: int | None = None
-        """The occasion in which the queue's first part is on its way."""
+        """The occasion in which the queue's first part was sent, while its acknowledgement is awaited."""
         self._on_the_way: deque[tuple[int, str]] = deque()
-        self._free = self._losses = 0  # the first occasion that may be used; losses in a row
+        self._free = 0  # the first occasion that may be used
+        self._losses = 0  # messages lost in a row
         self._outbox = ("", 0)
 
     def parts(self, bits: str) -> list[str]:
@@ -46,7 +51,7 @@ class Uplink:
         return outbox
 
     def resolve(self, acked_occasions: Sequence[int], until_s: float) -> list[tuple[int, str]]:
-        """The messages that arrived. Any other whose acknowledgement was due by `until_s` is lost."""
+        """Return the messages that arrived. One with no acknowledgement by `until_s` counts as lost."""
         frame, arrived = self._frame, []
         while self._on_the_way and frame.effect_s(self._on_the_way[0][0]) <= until_s + TICK_S:
             occasion, part = self._on_the_way.popleft()

@@ -15,23 +15,26 @@ from beamlink.link.periodic.uplink import Uplink
 from beamlink.protocol import Pilot, Plan, Pointing, Probe, Search, Tracker
 from beamlink.protocol.tracking import UNDECLARED_PILOTS
 
-PATIENCE = 4  # sweeps of the base station's beams, after which a search's awaited beam is not coming
-LEAST_PATIENCE = 256  # pilots
+# The vehicle waits for a transmit beam for this many sweeps of the codebook, and for at least this many
+# pilots. After that it concludes that the search's beams do not repeat, and takes them as they come.
+PATIENCE_SWEEPS, LEAST_PATIENCE_PILOTS = 4, 256
 
 T = TypeVar("T")
 
 
 class PeriodicVehicle:
-    """A pilot's transmit beam comes from a copy of the base station, which hears the acknowledged messages.
+    """Runs a search or a tracker against the base station's schedule.
 
-    Pilots go by while the vehicle decides. So it waits for the base station's cycle of beams to come round to
-    where a search left off, and the search meets the beams in the order that it would on the ideal frame.
+    The vehicle knows each pilot's transmit beam from its own copy of the base station, which is given the
+    acknowledged messages. Pilots go by while the vehicle decides, so it waits for the base station's sweep to
+    come round to where the search left off. The search then meets the beams in the same order as with ideal
+    timing.
     """
 
     def __init__(self, frame: Occasions, search: Search, tracker: Tracker, accounts: Accounts) -> None:
         self._frame, self._accounts, self._uplink = frame, accounts, Uplink(frame, accounts)
         self._schedule = PeriodicBaseStation(frame, _own_copy(search), _own_copy(tracker))
-        # This copy moves only with the pilots that are listened to.
+        # A second copy advances only with the pilots that are listened to, and so names the beam to wait for.
         self._expected = BaseStationEnd(
             frame.setup, frame.tracking_setup, _own_copy(search), _own_copy(tracker)
         )
@@ -41,13 +44,14 @@ class PeriodicVehicle:
         self._ready_s = 0.0  # when the vehicle can act on all that it has heard
         self._sent: dict[int, tuple[int, int]] = {}  # by slot, this turn's transmit beams and acks
         self._pointed = 0  # the cycle that the tracker's next pointing is for
-        self._turn = self._announced = 0
+        self._turn = 0
+        self._announced = 0  # the blocks that earlier requests have reported as over
         self._found = accounts.pointing
-        self._burst = -1  # of the last pilot
+        self._burst = -1  # the burst of the last pilot
         self.earliest_s: Callable[[], float] = lambda: 0.0
         """On radios, the soonest that a decision which is made now can take effect."""
         self.on_pilots: Callable[[Sequence[Pilot]], None] = lambda pilots: None
-        """Is told each turn's pilots, with their transmit beams."""
+        """Called with each turn's pilots, once their transmit beams are filled in."""
 
     @property
     def tracking_block(self) -> int:
@@ -77,7 +81,7 @@ class PeriodicVehicle:
         self._found = found
 
     def start_tracking(self) -> None:
-        """The result holds from the next block, and the tracker starts with the next cycle."""
+        """Use the search's beams from the next block on, and start the tracker with the next cycle."""
         frame, accounts, self._pointed = self._frame, self._accounts, self.tracking_block
         in_force = steps_to(self.elapsed_s, frame.setup.block_s)
         self._run_schedule(self._pointed * frame.cycle_s)
@@ -94,7 +98,7 @@ class PeriodicVehicle:
         end = min([max(first, probed, self._pointed), *arrivals])
         self._steer(plan.bits, first)
         pilots = yield from self._take_turn(end * frame.cycle_s, listening, frame.cycle_blocks)
-        # A pointing that comes after its cycle has begun is the best guess for those that follow.
+        # If the plan is late, the pointings of cycles that are past are skipped. Its last one fills the rest.
         known = list(plan.pointings) or [accounts.pointing]
         for cycle in range(first, end):
             while accounts.settled < (cycle + 1) * frame.cycle_blocks and not accounts.over:
@@ -132,7 +136,10 @@ class PeriodicVehicle:
         self._in_order = True
 
     def _steer(self, bits: str, cycle: int) -> None:
-        """A tracker's message is dropped unless it can leave in this cycle. A long one goes on later."""
+        """Send a tracker's message, or drop it if it cannot leave in this cycle.
+
+        The later parts of a long message follow in later cycles.
+        """
         frame, uplink = self._frame, self._uplink
         occasion = uplink.next_occasion(max(self.elapsed_s, self._ready_s))
         # On radios that have fallen behind, a stale message is better than none.
@@ -148,7 +155,10 @@ class PeriodicVehicle:
             uplink.send_queued(occasion)
 
     def _place(self, probes: Sequence[Probe], first: int) -> tuple[dict[int, int], int]:
-        """The receive beam for each slot, and the cycle after the last. What does not fit goes later."""
+        """Give each probe a slot. Probes that do not fit into their cycle move to a later one.
+
+        Returns the receive beam for each slot, and the cycle after the last probe.
+        """
         frame, listening = self._frame, {}
         room = frame.burst_limit if self._schedule.end.lists_pilots else UNDECLARED_PILOTS
         cycle, place = first, 0
@@ -163,7 +173,7 @@ class PeriodicVehicle:
         """The slots in which the base station will next send `wanted`; fewer if the run ends first."""
         frame, slots, skipped = self._frame, list[int](), 0
         earliest = frame.first_slot(self._ready_s)
-        patience = max(LEAST_PATIENCE, PATIENCE * len(frame.setup.tx.narrow_beams))
+        patience = max(LEAST_PATIENCE_PILOTS, PATIENCE_SWEEPS * len(frame.setup.tx.narrow_beams))
         while len(slots) < len(wanted) and (pilot := self._next_pilot(self._end_s)):
             slot, beam = pilot
             if slot >= earliest and (beam == wanted[len(slots)] or not self._in_order):
@@ -175,7 +185,10 @@ class PeriodicVehicle:
         return slots
 
     def _take_turn(self, until_s: float, listening: dict[int, int], pilot_blocks: int) -> Turns[list[Pilot]]:
-        """Let the clock run to `until_s`. A pilot's `block` counts in steps of `pilot_blocks`."""
+        """Run the clock to `until_s`, and return the pilots that were heard.
+
+        `listening` has the receive beam for each slot. A pilot's `block` counts in steps of `pilot_blocks`.
+        """
         frame, until_s = self._frame, min(until_s, self._end_s)
         if self._accounts.over:
             raise RunOver
@@ -213,7 +226,7 @@ class PeriodicVehicle:
         self._schedule.acked_occasions.clear()
 
     def _next_pilot(self, until_s: float) -> tuple[int, int] | None:
-        """Every scheduled pilot is charged here, listened to or not."""
+        """Advance the schedule by one pilot, and charge its air time whether or not it is listened to."""
         frame, pilot = self._frame, self._schedule.next_pilot(until_s)
         if pilot:
             slot, beam = pilot
@@ -229,8 +242,8 @@ class PeriodicVehicle:
 
 
 def _own_copy(method: T) -> T:
-    """A user's method may keep its transmitter's state in itself, which the two ends must not share."""
+    """Copy a method, since a user's may keep its transmitter's state in itself, and the ends share none."""
     try:
         return copy.deepcopy(method)
-    except Exception:  # it holds a file or a lock
+    except Exception:  # one that holds a file or a lock cannot be copied
         return method

@@ -29,19 +29,22 @@ from beamlink.radios.usrp.wiring import mask_of
 from beamlink.radios.waveforms import AMPLITUDE, CHIRP_RATES, Chirps
 
 EMULATED = re.compile(r"emulator=127\.0\.0\.1:\d{1,5}", re.ASCII)
-TUNE_AHEAD_S = 0.1  # channels that tune at one moment keep their phases, where the hardware allows
-RATE_TOLERANCE = 1e-5
-POLL_S, LOCK_POLL_S = 2e-4, 0.01
-PACKET_S, PACKET_SAMPLES = 2e-3, (1024, 1996)  # a pilot waits for its whole packet; the least and the most
-MOST_LO_OFFSET_HZ = 5e6  # the LO is tuned a sample rate away, to keep its leakage out of the band
-WIDE_GAIN_RANGE_DB = 50.0  # at the bottom of such a range, a radio is all but deaf or mute
+TUNE_AHEAD_S = 0.1  # channels are tuned at one moment, this far ahead, so that their phases can agree
+RATE_TOLERANCE = 1e-5  # the relative error in the sample rate that is accepted
+TUNING_TOLERANCE = 0.01  # the error in the frequency that is accepted, as a share of the sample rate
+POLL_S = 2e-4  # between checks of whether UHD has taken a sample
+LOCK_POLL_S = 0.01  # between checks of whether the LO has locked
+PACKET_S = 2e-3  # received packets are about this long, since a pilot must wait for the end of its packet
+PACKET_SAMPLES = 1024, 1996  # the least and the most in a packet
+MOST_LO_OFFSET_HZ = 5e6  # up to this sample rate the LO is tuned one rate away, to keep leakage out of band
+WIDE_GAIN_RANGE_DB = 50.0  # the bottom of a wider range leaves hardly any signal, and gets a warning
 UHD_ERRORS = RuntimeError, ValueError, LookupError
 
 _log = logging.getLogger("beamlink")
 
 
 def check_arguments(key: str, address: str | None) -> str:
-    """With anything less, UHD would search the network."""
+    """Require an address that names one USRP. With a vaguer one, UHD would search the network."""
     if address is None:
         raise BadInput(f"{key} is not set; give the USRP's arguments, such as addr=HOST, or use --emulate")
     given = {
@@ -55,9 +58,10 @@ def check_arguments(key: str, address: str | None) -> str:
 
 
 class _Usrp:
-    """Commands are calls and not messages: a message's arrival cannot be timed, nor its failure caught.
+    """Opens a USRP and checks every setting against it, before anything is sent.
 
-    Every setting is checked against the device here, before anything is sent.
+    Commands are method calls and not gr-uhd's messages, whose arrival cannot be timed nor their failure
+    caught.
     """
 
     def __init__(
@@ -118,7 +122,7 @@ class _Usrp:
                 self.block.set_antenna(self._device.antenna, channel)
 
     def _share_oscillator(self) -> None:
-        """TwinRX boards: the first channel's LO goes to its companion, and by cable to the other boards."""
+        """On TwinRX boards, feed the first channel's LO to its companion, and by cable to the others."""
         every, stated = self._uhd.ALL_LOS, self._device.lo_source
         offered = self.block.get_lo_sources(every, 0)
         if stated and stated not in offered:
@@ -140,7 +144,9 @@ class _Usrp:
         for channel in self._channels:
             block.set_center_freq(request, channel)
         block.clear_command_time()
-        if not math.isclose(actual_hz := block.get_center_freq(0), frequency_hz, abs_tol=rate_hz / 100):
+        if not math.isclose(
+            actual_hz := block.get_center_freq(0), frequency_hz, abs_tol=TUNING_TOLERANCE * rate_hz
+        ):
             raise BadInput(
                 f"{self._address} tunes to {actual_hz:g} Hz, not {frequency_hz:g}; behind a converter, set "
                 "frequency_hz to the IF"
@@ -216,7 +222,7 @@ class UsrpSource(_Usrp):
 
 
 class UsrpSink(_Usrp):
-    """Sends only samples that bear a time, and so falls silent by itself whatever becomes of the host."""
+    """Sends only samples with a time stamp, so the radio falls silent by itself if the host dies."""
 
     def __init__(
         self,
@@ -245,11 +251,14 @@ class UsrpSink(_Usrp):
             self._clock.observe(self.block.get_time_now().get_real_secs())
 
     def transmit(self, time_s: float, samples: Samples) -> int:
-        """Returns the place of the first sample among all that were given."""
+        """Queue `samples` for `time_s`, and return the index of the first one in the sink's stream."""
         return self._samples.add(time_s, samples)
 
     def is_taken(self, place: int, deadline_s: float) -> bool:
-        """Whether UHD had that sample before its time. The radio throws away what comes later."""
+        """Wait until UHD has the sample at index `place`, and say whether that was before `deadline_s`.
+
+        The radio discards samples that come after their time.
+        """
         while self.now() < deadline_s:
             if self.block.nitems_read(0) > place:
                 return True
@@ -274,7 +283,7 @@ class UsrpTransmitter(UsrpSink):
         self.array.schedule(beam, self.now())
 
     def send(self, cues: Sequence[Cue], chirps: Sequence[int]) -> list[bool]:
-        self.read_clock()  # now, while no timed command holds the answer back
+        self.read_clock()  # read it first: a queued timed command would delay the answer
         starts = [
             self.transmit(cue.time_s + 1 / self._timing.sample_rate_hz, self._pilots[chirp])
             for cue, chirp in zip(cues, chirps, strict=True)

@@ -15,21 +15,23 @@ _LENGTH, _TX_TIME, _WAKE = map(pmt.intern, (LENGTH_TAG, "tx_time", "wake"))
 
 
 class TimedSamples(GuardedBlock):
-    """Each piece is a burst of its own, or else all are one transmission, with a new time after each gap.
+    """A source of samples with `tx_time` tags.
 
-    GNU Radio's PDU to Tagged Stream would do, but it sleeps whenever a whole burst does not fit.
+    With `bursts`, each piece is a burst of its own. Otherwise the pieces form one transmission, with a new
+    time tag after each gap. GNU Radio's PDU to Tagged Stream is not used, since it sleeps whenever a whole
+    burst does not fit into its buffer.
     """
 
     def __init__(self, rate_hz: float, *, bursts: bool) -> None:
         super().__init__("Radio Samples", outputs=[np.complex64])
         self._rate_hz, self._bursts = rate_hz, bursts
         self._waiting: deque[tuple[float | None, Samples]] = deque()
-        self._written = 0  # samples of the first waiting piece
+        self._written = 0  # how much of the first waiting piece has been written
         self._queued, self._end_s = 0, -1.0
         self.add_input("wake", self.on_wake)
 
     def add(self, time_s: float, samples: Samples) -> int:
-        """Returns where in the stream they start."""
+        """Queue `samples` for `time_s`, and return the index of the first one in the output stream."""
         follows = not self._bursts and abs(time_s - self._end_s) < 0.5 / self._rate_hz
         self._waiting.append((None if follows else time_s, samples))
         self._queued, self._end_s = self._queued + len(samples), time_s + len(samples) / self._rate_hz
@@ -37,7 +39,7 @@ class TimedSamples(GuardedBlock):
         return self._queued - len(samples)
 
     def on_wake(self, message: Any) -> None:
-        """A message is what makes the scheduler call an idle source."""
+        """There is nothing to do: the message's arrival makes the scheduler call this idle source."""
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
         out, count, first = output_items[0], 0, self.gateway.nitems_written(0)
