@@ -17,18 +17,22 @@ BEAM_KEY = r"(p|b|beam|power|gain|pwr|rx|rxbeam|sector)(db|dbm|dbi)?(\d{1,6})(db
 BARE_KEY = r"()()(\d{1,4})(db|dbm|dbi)?"  # a column named by its number alone, as pandas writes it
 UNITS = ("auto", "linear", "db")
 MAX_BEAMS = 4096
-LARGEST_DB = 900  # a value under minus this, such as -999, stands for no power
+LARGEST_DB = 900  # a greater value is refused; one below its negative, such as -999, stands for no power
 
 
 class BeamColumns(NamedTuple):
     numbers: list[int]
     """The number in each column's name, in the file's order."""
     power: Reals
-    """Linear, [row, beam]. NaN where a value is missing."""
+    """Linear power, [row, beam]. It is NaN where a value is missing."""
 
 
 def beam_columns(table: Table, unit: str, setting: str) -> BeamColumns:
-    """`unit` is the value of the scenario key `setting`: "auto" reads dB where the column's name says so."""
+    """Read the power of every beam that has a column.
+
+    `unit` is "linear", "db", or "auto" to go by each column's name. `setting` is its scenario key, for
+    messages.
+    """
     check_choice(setting, unit, UNITS)
     pattern = BEAM_KEY if table.match(BEAM_KEY) else BARE_KEY
     matches = [(name, re.fullmatch(pattern, key)) for name, key in zip(table.header, table.keys, strict=True)]
@@ -89,7 +93,10 @@ def as_reals(values: NDArray[Any]) -> Reals:
 def matrix_power(
     matrix: NDArray[Any], path: str, name: str, unit: str, setting: str, notes: list[str]
 ) -> Reals:
-    """Complex values are amplitudes. Real ones are dB if the name or a minus sign says so."""
+    """A matrix as linear power. Complex values are amplitudes.
+
+    With `unit` "auto", real values are dB if the variable's name says so or any of them is negative.
+    """
     check_choice(setting, unit, UNITS)
     if matrix.dtype.kind == "c":
         values, unit = as_reals(matrix.real) ** 2 + as_reals(matrix.imag) ** 2, "linear"
@@ -117,7 +124,7 @@ def _linear(values: Reals, in_db: bool, setting: str, where: Callable[[int], str
 
 
 def filled(power: Reals, along: Reals, where: Callable[[int], str], notes: list[str]) -> Reals:
-    """Each missing power, interpolated within its beam at the rising places `along`."""
+    """`power` with each missing value interpolated from its own beam. `along` has the rows' positions."""
     missing = np.isnan(power)
     if not np.any(power > 0):
         raise BadInput(f"{where(0)}: every power is zero or missing, here and in all other rows")

@@ -32,11 +32,14 @@ TIME_KEYS = (
 )
 TIME_KEY = "|".join(TIME_KEYS)
 
+# What the unit of bare numbers is guessed from.
 EPOCH_S = 0.6e9, 4.2e9  # Unix times of 1989 to 2103, which also cover GPS time
-DAY_NUMBERS = 2e4, 3e6  # from a spreadsheet's to the Julian
-LONGEST_DAY_STEP = 7.5e-4  # about a minute; as seconds, it would be over 1,300 rows a second
-LONGEST_STEP_S = 600.0
-SLOWEST_MPS, FASTEST_MPS = 0.2, 350.0  # beyond these, a route's times are in another unit
+LONGEST_EPOCH_STEP_S = 600.0  # a unit that puts such times further apart is not believed
+DAY_NUMBERS = 2e4, 3e6  # the range that holds a spreadsheet's, MATLAB's and Julian day numbers
+LONGEST_DAY_STEP = 7.5e-4  # days, or about a minute; read as seconds it would be over 1,300 rows a second
+LONGEST_ROW_STEP_S = 10  # a unit that puts the rows further apart is believed only if the car keeps moving
+SLOWEST_MPS, FASTEST_MPS = 0.2, 350.0  # a speed outside these means that the times are in another unit
+MINUTE_SKIP = 40  # a clock written as hhmmss gains this much extra at each minute, from 59 to 100
 
 
 def find_clock(table: Table) -> str | None:
@@ -46,10 +49,10 @@ def find_clock(table: Table) -> str | None:
 def read_seconds(
     table: Table, name: str, unit: str, setting: str, notes: list[str], step_m: float | None = None
 ) -> Reals:
-    """Seconds from the column's first time, and NaN where a row has none.
+    """The column `name` as seconds from its first time, with NaN where a row has none.
 
-    `unit` is the value of the scenario key `setting`. `step_m`, how far the car typically moves from one time
-    to the next, helps to guess it.
+    `unit` is one of `TIME_UNITS`, and `setting` is its scenario key, for messages. `step_m`, how far the car
+    typically moves from one row to the next, helps to guess the unit.
     """
     texts = table.texts(name)
     first = next((text for text in texts if text.lower() not in MISSING), None)
@@ -109,11 +112,12 @@ def _with_dates(table: Table, name: str, texts: list[str]) -> list[str]:
 
 
 def _likely_unit(values: Reals, named: str | None, step_m: float | None) -> str:
+    """Guess the unit of bare numbers. `named` is the unit that the column's name gives, if any."""
     size, step = float(np.median(values)), typical_step(values)
     if named not in (None, "s") or step == 0:
         return named or "s"
     for unit in ("s", "ms", "us", "ns"):
-        if EPOCH_S[0] < size * UNIT_S[unit] < EPOCH_S[1] and step * UNIT_S[unit] < LONGEST_STEP_S:
+        if EPOCH_S[0] < size * UNIT_S[unit] < EPOCH_S[1] and step * UNIT_S[unit] < LONGEST_EPOCH_STEP_S:
             return unit
     too_fast = step_m is not None and step_m / step > FASTEST_MPS
     is_day_number = DAY_NUMBERS[0] < size < DAY_NUMBERS[1] and (not named or too_fast)
@@ -125,7 +129,7 @@ def _likely_unit(values: Reals, named: str | None, step_m: float | None) -> str:
         return "hhmmss"
     for unit in ("s", "ms", "us", "ns"):
         step_s = step * UNIT_S[unit]
-        if step_s < 10 or (step_m is not None and step_m / step_s > SLOWEST_MPS):
+        if step_s < LONGEST_ROW_STEP_S or (step_m is not None and step_m / step_s > SLOWEST_MPS):
             return unit
     return "s"
 
@@ -138,9 +142,9 @@ def _counts_in_sixties(values: Reals, step: float) -> bool:
         or np.any((values % 100 >= 60) | (values % 10_000 >= 6000))
     ):
         return False
-    skips = np.abs(np.diff(values)) > 40
+    skips = np.abs(np.diff(values)) > MINUTE_SKIP
     steps_s = np.abs(np.diff(_in_seconds(values, "hhmmss")))
-    return bool(step < 40 and skips.any() and steps_s[skips].min() <= 2 * step)
+    return bool(step < MINUTE_SKIP and skips.any() and steps_s[skips].min() <= 2 * step)
 
 
 def _in_seconds(values: Reals, unit: str) -> Reals:

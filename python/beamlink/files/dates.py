@@ -9,18 +9,19 @@ import numpy as np
 from beamlink.files.table import MISSING, Reals, Table
 
 DAY_S, HOUR_S = 86_400, 3600
-LONGEST = 64  # characters
+LONGEST = 64  # characters; longer text is not taken for a date
+WRAP_SHARE = 23 / 24  # a clock that falls back by over this share of its period has wrapped around
 TIME_OF_DAY = re.compile(
     r"(?<![\d:])(?:(?P<days>\d{1,3}):(?=\d\d:\d\d:\d\d(?:\.|$)))?(?P<hours>\d{1,3}):(?P<minutes>[0-5]\d)"
     r"(?::(?P<seconds>[0-5]\d|60))?(?:[.,:](?P<fraction>\d+))?(?!\d)\s*(?:(?P<half>[ap])\.?m\b\.?)?",
     re.IGNORECASE,
 )
-# 2025-06-01_09-00-00, 01.06.2025 09.00.00 and 20250601T090000
+# The time of day in 2025-06-01_09-00-00, 01.06.2025 09.00.00 and 20250601T090000.
 WITHOUT_COLONS = re.compile(r"(?<=\d)[T_ -](\d\d)([-._]?)(\d\d)\2(\d\d)(?=([.,]\d+)?(Z| ?[-+][\d:]+)?$)")
 
 
 def date_seconds(table: Table, name: str, texts: list[str]) -> Reals:
-    """Seconds from the first of `texts`, which are the column `name`. NaN where one is missing."""
+    """Convert `texts`, the cells of the column `name`, to seconds. A missing one gives NaN."""
     within_day, first_rows = np.full(len(texts), np.nan), dict[str, int]()
     date_rows = np.zeros(len(texts), int)
     for row, text in enumerate(texts):
@@ -49,16 +50,16 @@ def date_seconds(table: Table, name: str, texts: list[str]) -> Reals:
 
 
 def past_midnight(seconds: Reals, period_s: float = DAY_S) -> Reals:
-    """Times of day that start again from zero, made to run on."""
+    """Unwrap times of day, so that they keep rising past midnight."""
     known = np.flatnonzero(np.isfinite(seconds))
     result = seconds.copy()
     falls = -np.diff(seconds[known]) / period_s
-    result[known[1:]] += period_s * np.cumsum((falls > 23 / 24) & (falls <= 1))
+    result[known[1:]] += period_s * np.cumsum((falls > WRAP_SHARE) & (falls <= 1))
     return result
 
 
 def _split(text: str) -> tuple[str, float] | None:
-    """The text with its time of day set to midnight, and that time in seconds."""
+    """Split a date and time into the text of that day's midnight, and the seconds since then."""
     if len(text) > LONGEST:
         return None
     found = TIME_OF_DAY.search(text := WITHOUT_COLONS.sub(r" \1:\3:\4", text, count=1))

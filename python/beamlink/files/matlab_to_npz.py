@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-OWN_BYTES = 2**29  # for the interpreter and its libraries
-COPIES = 4  # of the data, at the worst moment
+# The process limits its own memory, so that a damaged file cannot exhaust the host's.
+OWN_BYTES = 2**29  # allowed for the interpreter and its libraries
+COPIES = 4  # the most copies of the data that exist at once
 
 
 def classic(data: bytes) -> Iterator[tuple[str, Any]]:

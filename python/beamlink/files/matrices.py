@@ -22,7 +22,7 @@ from beamlink.files.text import MAX_BYTES
 
 NPY, ZIP, HDF5 = b"\x93NUMPY", b"PK\x03\x04", b"\x89HDF"
 MATLAB = (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")
-MAX_NUMBERS = MAX_BYTES // 4  # as single precision; smaller types grow when they are used
+MAX_NUMBERS = MAX_BYTES // 4  # as many as fit in single precision; narrower types are widened in use
 MATLAB_TIMEOUT_S = 60
 # What zipfile and NumPy's reader of headers raise for a damaged file.
 DAMAGE = (
@@ -38,7 +38,10 @@ def is_matrix_file(data: bytes) -> bool:
 
 
 def parse_matrices(data: bytes, path: str | os.PathLike[str]) -> Variables:
-    """The one array of a .npy file is called "". The field of a structure is called NAME.FIELD."""
+    """The file's numeric variables, by name.
+
+    A .npy file's one array is called "", and a structure's field is called NAME.FIELD.
+    """
     if data.startswith((HDF5, *MATLAB)):
         data = _converted(data, path)
     try:
@@ -74,7 +77,7 @@ def _archive(data: bytes, path: str | os.PathLike[str]) -> dict[str, NDArray[Any
 
 
 def _array(file: IO[bytes], path: str | os.PathLike[str]) -> NDArray[Any] | None:
-    """None for an array of Python objects. The header is checked before any memory is taken."""
+    """Read one .npy array, checking its size before any memory is taken. None if it holds Python objects."""
     reader: Any = npy
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about files from Python 2

@@ -5,7 +5,7 @@ from typing import SupportsInt
 
 from beamlink.errors import BadInput
 
-SHOWN = 9  # names in a message
+SHOWN = 9  # the most names that a message lists
 
 
 def counted(count: SupportsInt, thing: str) -> str:

@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
 
 
 def decimal_mark(text: str) -> str | None:
-    """The decimal mark that `text` proves, if it does: 1,5 does, and 1,500 does not."""
+    """The decimal mark that `text` shows beyond doubt, if any: 1,5 shows a comma, but 1,500 does not."""
     text = text.translate(_PLAIN)
     if len(text) > LONGEST or not _NUMBER.fullmatch(text) or _MAYBE_GROUPED.fullmatch(text):
         return None
@@ -26,7 +26,7 @@ def decimal_mark(text: str) -> str | None:
 
 
 def parse_number(text: str, mark: str) -> float:
-    """NaN for what is not a number with this decimal mark."""
+    """The number in `text`, whose decimal mark is `mark`; NaN if it is not a number."""
     if len(text) > LONGEST or "_" in text or _SPACED.fullmatch(text):
         return math.nan
     text, other = text.translate(_PLAIN), "," if mark == "." else "."

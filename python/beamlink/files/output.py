@@ -13,7 +13,7 @@ from beamlink.errors import BadInput, RunFailed
 
 
 class OutputFile:
-    """Written beside `path` and moved there by `finish`, so that a failed run damages nothing.
+    """A file that is written beside `path` and moved there by `finish`, so that a failed run damages nothing.
 
     Opening it checks that it can be written. A pipe or a device is written directly.
     """
@@ -30,7 +30,7 @@ class OutputFile:
                 self.path.open("ab").close()
             self._draft = self._target.with_name(f".{self._target.name[:64]}.{uuid.uuid4().hex[:8]}.part")
             self._file = self._draft.open("xb")
-            os.write(self._file.fileno(), b"\0")  # finds a full disk now
+            os.write(self._file.fileno(), b"\0")  # so that a full disk is found before the run
             self._file.truncate(0)
             os.lseek(self._file.fileno(), 0, io.SEEK_SET)
         except OSError as error:

@@ -67,10 +67,10 @@ def recording_paths(path: str | os.PathLike[str]) -> tuple[Path, Path]:
 
 
 class RecordingWriter:
-    """After each `add` the two files are a valid recording, so a killed run leaves one that opens.
+    """Writes a recording that is valid after each `add`, so that a killed run leaves one that opens.
 
-    The annotations come first in the metadata; one write adds to them and puts back what follows. A recording
-    that was there before is kept aside until `finish`, and `discard` restores it.
+    The annotations come first in the metadata, so one write can append to them and restore the rest. An
+    earlier recording of the same name is kept aside until `finish`, and `discard` brings it back.
     """
 
     def __init__(
@@ -101,7 +101,8 @@ class RecordingWriter:
         self._kept: dict[Path, Path | None] = {}
         self._tables: dict[str, IO[bytes]] = {}
         self._rate_hz, self._next_index = sample_rate, -1
-        self._segments = array.array("q")  # for each stretch without a gap, its start here and in time
+        # For each stretch without a gap: its start in the file, and in time.
+        self._segments = array.array("q")
 
     def add_rows(self, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
         """Rows for the global field beamlink:`table`. They wait in a scratch file until `finish`."""
@@ -137,7 +138,7 @@ class RecordingWriter:
                 self._move_into_place(names)
 
     def finish(self, blocks: int | None = None) -> None:
-        """`blocks` is the length of a run that reached its end."""
+        """Complete the files. `blocks` is the run's length, and is given only if it reached its end."""
         if self._files and blocks is not None:
             self._header["global"]["beamlink:blocks"] = blocks
         if self._samples:
@@ -163,9 +164,10 @@ class RecordingWriter:
             os.close(self._files.pop())
 
     def _write_tables(self) -> None:
-        """The metadata is written anew beside itself, so that it stays valid meanwhile.
+        """Write the metadata again with the tables, into a new file so that the old one stays valid.
 
-        It gains a capture after each gap, whose global index tells other programs where it lies in time.
+        It also gains a capture after each gap, whose global index tells other programs where that lies in
+        time.
         """
         output, tail = OutputFile(self._paths[1]), json.dumps({"global": self._header["global"]}).encode()
         key, _, rest = tail[1:].partition(b"{")
@@ -221,9 +223,9 @@ class Recording(NamedTuple):
     slots: dict[int, Slot]
     scenario: dict[str, Any]
     blocks: int
-    """Those that can be replayed. A run that was cut short may lack slots of the block after."""
+    """The number of blocks that can be replayed. A run that was cut short may have part of one more."""
     data_beams: Sequence[DataBeams] = ()
-    """A row a block. A run that was killed has none, and nor has version 1."""
+    """One row for each block. A run that was killed has none, and nor has a recording of version 1."""
 
 
 def read_recording(path: str | os.PathLike[str]) -> Recording:
@@ -231,9 +233,8 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
     text = read_text(meta_path, MAX_META_BYTES)
     try:
         metadata = msgspec.json.decode(text, type=_Metadata)
-        ours = [
-            each for each in metadata.annotations if b'"beamlink:slot"' in bytes(each)
-        ]  # others are a user's
+        # Annotations without a slot are a user's own.
+        ours = [each for each in metadata.annotations if b'"beamlink:slot"' in bytes(each)]
         slots = [msgspec.json.decode(each, type=Slot) for each in ours]
         described = metadata.described
         versions = [

@@ -39,7 +39,7 @@ _Loader.add_implicit_resolver(
 
 
 def parse_yaml(text: str, source: str, text_keys: Iterable[str] = ()) -> Any:
-    """Values under the dotted `text_keys` stay as they are written: 1.0 and 007 are names there."""
+    """Parse YAML safely. Values under the dotted `text_keys` stay text, since 1.0 and 007 are names there."""
     try:
         _check_size(text, source)
         loader = _Loader(text)
@@ -57,7 +57,7 @@ def parse_yaml(text: str, source: str, text_keys: Iterable[str] = ()) -> Any:
 
 
 def _keep_as_text(node: yaml.Node | None, key: str) -> None:
-    """The key "" is the node itself."""
+    """Mark the scalar at the dotted `key` below `node` as text. The key "" is `node` itself."""
     name, _, rest = key.partition(".")
     if not key and isinstance(node, yaml.ScalarNode) and not node.tag.endswith(":null"):
         node.tag = "tag:yaml.org,2002:str"
@@ -135,9 +135,8 @@ def _advice(prefix: str, name: str, siblings: list[str], known: list[str]) -> st
     by_last_part = {key.rpartition(".")[2]: key for key in reversed(known)} | {
         s: prefix + s for s in siblings
     }
-    by_last_part |= {
-        re.sub(r"_(s|m|db|hz|deg|mps)$", "", s): prefix + s for s in siblings
-    }  # without the unit
+    without_unit = {re.sub(r"_(s|m|db|hz|deg|mps)$", "", s): prefix + s for s in siblings}
+    by_last_part |= without_unit
     nearest = difflib.get_close_matches(name.lower(), by_last_part, n=1)
     return (
         f"did you mean '{by_last_part[nearest[0]]}'?"

@@ -17,15 +17,17 @@ from beamlink.files.text import MAX_BYTES, decode, listing, read_bytes
 FORMATS = "CSV with a column a beam (p00, p01, ...), .npy, .npz and .mat"
 PASSES = r"passid|seqindex|(vehicle|car)id"
 SUMMARIES = ("total", "totals", "sum", "mean", "average")  # what a spreadsheet adds as a last row
-ASSUMED_ROW_S = 0.1
-GAP_ROWS = 20  # after so many rows' time with none, the car could be anywhere
-UNEVEN = 0.5  # of a row's time
+ASSUMED_ROW_S = 0.1  # the time between rows, if neither the file nor the settings give it
+GAP_ROWS = 20  # after a gap this many rows long the car could be anywhere, so it counts as a new vehicle
+UNEVEN_SHARE = 0.5  # a step that differs from the usual one by over this share gets a note
+ROW_TOLERANCE = 0.01  # so does a `row_s` that differs from the file's by over this share
+COARSE_STAMP_SHARE = 1 / 3  # if more of the times repeat, rows come faster than their stamps can show
 
 
 class MeasuredSweeps(NamedTuple):
     numbers: list[int]
     power: Reals
-    """Linear, [row, beam]."""
+    """Linear power, [row, beam]."""
     row_s: float
     arrivals: frozenset[int]
     """The rows at which a new vehicle comes."""
@@ -41,7 +43,7 @@ def read_sweeps(
     time_unit: str,
     pattern_numbers: list[int] | None,
 ) -> MeasuredSweeps:
-    """A matrix has no names for its columns, so it takes `pattern_numbers`."""
+    """Read a table or a matrix. A matrix's columns have no names, so they are given `pattern_numbers`."""
     data, notes = read_bytes(path, MAX_BYTES), list[str]()
     if is_matrix_file(data):
         variables = parse_matrices(data, path)
@@ -61,7 +63,7 @@ def read_sweeps(
     table, measured, new = _by_pass(table, measured, notes)
     measured = beams.filled(measured, np.arange(len(measured), dtype=float), table.at, notes)
     own_s = _own_row_s(table, new, time_unit, notes)
-    if row_s and own_s and abs(row_s / own_s - 1) > 0.01:
+    if row_s and own_s and abs(row_s / own_s - 1) > ROW_TOLERANCE:
         notes.append(
             f"{path}: its rows are {own_s:g} s apart, but sweeps.row_s says {row_s:g}, which is used"
         )
@@ -141,7 +143,7 @@ def _own_row_s(table: Table, new: Flags, time_unit: str, notes: list[str]) -> fl
         raise table.fault((steps_s < 0).argmax() + 1, f"{clock} runs backwards; sort the rows")
     row_s = typical_step(np.append(0, np.nancumsum(steps_s)))
     gaps = steps_s > GAP_ROWS * row_s
-    if np.mean(steps_s == 0) > 1 / 3 and row_s:  # the stamps are coarser than the rows
+    if np.mean(steps_s == 0) > COARSE_STAMP_SHARE and row_s:
         ticks = np.flatnonzero(steps_s != 0)
         row_s /= (
             float(np.median(np.diff(ticks))) if len(ticks) > 1 else max(ticks[0] + 1, len(steps_s) - ticks[0])
@@ -149,7 +151,7 @@ def _own_row_s(table: Table, new: Flags, time_unit: str, notes: list[str]) -> fl
         notes.append(
             f"{table.path}: rows share their times, and are taken to be {row_s:g} s apart; set sweeps.row_s"
         )
-    elif (uneven := (np.abs(steps_s - row_s) > UNEVEN * row_s) & ~gaps).any():
+    elif (uneven := (np.abs(steps_s - row_s) > UNEVEN_SHARE * row_s) & ~gaps).any():
         notes.append(
             f"{table.at(uneven.argmax() + 1)}: the rows are uneven in time, and are played {row_s:g} s "
             "apart; set sweeps.row_s"

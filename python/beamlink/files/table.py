@@ -20,7 +20,8 @@ from beamlink.files.numbers import decimal_mark, parse_number
 from beamlink.files.text import UnknownFormat
 
 MAX_COLUMNS = 8192
-HEAD_LINES, HEAD_CHARACTERS = 100, 2**20  # within which the header must come
+HEAD_LINES, HEAD_CHARACTERS = 100, 2**20  # the header must come within both
+SAMPLED_ROWS, SAMPLED_COLUMNS = 200, 80  # the cells that the decimal mark is judged by
 DELIMITERS = ",;\t| "
 COMMENT = re.compile(r"```|#(?!N/[AV]$|[A-Z/0]+[!?]$)")  # and not a spreadsheet's #N/A or #DIV/0!
 MISSING = {"", "-", "--", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "nat", "null", "none"}
@@ -33,7 +34,7 @@ Reals = NDArray[np.float64]
 
 
 def key_of(name: str) -> str:
-    """'Gain (dB)' and 'gain_db' are one name."""
+    """A column's name without its case and punctuation, so that 'Gain (dB)' and 'gain_db' are the same."""
     return re.sub(r"[^a-z0-9]", "", name.lower().replace("°", "deg").replace("µ", "u").replace("μ", "u"))
 
 
@@ -52,8 +53,8 @@ class Table:
     def of(
         cls, path: str, header: list[str], rows: list[list[str]], lines: list[int], delimiter: str = ","
     ) -> "Table":
-        """Takes the mark that most of the first rows prove; failing that, the delimiter's usual one."""
-        proofs = Counter(decimal_mark(cell) for row in rows[:200] for cell in row[:80])
+        """A table with the decimal mark that its first cells show, or else its delimiter's usual one."""
+        proofs = Counter(decimal_mark(cell) for row in rows[:SAMPLED_ROWS] for cell in row[:SAMPLED_COLUMNS])
         comma = proofs[","] > proofs["."]
         if proofs[","] == proofs["."] == 0 and delimiter == ";":
             comma = any("," in cell for row in rows for cell in row)
@@ -97,7 +98,7 @@ class Table:
         return [row[column].strip() if column < len(row) else "" for row in self.rows]
 
     def numbers(self, name: str, *, rows: Flags | None = None) -> Reals:
-        """A column of finite numbers. Only `rows` must be; the others may come back as NaN."""
+        """A column of finite numbers. If `rows` is given, the other rows may come back as NaN."""
         values = self.numbers_or_nan(name)
         finite = np.isfinite(values)
         self._refuse(name, np.flatnonzero(~finite if rows is None else ~finite & rows))
@@ -150,7 +151,7 @@ class Table:
 
 
 def parse_table(text: str, path: str | os.PathLike[str], known: str) -> Table:
-    """`known` is a regular expression for the keys of the columns that may be there; it finds the header."""
+    """Parse a table. Its header is the line with the most keys that match the regular expression `known`."""
     found = find_header(text, known)
     if found is None:
         first = text.lstrip()[:60].splitlines()[:1]

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from beamlink.errors import BadInput
 
-MAX_BYTES = 128 * 2**20  # of a data file, once it is unpacked
+MAX_BYTES = 128 * 2**20  # the limit on a data file's size, once it is unpacked
 GZIP = b"\x1f\x8b"
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -78,7 +78,7 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
 
 
 def decode(data: bytes, path: str | os.PathLike[str]) -> str:
-    """Text that is not Unicode is read as Windows-1252. Code pages agree on what matters here: ASCII."""
+    """Decode text. Anything but Unicode is read as Windows-1252, since only its ASCII characters matter."""
     for start, kind in NOT_TEXT.items():
         if data.startswith(start):
             raise UnknownFormat(f"{path} is {kind}, not text; save or unpack it as plain text")

@@ -1,4 +1,4 @@
-"""Whether a cut is plausible, in which unit its angles are, and where they start."""
+"""Checking a pattern cut, and finding its angles' unit and the direction that the array faces."""
 
 import numpy as np
 
@@ -8,11 +8,17 @@ from beamlink.files.notes import counted
 from beamlink.files.patterns.cut import Cut, Patterns, PatternSettings
 from beamlink.files.table import Reals, key_of
 
-TURN_RAD = 6.3  # a full turn, as it may be rounded
-FULL_CIRCLE_DEG = 270  # a wider cut does not say by its range where the array faces
-CENTRED_DEG = 25  # a cut whose middle is this near 0° or 90° says so
-MIRRORED = 0.05  # the most that the two halves of a line array's pattern differ, as a share of their power
-BROADSIDES_DEG = (0.0, 90.0, 180.0, -90.0)
+TURN_RAD, TURN_DEG = 6.3, 360.5  # a full turn, with room for rounding
+SNAP_DEG = 0.1  # radians this close to a right angle were rounded from it
+
+# What the direction that the array faces is guessed from.
+BROADSIDES_DEG = (0.0, 90.0, 180.0, -90.0)  # the candidates
+FULL_CIRCLE_DEG = 270  # a wider cut is judged by its power, and a narrower one by its range of angles
+CENTRED_DEG = 25  # a cut whose middle is this near to a candidate is taken to be centred on it
+BEHIND_DEG = 135  # a cut through ±180° whose middle is further out than this faces 180°
+NEGATIVE_PEAK_SHARE = 0.1  # if more of the beams peak at negative angles, the angles are from broadside
+MIRRORED_SHARE = 0.05  # the halves of a linear array's pattern differ by at most this share of their power
+ZERO_PREFERENCE = 1.2  # the weight on the power towards 0°, where chambers mostly put the front
 
 
 def checked_patterns(cut: Cut, settings: PatternSettings, notes: list[str]) -> Patterns:
@@ -23,7 +29,7 @@ def checked_patterns(cut: Cut, settings: PatternSettings, notes: list[str]) -> P
     cut = distinct_angles(cut, notes)
     angles = _degrees(cut, settings.pattern_angle_unit, notes)
     power = filled(cut.power, angles, cut.where, notes)
-    if angles[-1] - angles[0] > 360.5:
+    if angles[-1] - angles[0] > TURN_DEG:
         raise BadInput(f"{cut.where(len(angles) - 1)}: the angles cover more than a full turn; keep one cut")
     broadside = settings.pattern_broadside_deg
     if broadside is None:
@@ -33,7 +39,8 @@ def checked_patterns(cut: Cut, settings: PatternSettings, notes: list[str]) -> P
                 f"{cut.path}: its angles run from {angles[0]:.0f}° to {angles[-1]:.0f}°, and the array is "
                 f"taken to face {broadside:g}°; set pattern_broadside_deg"
             )
-    # From the axis, angles rise away from it. From any other start, they rise towards it.
+    # With broadside at 90° the angles are from the axis, and rise away from it. Otherwise they rise towards
+    # it.
     way = 1 if broadside == 90 else -1
     from_axis = np.asarray(np.round(90 + way * _wrapped(angles - broadside), 9), float)
     distinct = np.sort(np.unique(from_axis, return_index=True)[1])  # a full turn ends where it began
@@ -93,7 +100,7 @@ def _degrees(cut: Cut, unit: str, notes: list[str]) -> Reals:
     degrees = np.degrees(cut.angles)
     corners = 90 * np.round(degrees / 90)  # 3.1416 is meant as 180°, and not as behind the array
     return np.where(
-        np.abs(degrees - corners) < min(0.1, np.diff(degrees).min(initial=1) / 2), corners, degrees
+        np.abs(degrees - corners) < min(SNAP_DEG, np.diff(degrees).min(initial=1) / 2), corners, degrees
     )
 
 
@@ -111,19 +118,23 @@ def _likely_broadside(angles: Reals, power: Reals) -> tuple[float, bool]:
     nearest = min(BROADSIDES_DEG, key=lambda each: abs(float(_wrapped(np.array(middle - each)))))
     if abs(float(_wrapped(np.array(middle - nearest)))) <= CENTRED_DEG and span > 2 * CENTRED_DEG:
         return nearest, nearest in (0, 90)
-    if abs(middle) > 135 and np.any(_wrapped(angles) < 0) and np.any(_wrapped(angles) > 0):
+    if abs(middle) > BEHIND_DEG and np.any(_wrapped(angles) < 0) and np.any(_wrapped(angles) > 0):
         return 180.0, False
     peaks = _wrapped(angles[power.argmax(axis=0)])
-    return (0.0 if np.mean((peaks < 0) & (peaks > -180)) > 0.1 else 90.0), False
+    return (0.0 if np.mean((peaks < 0) & (peaks > -180)) > NEGATIVE_PEAK_SHARE else 90.0), False
 
 
 def _front_of_circle(angles: Reals, power: Reals) -> float:
-    """A line array's pattern is mirrored about its axis. Any other faces where most of its power goes."""
+    """The front of a cut over the full circle.
+
+    A linear array's pattern is mirrored about its axis, which gives the front. Any other array is taken to
+    face where most of its power goes.
+    """
     around = np.arange(0.5, 360)
     even = np.column_stack([np.interp(around, angles, beam, period=360) for beam in power.T])
     about_0, about_90 = (np.abs(even - np.roll(even[::-1], shift, axis=0)).sum() / 2 for shift in (0, 180))
-    if min(about_0, about_90) < MIRRORED * even.sum():
+    if min(about_0, about_90) < MIRRORED_SHARE * even.sum():
         return 90.0 if about_0 < about_90 else 0.0
     shares = [even[np.abs(_wrapped(around - each)) < 90].sum() for each in BROADSIDES_DEG]
-    shares[0] *= 1.2  # chambers mostly put 0° at the front
+    shares[0] *= ZERO_PREFERENCE
     return BROADSIDES_DEG[int(np.argmax(shares))]

@@ -36,7 +36,7 @@ class Cut(NamedTuple):
     angle_name: str
     angles: Reals
     power: Reals
-    """Linear, [angle, beam]. NaN where it is missing."""
+    """Linear power, [angle, beam]. It is NaN where a value is missing."""
     numbers: list[int]
     where: Callable[[int], str]
     """Where a row is in the file."""
@@ -49,7 +49,7 @@ class Cut(NamedTuple):
 
 class Patterns(NamedTuple):
     angles_deg: Reals
-    """From the array's axis. Those outside 0 to 180 are behind the array."""
+    """Measured from the array's axis. Those outside 0 to 180 are behind the array."""
     power: Reals
     numbers: list[int]
     notes: list[str]

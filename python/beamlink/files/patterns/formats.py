@@ -36,6 +36,9 @@ POWERS = (
 )
 KNOWN = "|".join((ANGLE_KEY, beams.BEAM_KEY, BEAM_NUMBERS, POWERS))
 TWO_NUMBERS = re.compile(r"\s*[-+.\d][-+.\deE]{0,30}([,;\t]| )\s*[-+.\dIiNn][-+.\w]{0,30}\s*")
+# A matrix's first column is taken for angles if it has this many steps, each within this share of their mean.
+LEAST_EVEN_STEPS, EVEN_TOLERANCE = 4, 0.9
+EXTENDED_STEPS = 3  # a beam's first and last powers also hold for this many steps beyond its own angles
 
 
 def read_cut(path: str, settings: PatternSettings, notes: list[str]) -> Cut | PlanarPatterns:
@@ -154,13 +157,15 @@ def _from_matrix(variables: Variables, path: str, settings: PatternSettings, not
 
 
 def _is_even(values: Reals) -> bool:
-    """Whether the values rise or fall in like steps, as angles do and no beam's power does."""
+    """Whether the values rise or fall in similar steps, as angles do and a beam's powers do not."""
     steps = np.diff(values) if np.isfinite(values).all() else np.zeros(1)
-    return len(steps) >= 4 and bool(np.all(np.abs(steps - steps.mean()) < np.abs(steps.mean()) * 0.9))
+    return len(steps) >= LEAST_EVEN_STEPS and bool(
+        np.all(np.abs(steps - steps.mean()) < np.abs(steps.mean()) * EVEN_TOLERANCE)
+    )
 
 
 def _from_files(path: str, settings: PatternSettings, notes: list[str]) -> Cut:
-    """The last number in a file's name is its beam's."""
+    """Read one file for each beam. A beam's number is the last in its file's name that varies."""
     found = Path(path).iterdir() if os.path.isdir(path) else map(Path, glob.glob(path))
     files = sorted(file for file in found if file.is_file() and not file.name.startswith("."))
     parts = {file: re.findall(r"\d{1,6}", file.name) for file in files}
@@ -198,7 +203,7 @@ def _from_file(path: str, settings: PatternSettings, notes: list[str]) -> Cut:
 
 
 def _side_by_side(cuts: dict[int, Cut], path: str, notes: list[str]) -> Cut:
-    """Single beams, on the angles of the one that has most. A beam has no power beyond its own."""
+    """Join single beams, on the angles of the one that has most. A beam has no power outside its own."""
     if not 2 <= len(cuts) <= beams.MAX_BEAMS:
         raise BadInput(f"{path} has {len(cuts)} numbered beams, and needs from 2 to {beams.MAX_BEAMS:,}")
     singles = [distinct_angles(cut, notes) for cut in cuts.values()]
@@ -218,8 +223,6 @@ def _side_by_side(cuts: dict[int, Cut], path: str, notes: list[str]) -> Cut:
 
 
 def _resampled(cut: Cut, angles: Reals) -> Reals:
-    near = (
-        np.abs(angles - np.clip(angles, cut.angles[0], cut.angles[-1]))
-        <= np.ptp(cut.angles) / len(cut.angles) * 3
-    )
+    beyond = np.abs(angles - np.clip(angles, cut.angles[0], cut.angles[-1]))
+    near = beyond <= np.ptp(cut.angles) / len(cut.angles) * EXTENDED_STEPS
     return np.where(near, np.interp(angles, cut.angles, cut.power[:, 0]), 0.0)

@@ -11,7 +11,7 @@ from beamlink.files.table import Reals, Table, key_of
 
 AZIMUTH = r"(az|azimuth|azimuthangle|pan)(deg|degrees|rad|radians)?"
 ELEVATION = r"(el|elev|elevation|elevationangle|tilt|zen|zenith)(deg|degrees|rad|radians)?"
-LEAST_SPREAD_DEG = 5  # less than this is a positioner's noise about one cut
+LEAST_SPREAD_DEG = 5  # an angle that varies by less is taken for a positioner's noise within one cut
 
 
 class PlanarPatterns(NamedTuple):
@@ -53,7 +53,10 @@ def planar_patterns(
     numbers: list[int] | Reals,
     settings: PatternSettings,
 ) -> PlanarPatterns:
-    """`numbers` name the columns of `power`, or else the beam of each of its rows."""
+    """Gather the rows by direction.
+
+    `numbers` is a list with the beam of each column of `power`, or an array with the beam of each row.
+    """
     notes = []
     directions, place = np.unique(np.column_stack(angles), axis=0, return_inverse=True)
     if isinstance(numbers, list):

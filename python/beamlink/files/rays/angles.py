@@ -1,4 +1,4 @@
-"""Traced angles: their conventions, and the signs that a file follows another than its names say."""
+"""Converting a ray file's angles, and noticing when they follow another convention than their names say."""
 
 import numpy as np
 
@@ -7,9 +7,21 @@ from beamlink.files.rays.traced import Angles, TracedPaths
 from beamlink.files.routes.heading import AGREES_RAD, disagreement
 from beamlink.files.table import Indices, Reals
 
-ROUNDING = 1.01  # how far past its limit rounding may take an angle
+ROUNDING = 1.01  # the factor by which rounding may take an angle past its limit
 TURN_RAD = 2 * np.pi * ROUNDING
-STEEP_DEG = 45  # the two ends' elevations cancel on the line of sight and off a wall
+
+# On the line of sight and off a wall, the two ends' elevations add up to zero. A sum above this suggests that
+# a zenith angle is named as an elevation, or the reverse.
+STEEP_DEG = 45
+# So does a smaller sum, above the first figure, if the elevations differ by 90° to within the second.
+LEAST_SUM_DEG, RIGHT_ANGLE_TOLERANCE_DEG = 1, 0.5
+# Azimuths that vary by over the first figure, yet agree at both ends to within the second, suggest that the
+# arrival angle is the wave's direction of travel.
+VARYING_RAD, SAME_AZIMUTH_RAD = 0.1, np.radians(1)
+# With this many different phases, the largest should be near a half or a whole turn, which shows the unit.
+VARIED_PHASES = 10
+NEAR_HALF_TURN_RAD, NEAR_HALF_TURN_DEG = 3, 150
+OTHER_HEADING_RAD = AGREES_RAD / 4  # another convention is suggested only if it fits the motion this well
 
 
 def radians(angles: Angles) -> Reals:
@@ -26,7 +38,10 @@ def unit_vectors(azimuth: Angles, elevation: Angles, rows: Indices) -> Reals:
 
 
 def check_directions(traced: TracedPaths, rows: Indices, strongest: Indices, notes: list[str]) -> None:
-    """`rows` hold the paths, and `strongest` the best of each snapshot."""
+    """Refuse or note angles that do not fit their names.
+
+    `rows` are the rows that hold a path, and `strongest` is the row of each snapshot's strongest path.
+    """
     azimuths, elevations = (traced.bs_azimuth, traced.ue_azimuth), (traced.bs_elevation, traced.ue_elevation)
 
     def fault(angles: Angles, row: int, problem: str) -> BadInput:
@@ -46,7 +61,7 @@ def check_directions(traced: TracedPaths, rows: Indices, strongest: Indices, not
             if each.is_zenith:
                 problem = "a zenith angle outside 0° to 180°; for elevations, write bs_el_ and ue_el_"
             raise fault(each, rows[beyond.argmax()], problem)
-    # In degrees the two ends' azimuths are far apart, and a zenith angle is near 90.
+    # Radians named as degrees: true degrees would put the ends' azimuths far apart, and a zenith near 90.
     small = [each for each in azimuths if each.in_degrees and np.abs(each.values[rows]).max() <= TURN_RAD]
     small = small if len(small) == 2 and any(np.any(each.values[rows] % 1) for each in small) else []
     for each in elevations:
@@ -62,10 +77,11 @@ def check_directions(traced: TracedPaths, rows: Indices, strongest: Indices, not
     if upward_deg > 180 - STEEP_DEG:
         raise fault(elevations[0], strongest[0], f"so both ends look straight up; {mixed}")
     # With one end misnamed, the line of sight has elevations that differ by just 90°.
-    if upward_deg > STEEP_DEG or (upward_deg > 1 and np.median(np.abs(np.abs(bs_deg - ue_deg) - 90)) < 0.5):
+    right_angle = np.median(np.abs(np.abs(bs_deg - ue_deg) - 90)) < RIGHT_ANGLE_TOLERANCE_DEG
+    if upward_deg > STEEP_DEG or (upward_deg > LEAST_SUM_DEG and right_angle):
         notes.append(f"{traced.path}: the ends' elevations add up to {upward_deg:.0f}°, not 0°; {mixed}")
     leaves, arrives = (radians(each)[strongest] for each in azimuths)
-    if np.ptp(leaves) > 0.1 and disagreement(leaves, arrives) < np.radians(1):
+    if np.ptp(leaves) > VARYING_RAD and disagreement(leaves, arrives) < SAME_AZIMUTH_RAD:
         notes.append(
             f"{traced.path}: the strongest paths have one azimuth at both ends; {traced.ue_azimuth.name} "
             "should point to where a path comes from, so it may be 180° off"
@@ -74,14 +90,18 @@ def check_directions(traced: TracedPaths, rows: Indices, strongest: Indices, not
 
 def check_phase(traced: TracedPaths, rows: Indices, notes: list[str]) -> None:
     phase = traced.phase
-    largest, varied = np.abs(phase.values[rows]).max(), len(np.unique(phase.values[rows])) >= 10
-    if varied and (3 < largest <= TURN_RAD if phase.in_degrees else 150 < largest <= 360):
+    largest, varied = np.abs(phase.values[rows]).max(), len(np.unique(phase.values[rows])) >= VARIED_PHASES
+    low, high = (NEAR_HALF_TURN_RAD, TURN_RAD) if phase.in_degrees else (NEAR_HALF_TURN_DEG, 360)
+    if varied and low < largest <= high:  # the range of the unit that the name does not give
         unit = "radians, end its name in _rad" if phase.in_degrees else "degrees, end its name in _deg"
         notes.append(f"{traced.path}: {phase.name} reaches {largest:.3g} and no more; if it is {unit}")
 
 
 def check_heading(traced: TracedPaths, own: Reals, travel: Reals, notes: list[str]) -> None:
-    """Notes a heading that would fit the motion in another convention. An array may be turned on purpose."""
+    """Note a heading that would fit the motion in another convention.
+
+    It is not refused, since an array may be turned on purpose.
+    """
     assert traced.heading is not None
     if disagreement(own, travel) < AGREES_RAD:
         return
@@ -90,6 +110,6 @@ def check_heading(traced: TracedPaths, own: Reals, travel: Reals, notes: list[st
         {"in radians": np.degrees(own)} if traced.heading.in_degrees else {"in degrees": np.radians(own)}
     )
     for convention, heading in others.items():
-        if disagreement(heading, travel) < AGREES_RAD / 4:
+        if disagreement(heading, travel) < OTHER_HEADING_RAD:
             notes.append(f"{traced.path}: {traced.heading.name} would fit the motion if it were {convention}")
             return

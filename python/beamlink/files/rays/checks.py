@@ -15,15 +15,22 @@ from beamlink.files.routes.motion import jumps, step_lengths
 from beamlink.files.table import Flags, Indices, Reals
 
 DEFAULT_STEP_S = 0.1
-SAME_PLACE_M = 0.05
+SAME_PLACE_M = 0.05  # the positions of one snapshot's rows may differ by this much
+CARRIER_TOLERANCE = 0.01  # a file that was traced further than this share from `carrier_hz` gets a note
+PATH_LOSS_DB = 30  # gains that are all above this are probably path losses, and get a note
+MAX_METRES, MAX_SECONDS, MIN_STEP_S, MAX_GAIN_DB = 1e9, 1e9, 1e-10, 900  # values beyond these are refused
+
+# Finding outages in the times. Lengths are in units of the usual step.
+STEP_SPREAD = 0.5  # a file's step numbers are used if the times between them vary by less than this
+ONE_MISSING_STEPS, TWO_MISSING_STEPS = 1.5, 2.5  # a longer step has skipped one snapshot, or at least two
+GRID_TOLERANCE = 0.1  # times this close to whole steps count as evenly spaced
 LONG_GAP_STEPS = 10  # among uneven times, only a gap this long is an outage
-MAX_METRES, MAX_SECONDS, MIN_STEP_S, MAX_GAIN_DB = 1e9, 1e9, 1e-10, 900
 
 
 class Trace(NamedTuple):
-    """The car at each snapshot, and a row for each path, in order of time.
+    """The car's pose at each snapshot, and a row for each path, in order of time.
 
-    An outage has a snapshot with no path at either end.
+    An outage starts and ends with a snapshot that has no path.
     """
 
     times_s: Reals
@@ -32,7 +39,7 @@ class Trace(NamedTuple):
     snapshot: Indices
     gain_db: Reals
     phase_rad: Reals
-    """The whole phase, with the carrier's turn over the delay."""
+    """The path's whole phase, including the carrier's rotation over the delay."""
     delay_s: Reals
     departure: Reals
     arrival: Reals
@@ -58,7 +65,7 @@ def checked_paths(traced: TracedPaths, settings: RaySettings, carrier_hz: float,
         if np.ptp(position, axis=0).any():
             check_heading(traced, own, heading, notes)
         heading = own
-    if traced.carrier_hz and abs(traced.carrier_hz / carrier_hz - 1) > 0.01:
+    if traced.carrier_hz and abs(traced.carrier_hz / carrier_hz - 1) > CARRIER_TOLERANCE:
         notes.append(
             f"{traced.path} was traced at {traced.carrier_hz:g} Hz, not {carrier_hz:g}; set carrier_hz"
         )
@@ -78,7 +85,7 @@ def checked_paths(traced: TracedPaths, settings: RaySettings, carrier_hz: float,
 
 
 def _real_paths(traced: TracedPaths, notes: list[str]) -> Flags:
-    """Leaves out the rows that only pad a tracer's matrix: with NaN, with zeros, or with a delay of -1."""
+    """Which rows are paths. Tracers pad their matrices with NaN, with zeros, or with a delay of -1."""
     real: Flags = np.isfinite(traced.gain_db)
     directions = traced.bs_azimuth, traced.bs_elevation, traced.ue_azimuth, traced.ue_elevation
     aimless = ~np.any([np.nan_to_num(each.values) for each in directions], axis=0)
@@ -92,7 +99,7 @@ def _real_paths(traced: TracedPaths, notes: list[str]) -> Flags:
 
 
 def _without_repeats(traced: TracedPaths, row_s: Reals, rows: Indices, notes: list[str]) -> Indices:
-    """A path that is written twice would count with four times its power."""
+    """Drop the repeats of any path that is written twice, which would have four times its power."""
     angles = traced.phase, traced.bs_azimuth, traced.bs_elevation, traced.ue_azimuth, traced.ue_elevation
     delay_s = row_s if traced.delay_s is None else traced.delay_s
     columns = row_s, traced.position_m, traced.gain_db, delay_s, *(each.values for each in angles)
@@ -119,7 +126,7 @@ def _row_times(traced: TracedPaths, settings: RaySettings, notes: list[str]) -> 
             return times_s, None
         rises = np.diff(steps) > 0
         each_s = np.diff(times_s)[rises] / np.diff(steps)[rises] * stride
-        return times_s, float(np.median(each_s)) if np.ptp(each_s) < 0.5 * each_s.min() else None
+        return times_s, float(np.median(each_s)) if np.ptp(each_s) < STEP_SPREAD * each_s.min() else None
     assert steps is not None
     step_s = settings.step_s or traced.step_s
     if step_s is None:
@@ -139,14 +146,17 @@ def _check_sizes(traced: TracedPaths, row_s: Reals, rows: Indices, notes: list[s
         raise BadInput(
             f"{traced.where(row)}: the delay is {traced.delay_s[row]:g} s; for ns, call it delay_ns"
         )
-    if traced.gain_db[rows].min() > 30:
-        notes.append(f"{traced.path}: every gain is above 30 dB; if they are path losses, change their sign")
+    if traced.gain_db[rows].min() > PATH_LOSS_DB:
+        notes.append(
+            f"{traced.path}: every gain is above {PATH_LOSS_DB} dB; "
+            "if they are path losses, change their sign"
+        )
 
 
 def _with_outages(
     traced: TracedPaths, row_s: Reals, step_s: float | None, settings: RaySettings, notes: list[str]
 ) -> Reals:
-    """The snapshots' times. An outage gets an empty one at each end, so that its length costs nothing."""
+    """The snapshots' times. An outage gets an empty snapshot at each end, however long it is."""
     instants, firsts = np.unique(np.nan_to_num(row_s), return_index=True)
     if len(instants) > MAX_SNAPSHOTS:
         raise BadInput(f"{traced.path} is over the limit of {MAX_SNAPSHOTS:,} times; shorten it")
@@ -159,18 +169,20 @@ def _with_outages(
         return instants
     usual_s = step_s or float(np.quantile(elapsed_s, 0.5, method="lower"))
     steps = elapsed_s / usual_s
-    gaps = steps > 1.5
+    gaps = steps > ONE_MISSING_STEPS
     if not step_s:
         # A file that changes its rate has long steps in a row. Outages are few, or differ in length.
-        on_grid = np.all(np.abs(steps - np.round(steps)) < 0.1) and steps.min() > 0.9
-        slower = gaps[1:] & (np.abs(np.diff(steps)) < 0.1)
+        on_grid = (
+            np.all(np.abs(steps - np.round(steps)) < GRID_TOLERANCE) and steps.min() > 1 - GRID_TOLERANCE
+        )
+        slower = gaps[1:] & (np.abs(np.diff(steps)) < GRID_TOLERANCE)
         gaps = gaps if on_grid and slower.sum() <= gaps.sum() / 2 else steps > LONG_GAP_STEPS
         if gaps.any():
             notes.append(
                 f"{traced.where(firsts[gaps.argmax() + 1])}: no path is taken to exist in "
                 f"{counted(gaps.sum(), 'gap')} in the times; rays.gaps=bridge carries the paths across"
             )
-    twice = gaps & (steps > 2.5)
+    twice = gaps & (steps > TWO_MISSING_STEPS)
     empty = np.append(instants[:-1][gaps] + usual_s, instants[1:][twice] - usual_s)
     return np.asarray(np.union1d(instants, empty))
 

@@ -18,7 +18,7 @@ from beamlink.files.text import MAX_BYTES, UnknownFormat, read_bytes, read_text
 QUANTITIES = ("power", "phase", "delay", "aod_az", "aod_el", "aoa_az", "aoa_el")  # the _el are zenith angles
 POWER_FILE = re.compile(r"power(_t(\d{1,9})_tx(\d{1,9})_r(\d{1,9})\.(?:npz|npy|mat|npz\.npy))")
 RANGE = re.compile(r"(\d{1,9})(?:-(\d{1,9})|:(\d{1,9}))?(?::([1-9]\d{0,8}))?")
-ROW_END = 3  # a step this many times the usual one goes to another row of the grid
+ROW_END = 3  # a step this many times the usual length goes to another row of the receivers' grid
 
 
 def from_deepmimo(folder: str, settings: RaySettings, notes: list[str]) -> TracedPaths:
@@ -57,7 +57,10 @@ def from_deepmimo(folder: str, settings: RaySettings, notes: list[str]) -> Trace
 
 
 def _one_pair(folder: str, settings: RaySettings, notes: list[str]) -> str:
-    """How the files' names end. A transmitter is named by its set, as 1, or by its set and place, as 1.2."""
+    """Choose a transmitter and a set of receivers, and return the ending of their files' names.
+
+    A transmitter is named by its set, as 1, or by its set and its place there, as 1.2.
+    """
     try:
         files = sorted(file for file in Path(folder).iterdir() if file.is_file())
     except OSError as error:
@@ -108,7 +111,10 @@ def _route(wanted: str | tuple[int, ...] | None, position: Reals, folder: str, n
 
 
 def _ranges(text: str) -> list[range]:
-    """5-9 includes both ends, and may run down. 5:10 is as in Python. Either may end in a stride, as :2."""
+    """Parse ranges between commas. 5-9 includes both ends, and may run down; 5:10 is as in Python.
+
+    Either may end in a stride, such as :2.
+    """
     ranges = []
     for part in text.replace(" ", "").split(","):
         if not (found := RANGE.fullmatch(part)):

@@ -16,7 +16,7 @@ from beamlink.files.text import MAX_BYTES, UnknownFormat, read_text
 
 FIELDS = ("Gain", "Delay", "Phase", "AODAZ", "AODEL", "AOAAZ", "AOAEL")  # each is [step][path]
 LIGHT_MPS = 299_792_458.0
-OPPOSED_DEG = 0.1  # a path that arrives from where it left, to within this, is the line of sight
+OPPOSED_DEG = 0.1  # a path whose two directions are opposite, to within this, is the line of sight
 BETWEEN = re.compile(r"[\s,\[\]]*")
 
 Record = dict[str, Any]
@@ -67,7 +67,7 @@ def from_qd(text: str, path: str, settings: RaySettings, notes: list[str]) -> Tr
 
 
 def _records(text: str, path: str | Path) -> Iterator[tuple[int, Record]]:
-    """Each object and its line, whether they are one a line, indented, or in a list."""
+    """Yield each JSON object with its line number, whether they are one a line, indented, or in a list."""
     decoder, end, line, counted_to = json.JSONDecoder(), 0, 1, 0
     while (start := BETWEEN.match(text, end).end()) < len(text):  # type: ignore[union-attr]
         line, counted_to = line + text.count("\n", counted_to, start), start
@@ -81,7 +81,7 @@ def _records(text: str, path: str | Path) -> Iterator[tuple[int, Record]]:
 
 
 def _beside(path: str, name: str, *folders: str) -> Path | None:
-    """A file of the same run: beside the paths, or in its place in Q-D's folders."""
+    """Find another file of the same run: beside `path`, or in its usual place in Q-D's folders."""
     here = Path(path).absolute().parent
     return next((file for each in (".", *folders) if (file := here / each / name).is_file()), None)
 
@@ -106,7 +106,10 @@ def _one_link(
     settings: RaySettings,
     notes: list[str],
 ) -> tuple[int, Record]:
-    """An array is named by its node, as 1, or by its node and its place there, as 1.2."""
+    """Choose the record of one transmitter and one receiver, by default a fixed and a moving one.
+
+    An array is named by its node, as 1, or by its node and its place there, as 1.2.
+    """
 
     def name(link: Record, end: str) -> str:
         return f"{link[end]}.{link[f'PAA_{end}']}" if link.get(f"PAA_{end}") else str(link[end])
@@ -136,7 +139,7 @@ def _flattened(link: Record, name: str, place: str) -> tuple[list[int], Reals]:
 
 
 def _numbers(triples: Any, steps: int | None) -> Reals | None:
-    """A node's [step, 3], or None if that is not what the file has."""
+    """A node's positions or rotations as [step, 3], or None if the file has something else there."""
     try:
         values = np.array(triples, float).reshape(-1, 3)
     except (TypeError, ValueError, OverflowError):

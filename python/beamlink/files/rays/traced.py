@@ -17,10 +17,13 @@ class RaySettings:
     step_s: float | None = None
     """The time from one step to the next, in a file that has steps for times."""
     add_carrier_phase: bool | None = None
-    """Whether the phase leaves out the carrier's delay. None: it does in a table with steps and delays."""
+    """Whether to add the carrier's phase over each delay. None decides by the file's format.
+
+    It is then added for Q-D, for DeepMIMO traced by Sionna, and for a table with steps and delays.
+    """
     time_unit: str = "auto"
     gaps: str = "auto"
-    """Times that are left out have no path, unless this is "bridge"."""
+    """With "auto" a gap in the times is an outage. With "bridge" the paths are carried across it."""
     transmitter: str | int | None = None
     receiver: str | int | None = None
     """Which of several in the file; None takes the first. In DeepMIMO it is a set of receivers."""
@@ -52,7 +55,7 @@ class TracedPaths:
     """Where a row is in the file."""
     times_s: Reals | None
     steps: Reals | None
-    """One of the two may be None."""
+    """Each row's step number. Either this or `times_s` may be None, but not both."""
     position_m: Reals
     gain_db: Reals
     phase: Angles
@@ -65,4 +68,4 @@ class TracedPaths:
     lacks_carrier_phase: bool = False
     step_s: float | None = None
     carrier_hz: float | None = None
-    """These two are what the tracer was set to, if the file tells."""
+    """This and `step_s` are the tracer's own settings, if the file gives them."""

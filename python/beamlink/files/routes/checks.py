@@ -13,11 +13,19 @@ from beamlink.files.routes.route import Fixes, Route, RouteSettings
 from beamlink.files.table import Flags, Reals
 
 AS_WRITTEN = "drive.as_written=true keeps them"
-GAP_STEPS, SHORTEST_GAP_S = 5, 3.0  # a pause is a gap when it is longer than both
-MAX_GAP_S = 120.0  # longer than a wait at traffic lights
+GAP_STEPS, SHORTEST_GAP_S = 5, 3.0  # a pause is a gap if it is longer than both: in usual steps, and in time
+MAX_GAP_S = 120.0  # a longer gap ends the track; this is longer than a wait at traffic lights
 MOVES_M = 5.0  # a track that stays within this is a receiver settling, not a drive
-MAX_METRES, MAX_SECONDS, MIN_STEP_S = 1e9, 1e9, 1e-9
-LOWEST_M, HEIGHT_JUMP_M = -900.0, 15.0  # loggers write -999 or 0 for a height that they do not know
+MAX_METRES, MAX_SECONDS = 1e9, 1e9  # greater values are refused
+MIN_STEP_S = 1e-9  # times closer than this are the same time
+TOO_FAST_SHARE = 2 / 3  # if more of the steps are too fast, a unit is wrong and the file is refused
+COARSE_STAMP_SHARE = 1 / 3  # if this share of the stamps repeat, fixes come faster than stamps can show
+# Rows are taken to alternate between vehicles if their mean step is over the first figure, and typically
+# differs from the next step by over this share of that length.
+ZIGZAG_STEP_M, ZIGZAG_SHARE = 1.5, 0.7
+# Loggers write -999 or 0 for a height that they do not know. A height of 0, or below the first figure, is
+# believed only if it is within the second of its neighbours'.
+LOWEST_M, HEIGHT_JUMP_M = -900.0, 15.0
 
 
 def checked_route(fixes: Fixes, settings: RouteSettings, notes: list[str]) -> Route:
@@ -66,7 +74,7 @@ def _jumps(fixes: Fixes, settings: RouteSettings) -> Flags:
 
 
 def _with_distinct_times(fixes: Fixes, notes: list[str]) -> Fixes:
-    """Time then rises within each track."""
+    """Make time rise within each track, by spreading or dropping the points that share a time."""
     same_track = np.diff(fixes.track) == 0
     if (falls := (np.diff(fixes.times_s) < 0) & same_track).any():
         fix = "sort the rows, or give each vehicle a vehicle_id"
@@ -82,7 +90,7 @@ def _with_distinct_times(fixes: Fixes, notes: list[str]) -> Fixes:
     counts = np.diff(starts, append=len(fixes))
     room_s = np.append(np.diff(fixes.times_s[starts]), tick_s)
     room_s[room_s <= 0] = tick_s
-    if np.mean(counts > 1) >= 1 / 3:  # the fixes come faster than the stamps can show
+    if np.mean(counts > 1) >= COARSE_STAMP_SHARE:
         _require_one_vehicle(fixes, repeats)
         usual = np.median(counts[1:-1]) if len(counts) > 2 else counts.max()
         step_s = np.minimum(room_s, tick_s) / counts
@@ -106,9 +114,9 @@ def _repeats(fixes: Fixes) -> Flags:
 
 
 def _require_one_vehicle(fixes: Fixes, repeats: Flags) -> None:
-    """One car's steps are alike. Rows that alternate between cars zigzag."""
+    """Refuse rows that alternate between vehicles. They zigzag, where one car's steps are alike."""
     lengths, changes = step_lengths(fixes.level_m), step_lengths(np.diff(fixes.level_m, axis=0))
-    if len(changes) and lengths.mean() > 1.5 and np.median(changes) > 0.7 * lengths.mean():
+    if len(changes) and lengths.mean() > ZIGZAG_STEP_M and np.median(changes) > ZIGZAG_SHARE * lengths.mean():
         raise BadInput(
             f"{fixes.at(repeats.argmax())}: the time repeats at another place, as if there were several "
             "vehicles; give each a vehicle_id"
@@ -119,7 +127,7 @@ def _check_speed(fixes: Fixes, settings: RouteSettings, notes: list[str]) -> Non
     speeds = step_lengths(fixes.level_m) / np.maximum(np.abs(np.diff(fixes.times_s)), MIN_STEP_S)
     units = "check drive.time_unit and drive.position_unit"
     too_fast = speeds > (settings.max_speed_mps or FASTEST_MPS)
-    if too_fast.mean() > 2 / 3:
+    if too_fast.mean() > TOO_FAST_SHARE:
         step = too_fast.argmax()
         raise BadInput(
             f"{fixes.at(step + 1)}: the car moves at {speeds[step]:,.0f} m/s, here and in most steps; "
@@ -130,6 +138,7 @@ def _check_speed(fixes: Fixes, settings: RouteSettings, notes: list[str]) -> Non
 
 
 def _one_track(fixes: Fixes, settings: RouteSettings, notes: list[str]) -> Fixes:
+    """Cut the route at its jumps and long gaps, and keep one of the tracks between them."""
     elapsed_s, lengths = np.diff(fixes.times_s), step_lengths(fixes.level_m)
     gaps = elapsed_s > max(SHORTEST_GAP_S, GAP_STEPS * typical_step(fixes.times_s))
     if settings.max_gap_s is None:

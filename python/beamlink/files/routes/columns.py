@@ -33,11 +33,14 @@ POSITION_KEY = "|".join((*LATITUDES, *LONGITUDES, *EASTS, *NORTHS))
 KNOWN = "|".join((TIME_KEY, POSITION_KEY, *HEIGHTS))
 
 NO_FIX = {"0", "0.0", "none", "nofix", "no fix", "no_fix", "v", "void", "invalid", "false", "no"}
-LABELS = range(-1, 30)  # what numbers a track or a carriageway, where a course would be in degrees
+LABELS = range(-1, 30)  # a "track" or "direction" with only these values numbers a lane, and is no course
 SCALES = {"ft": 0.3048, "feet": 0.3048, "km": 1000.0, "e7": 1e-7, "rad": 180 / np.pi}
 NEAR_ZERO_DEG = 0.05  # a route that comes this close to 0° N, 0° E may really pass through it
-DEGREES_A_SECOND, DEGREES_A_STEP = 0.005, 0.05  # no car moves more, in degrees, or so little, in metres
-STANDING_SPEED = 0.3  # in any of the usual units
+# A car's x and y change by less than these if they are in degrees, and by more if they are in metres.
+DEGREES_A_SECOND, DEGREES_A_STEP = 0.005, 0.05
+UNDER_WAY_QUANTILE = 0.9  # the quantile of the steps that is tested, so that stops do not count
+STANDING_SPEED = 0.3  # a file's own speed below this means standing, in any of the usual units
+ORIGIN_POINTS = 11  # the origin is the median of this many first points, since the very first may be a stray
 
 
 def read_fixes(table: Table, settings: RouteSettings, notes: list[str]) -> Fixes:
@@ -67,7 +70,7 @@ def read_fixes(table: Table, settings: RouteSettings, notes: list[str]) -> Fixes
         timed = np.array([bool(re.search(r"\d", text)) for text in table.texts(clock)])  # not a row of totals
         _require_degrees(table, _beyond_the_globe(level) & timed)
         level = np.clip(level, [-360, -90], [360, 90])
-        early = level[:11]  # the very first point may be a stray
+        early = level[:ORIGIN_POINTS]
         middle = early[np.argsort(early[:, 1])[len(early) // 2]]
         origin = float(middle[1]), float(middle[0])
         level = local_metres(level[:, 1], level[:, 0], origin)
@@ -117,7 +120,7 @@ def _one_vehicle(table: Table, settings: RouteSettings, notes: list[str]) -> Tab
 
 
 def _track_numbers(table: Table) -> Reals:
-    """A column called track may instead be a course, which does not count up in whole numbers."""
+    """Each row's track number, or zeros. A column called "track" that does not count up is a course."""
     numbers = table.numbers_or_nan(name) if (name := table.match(TRACKS)) else np.zeros(len(table.rows))
     counts_up = np.all(np.isfinite(numbers)) and not np.any(numbers % 1) and np.all(np.diff(numbers) >= 0)
     return numbers if counts_up else np.zeros(len(numbers))
@@ -143,7 +146,7 @@ def _scaled(table: Table, name: str) -> Reals:
 
 
 def _signed(table: Table, name: str, sides: str) -> Reals:
-    """Degrees, whose hemisphere may be a letter after each or in a column of its own."""
+    """Degrees with their sign. The hemisphere may be a letter after each value, or in its own column."""
     texts = table.texts(name)
     letters = table.texts(column) if (column := table.find(sides)) else [text[-1:] for text in texts]
     bare = replace(table, header=[name], rows=[[text.rstrip(f"{sides}° ")] for text in texts])
@@ -189,7 +192,9 @@ def _moves_as_degrees(level: Reals, times_s: Reals) -> bool:
     moved = (steps > 0) & (elapsed_s > 0)
     if not moved.any() or _beyond_the_globe(level).any():
         return False
-    typical = np.quantile([steps[moved], steps[moved] / elapsed_s[moved]], 0.9, axis=1, method="lower")
+    typical = np.quantile(
+        [steps[moved], steps[moved] / elapsed_s[moved]], UNDER_WAY_QUANTILE, axis=1, method="lower"
+    )
     return bool(typical[0] < DEGREES_A_STEP and typical[1] < DEGREES_A_SECOND)
 
 

@@ -7,13 +7,19 @@ from beamlink.files.routes.route import Fixes
 from beamlink.files.table import Flags, Reals
 
 CREEPING_MPS = 0.5  # below this, a change of position says more about its error than about the heading
-AGREES_RAD = np.radians(20)  # a heading this near the direction of travel proves its convention
+AGREES_RAD = np.radians(20)  # a heading this near to the direction of travel is in the right convention
+BETTER_FIT = 3  # another convention overrules the column's name only if its error is this many times less
+MOSTLY_UNSURE = 0.8  # if this share of the moving points jitter, they are used for lack of better ones
+TURN_RAD = 6.3  # headings that stay below this may be radians
 ERRATIC_RAD = np.radians(10)  # a standing car does not turn this much from one point to the next
 WORDS = {"compass": "clockwise from north", "from-east": "from east towards north"}
 
 
 def route_heading(fixes: Fixes, unsure: Flags, convention: str, notes: list[str]) -> Reals:
-    """From east towards north, unwrapped. The motion of the `unsure` points is mostly noise."""
+    """The heading at each point, from east towards north and unwrapped.
+
+    `unsure` marks the points whose motion is mostly noise.
+    """
     travel, trusted = _travel(fixes.times_s, fixes.level_m, unsure, fixes.standing)
     own = None
     if convention != "motion" and np.isfinite(fixes.heading).any():
@@ -28,7 +34,7 @@ def route_heading(fixes: Fixes, unsure: Flags, convention: str, notes: list[str]
 
 
 def steady_heading(times_s: Reals, points: Reals, path: str, notes: list[str]) -> Reals:
-    """The direction of travel of points that must stay where they are, as a tracer's do."""
+    """The direction of travel with jitter removed, for a ray file, whose points must not be moved."""
     steady, unsure = without_jitter(times_s, points[:, :2])
     if unsure.any():
         notes.append(f"{path}: the position jitters, so the heading is steadied; or add a column heading_deg")
@@ -36,17 +42,17 @@ def steady_heading(times_s: Reals, points: Reals, path: str, notes: list[str]) -
 
 
 def _travel(times_s: Reals, points: Reals, unsure: Flags, standing: Flags) -> tuple[Reals, Flags]:
-    """The azimuth of the velocity, and where that can be trusted: at one point at least."""
+    """The azimuth of the velocity, and the points at which it can be trusted: always at least one."""
     east, north = np.gradient(points, times_s, axis=0).T
     speed = np.hypot(east, north)
     moving = speed >= min(CREEPING_MPS, speed.max() / 2)
     if np.any(moving & ~standing):
         moving &= ~standing
-    return np.arctan2(north, east), moving & ~unsure if np.mean(unsure[moving]) < 0.8 else moving
+    return np.arctan2(north, east), moving & ~unsure if np.mean(unsure[moving]) < MOSTLY_UNSURE else moving
 
 
 def _along(points: Reals, heading: Reals, known: Flags) -> Reals:
-    """Between known headings the car turns as it drives, so it keeps its heading while it stands."""
+    """Interpolate the `known` headings by distance driven, so that a standing car does not turn."""
     progress = np.append(0, np.cumsum(step_lengths(points))) + 1e-6 * np.arange(len(points))
     return np.asarray(np.interp(progress, progress[known], np.unwrap(heading[known])))
 
@@ -67,14 +73,17 @@ def _far_from(known: Flags) -> Flags:
 
 
 def _own_heading(fixes: Fixes, travel: Reals, convention: str, notes: list[str]) -> Reals | None:
-    """Takes the convention that the column's name suggests, unless another fits the motion much better."""
+    """The file's heading in radians from east, or None if the column is a placeholder.
+
+    It is read in the convention that its name suggests, unless another fits the motion much better.
+    """
     column, values = fixes.heading_column, fixes.heading
     if not np.any(step_lengths(fixes.level_m)):
         travel = travel * np.nan
     conventions = [convention] if convention != "auto" else list(WORDS)[:: 1 if column.is_compass else -1]
     if convention == "auto" and column.name.endswith("angle"):
         conventions = ["compass"]  # SUMO's
-    units = [column.unit] if column.unit else ["deg", "rad"][: 1 + (np.nanmax(np.abs(values)) < 6.3)]
+    units = [column.unit] if column.unit else ["deg", "rad"][: 1 + (np.nanmax(np.abs(values)) < TURN_RAD)]
     readings = []
     for unit in units:
         for each in conventions:
@@ -82,7 +91,9 @@ def _own_heading(fixes: Fixes, travel: Reals, convention: str, notes: list[str])
             angles = np.pi / 2 - angles if each == "compass" else angles
             readings.append((disagreement(angles, travel), each, unit, angles))
     best = min(readings, key=lambda reading: reading[0])
-    off_rad, chosen, unit, angles = best if best[0] < min(AGREES_RAD, readings[0][0] / 3) else readings[0]
+    off_rad, chosen, unit, angles = (
+        best if best[0] < min(AGREES_RAD, readings[0][0] / BETTER_FIT) else readings[0]
+    )
     if convention != "auto":
         return angles
     is_placeholder = column.is_compass and len(conventions) > 1 and not np.any(np.nan_to_num(values))

@@ -18,7 +18,7 @@ class RouteSettings:
     vehicle: str | int | None = None
     """The id of the vehicle to follow; None takes the first."""
     track: int | None = None
-    """Which stretch between jumps and long gaps, counted from 1; None takes the first that moves."""
+    """Which stretch between jumps and long gaps to follow, from 1. None takes the first that moves."""
     time_unit: str = "auto"
     position_unit: str = "auto"
     heading: str = "auto"
@@ -62,9 +62,9 @@ class Fixes:
     heading: Reals
     heading_column: HeadingColumn
     standing: Flags
-    """Where the file's own speed says so."""
+    """The points at which the file's own speed says that the car stands."""
     track: Reals
-    """The number of the GPX track that each is in."""
+    """The number of the GPX track that each point is in."""
     origin_deg: tuple[float, float] | None
 
     def __getitem__(self, kept: Flags | Indices | slice) -> "Fixes":

@@ -53,7 +53,7 @@ class _Gpx:
 
 
 class _Fcd:
-    """One vehicle's records, and only the first of each other's, so that a city's traffic takes no memory."""
+    """Keeps one vehicle's records and only the first of every other's, so that a city's traffic fits."""
 
     FIELDS = ("id", "x", "y", "z", "angle", "speed")
 
