@@ -10,7 +10,10 @@ from beamlink.radios.settings import Device
 
 
 class BeamMap:
-    """`calibration` may be replaced, by one made at the start of a run."""
+    """Turns a beam's index into the hardware's weights or table entry, with the calibration applied.
+
+    A run that calibrates at its start replaces `calibration`.
+    """
 
     def __init__(self, array: Array, abilities: Abilities, device: Device, *, receives: bool) -> None:
         if abilities.table and (device.calibration or device.calibrate_deg):

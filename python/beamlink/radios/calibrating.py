@@ -13,11 +13,13 @@ from beamlink.radios.calibration import Calibration
 Powers = Callable[[Sequence[ComplexArray]], RealArray]
 """The received power over the noise, for each vector of hardware weights."""
 
-TURNS = 1j ** np.arange(4)
-MIN_POWER = 30.0  # over the noise; below this a phase is more than some 10° out
-FLAT = 0.25  # two elements' power swings by this share, or less, of what it should
-SPANS = (0.4, 0.75, 0.9)  # least, best and most cycles that a move of the source may put across the array
-MAX_MISFIT = 0.35  # of the phase step between neighbours
+TURNS = 1j ** np.arange(4)  # the four phases at which each element is added to the reference element
+MIN_POWER = 30.0  # linear, over the noise; with less, an element's phase is over some 10° out
+FLAT_SHARE = 0.25  # steering has failed if a pair's power swings by less than this share of what it should
+# Moving the source tilts the phase across the array. These are the least, the best and the most tilt, in
+# cycles. At a whole cycle the two ends of the array would look alike.
+LEAST_TILT, BEST_TILT, MOST_TILT = 0.4, 0.75, 0.9
+MAX_MISFIT = 0.35  # an element may be this far from its place in the order, in element spacings
 
 
 def calibrate(
@@ -26,9 +28,10 @@ def calibrate(
     source_deg: float,
     moved: tuple[float, Callable[[float], None]] | None = None,
 ) -> Calibration:
-    """`moved` is a second angle, and what puts the source there. Without it the order stays as it is.
+    """Measure the array with its source at `source_deg`. A panel's source must be on its horizon.
 
-    A panel's source is on its horizon, where all rows are alike.
+    `moved` is a second angle, and a function that moves the source there. With it the elements' order is
+    found too; without it the order stays as it is.
     """
     array = calibratable(beam_map)
     if moved and len(array.axes) > 1:
@@ -55,7 +58,11 @@ def calibratable(beam_map: BeamMap) -> ULA | UPA:
 
 
 def measure_responses(powers: Powers, elements: int) -> ComplexArray:
-    """Each element's signal, up to one common phase: its power alone, then beside the strongest element."""
+    """Each element's complex response, up to one common phase.
+
+    Its magnitude comes from its power alone, and its phase from its power together with the strongest
+    element.
+    """
     alone = np.eye(elements, dtype=complex)
     power = powers(list(alone))
     if weak := (np.flatnonzero(power < MIN_POWER) + 1).tolist():
@@ -69,7 +76,7 @@ def measure_responses(powers: Powers, elements: int) -> ComplexArray:
     pairs = powers([alone[reference] + turn * alone[other] for other in others for turn in TURNS])
     # |r + t e|² has the term t e r*, which the four turns t single out.
     cross = pairs.reshape(-1, len(TURNS)) @ TURNS.conj() / len(TURNS)
-    if np.median(np.abs(cross) / np.sqrt(power[others] * power[reference])) < FLAT:
+    if np.median(np.abs(cross) / np.sqrt(power[others] * power[reference])) < FLAT_SHARE:
         raise RunFailed("the power does not follow the phases: steering takes no effect; check the latch")
     responses = np.sqrt(power).astype(complex)
     responses[others] *= np.exp(1j * np.angle(cross))
@@ -77,18 +84,21 @@ def measure_responses(powers: Powers, elements: int) -> ComplexArray:
 
 
 def second_angle_deg(first_deg: float, elements: int, spacing: float, given_deg: float | None) -> float:
-    """Where the source must go to show the elements' order: `given_deg` if that will do, or the best."""
+    """Where to move the source to find the elements' order: `given_deg` if it is usable, or else the best."""
     first = math.cos(math.radians(first_deg))
     way = 1 if first <= 1e-9 else -1
-    best_deg = round(angle_deg(first + way * SPANS[1] / (elements * spacing)), 1)
+    best_deg = round(angle_deg(first + way * BEST_TILT / (elements * spacing)), 1)
     chosen_deg = best_deg if given_deg is None else given_deg
-    if not SPANS[0] <= abs(math.cos(math.radians(chosen_deg)) - first) * elements * spacing <= SPANS[2]:
+    if not LEAST_TILT <= abs(math.cos(math.radians(chosen_deg)) - first) * elements * spacing <= MOST_TILT:
         raise BadInput(f"a source moved to {chosen_deg:g}° cannot tell the elements apart; use {best_deg:g}°")
     return chosen_deg
 
 
 def find_positions(change: ComplexArray, step_cycles: float) -> tuple[int, ...]:
-    """From each element's `change` of phase as the source moved, which falls by a step a position."""
+    """Each element's position, from 1, given the `change` in its response when the source moved.
+
+    That change's phase falls by `step_cycles` from each position to the next.
+    """
     cycles = -np.angle(change) / (2 * np.pi) * np.sign(step_cycles) % 1
     rising = np.sort(cycles)
     first = rising[(np.diff(rising, append=rising[0] + 1).argmax() + 1) % len(rising)]  # after the gap

@@ -21,7 +21,7 @@ class Calibration:
 
     gain: tuple[float, ...]
     phase_deg: tuple[float, ...]
-    """The element's own error, which is taken away."""
+    """The element's phase error, which the weights then cancel."""
     positions: tuple[int, ...]
     """Where along the array the element is, from 1."""
 
@@ -48,7 +48,7 @@ class Calibration:
 
     @property
     def order(self) -> str:
-        """ "straight", "mirrored" or "permuted"."""
+        """How the elements are wired: "straight", "mirrored" or "permuted"."""
         rising = tuple(sorted(self.positions))
         return {rising[::-1]: "mirrored", rising: "straight"}.get(self.positions, "permuted")
 

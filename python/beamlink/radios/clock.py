@@ -7,19 +7,22 @@ from dataclasses import dataclass
 
 from beamlink.radios import host_time
 
-MEMORY_S = 5.0  # crystals drift apart by tens of microseconds a second
-JUMP_S = 1.0  # a reading this far behind is of a clock that has been reset
+MEMORY_S = 5.0  # older readings are forgotten, since crystals drift apart by tens of microseconds a second
+JUMP_S = 1.0  # a reading that is this far behind shows that the remote clock has been reset
 
 
 @dataclass(frozen=True)
 class DwellTiming:
-    """A beam is applied at the start of a dwell, and the samples are taken from its middle."""
+    """The timing of a dwell, which is the time that one pilot takes on a radio.
+
+    The beam is set at the dwell's start, and the samples are captured from its middle.
+    """
 
     sample_rate_hz: float
     capture_samples: int
     dwell_s: float
     settle_s: float
-    """Of the slower end."""
+    """How long the slower end takes to change its beam."""
     lead_s: float
     timeout_s: float
 
@@ -33,6 +36,7 @@ class DwellTiming:
 
     @property
     def guard_s(self) -> float:
+        """The time either side of the capture."""
         return (self.dwell_s - self.capture_s) / 2
 
     @property
@@ -42,7 +46,7 @@ class DwellTiming:
 
 
 class RemoteClock:
-    """Another clock, from readings that arrive late. The least delayed recent one is believed."""
+    """An estimate of another clock from readings that arrive late. The least delayed recent one is used."""
 
     def __init__(self, local: Callable[[], float] = host_time.now) -> None:
         self._local = local
@@ -74,7 +78,7 @@ class Stopped(Exception):
 
 
 class Pacer:
-    """Waits that another thread can cut short."""
+    """Sleeps that another thread can cut short. `sleep(0)` only checks whether the run has been stopped."""
 
     def __init__(self) -> None:
         self._stopped = threading.Event()

@@ -8,14 +8,14 @@ from beamlink.radios.driver import Beam
 from beamlink.radios.interfaces import Capture, Cue, Fault
 from beamlink.radios.stream import HISTORY_S, SampleStream
 
-LONGEST_FRAME_S = HISTORY_S / 2
+LONGEST_FRAME_S = HISTORY_S / 2  # the furthest that the link lags, so that its samples are still kept
 
 
 class CoherentReceiver:
-    """`steer` is told each data beam, for a combiner on the same streams.
+    """Forms each beam in software. `steer` is called with each data beam, for a combiner on the same streams.
 
-    Any beam can be formed from samples that have already come. So a source that sends long frames, as a
-    KrakenSDR does, gets many turns from each, and the link runs one frame behind.
+    Any beam can be formed from samples that have already come. So each long frame from a source such as a
+    KrakenSDR serves many turns, and the link runs one frame behind.
     """
 
     notice_s = 0.0

@@ -21,10 +21,13 @@ STEPS = REACHABLE, ACCEPTED, SAMPLES, LEVELS, HEARD, OFFSET, STEERING, MARGIN, C
     *("Reachable", "Settings accepted", "Samples arrive", "Levels", "Pilot heard", "Frequency offset"),
     *("Steering has an effect", "Timing margin", "Calibration"),
 )
-QUIETEST_DBFS = -75.0  # a 12-bit converter's own noise
-FLAT_NOISE, FLAT_SHARE = 4.5, 0.3  # amplitudes that differ by less, over the noise or of the largest, are one
-MOST_LATE = 0.25  # of the slots
-MOST_LOSS_DB = 1.0  # to element errors
+QUIETEST_DBFS = -75.0  # a 12-bit converter's own noise; a lower level means that the gain is too low
+# Steering has no effect if the beams' amplitudes differ by less than this many noise amplitudes, or by less
+# than this share of the largest.
+FLAT_NOISE, FLAT_SHARE = 4.5, 0.3
+MOST_LATE = 0.25  # the share of the slots that may be late, or mistimed
+MOST_LOSS_DB = 1.0  # the loss that element errors may cause
+ANGLE_TOLERANCE = 0.2  # the source may seem this far from its stated angle in cos θ, or one beamwidth if more
 
 
 class StepFailed(Exception):
@@ -41,16 +44,16 @@ class Sweep:
     listener: Listener
     pilots: Sequence[Pilot]
     warnings: Sequence[str]
-    """The drivers', as they opened."""
+    """The warnings that the drivers gave as they opened."""
     delay_s: float
-    """From the host's deciding on a command to the radio's having it."""
+    """The time from the host's deciding on a command until the radio has it."""
     lead_s: float | None
-    """What the scenario allows for that; None if no radio has a clock."""
+    """The time that the scenario allows for that delay; None if no radio has timed commands."""
     source_deg: float | None
-    """From the receiving array's axis, if it is known."""
+    """The source's angle from the receive array's axis, if it is known."""
 
     def judge(self) -> Iterator[tuple[str, str]]:
-        """Each step after `ACCEPTED` with what was found, until one raises `StepFailed`."""
+        """Yield each step after `ACCEPTED` and what it found, until one raises `StepFailed`."""
         checks: list[Callable[[], str]] = [self._samples, self._levels, self._heard, self._offset]
         checks += [self._steering, self._margin, self._calibration]
         for step, check in zip(STEPS[2:], checks, strict=True):
@@ -146,9 +149,8 @@ class Sweep:
         seen_deg = angle_deg(rx.array.beam_cos(beam))
         if self.source_deg is None:
             return f"{found}; the source seems to be at {seen_deg:.0f}°, which --angle would check"
-        if abs(rx.array.beam_cos(beam) - math.cos(math.radians(self.source_deg))) > max(
-            rx.array.beamwidth, 0.2
-        ):
+        cos_error = abs(rx.array.beam_cos(beam) - math.cos(math.radians(self.source_deg)))
+        if cos_error > max(rx.array.beamwidth, ANGLE_TOLERANCE):
             found = f"the source is at {self.source_deg:g}°, and seems to be at {seen_deg:.0f}°"
             raise StepFailed(
                 CALIBRATION,

@@ -15,13 +15,13 @@ class Abilities:
     """What an array can do."""
 
     table: bool = False
-    """It offers only a stored table of beams, and no free weights."""
+    """True if the array offers only a stored table of beams, and no free weights."""
     size: int | None = None
-    """Its elements, or its table's beams; None if it has as many as the scenario says."""
+    """The number of elements, or of a table's beams. None accepts whatever the scenario says."""
     phase_bits: int | None = None
     gain_control: bool = True
     settle_s: float = 0.0
-    """From applying a beam until the signal can be trusted."""
+    """The time from applying a beam until the signal can be trusted."""
 
     def __post_init__(self) -> None:
         if self.size is not None:
@@ -29,7 +29,7 @@ class Abilities:
         check_number("settle_s", self.settle_s, 0, 10)
 
     def restrict(self, array: Array, end: str) -> Array:
-        """The array that the search and the tracker may assume, from the one that the scenario describes."""
+        """The scenario's `array` at `end`, "tx" or "rx", limited to what the hardware can do."""
         if self.table != isinstance(array, FixedBeams):
             needs = f"a table of beams; set {end}.beams or {end}.patterns"
             needs = needs if self.table else f"free weights; describe it with {end}.elements, not a table"
@@ -48,11 +48,11 @@ class Beam(NamedTuple):
     """One beam, ready for the hardware."""
 
     number: int
-    """Its place in the table, from 0."""
+    """The beam's index in the table, from 0."""
     weights: ComplexArray
     """What to multiply each element's signal by. Calibration is included, and the largest magnitude is 1."""
     gain: float = 1.0
-    """The amplitude that `weights` give, over that of the unit-norm beam."""
+    """The amplitude that `weights` give, relative to that of the unit-norm beam."""
 
 
 class Driver(Protocol):
@@ -61,7 +61,7 @@ class Driver(Protocol):
     abilities: Abilities
 
     def apply(self, beam: Beam) -> None:
-        """Return once the beam has taken effect, settling aside."""
+        """Set the beam, and return once the hardware has it. The caller waits for it to settle."""
 
     def close(self) -> None:
         """Switch off whatever transmits, and release the device."""

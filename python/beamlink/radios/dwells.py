@@ -9,16 +9,17 @@ from beamlink.radios.clock import DwellTiming
 from beamlink.radios.settings import Radio
 from beamlink.radios.usrp.models import FILTER_DOUBT_SAMPLES, model_named
 
-HOST_DWELL_S = 0.06  # for two ends to meet when the host, and not a radio's clock, steers one
-TIMED_DEVICES = ("usrp_gpio", "usrp_channels", "streams")
+HOST_DWELL_S = 0.06  # long enough for the two ends' dwells to overlap when the host, not a radio, times one
 MAX_DWELL_SAMPLES = 1 << 22
-LEAST_CAPTURE, FRAME_PILOT_SAMPLES = 128, (48, 1024)  # fewer cannot tell one pilot from another
-MOST_OFFSET = 0.2  # of the sample rate: the frequency offset that leaves a pilot in the band
-LEAST_QUEUED_S = 1e-3  # of beams that must fit in a radio's queue, for the host to keep it filled
+LEAST_CAPTURE = 128  # samples of a pilot on demand; with fewer, one pilot cannot be told from another
+FRAME_PILOT_SAMPLES = 48, 1024  # the least, for the same reason, and the most of a pilot on a periodic frame
+MOST_OFFSET = 0.2  # the largest frequency offset that leaves a pilot in band, as a share of the sample rate
+LEAST_QUEUED_S = 1e-3  # a radio's queue must hold the beams of this long, or the host cannot keep it filled
+TIMED_DEVICES = ("usrp_gpio", "usrp_channels", "streams")
 
 
 def plan_dwells(radio: Radio, setup: Setup, carrier_hz: float, settle_s: float) -> tuple[Radio, DwellTiming]:
-    """`radio` as it will run, and its timing. `settle_s` is that of the slower end."""
+    """The radio settings as they will really run, and their timing. `settle_s` is the slower end's."""
     if radio.tx and radio.tx.device == "usrp_gpio":
         radio = _oversampled(radio, radio.oscillator_ppm * 1e-6 * carrier_hz)
     if setup.profile:
@@ -31,7 +32,7 @@ def plan_dwells(radio: Radio, setup: Setup, carrier_hz: float, settle_s: float) 
 
 
 def _oversampled(radio: Radio, offset_hz: float) -> Radio:
-    """A capture lasts as long as before, and so has the same SNR."""
+    """Double the sample rate until it covers `offset_hz`. A capture keeps its duration, and so its SNR."""
     factor = 2 ** math.ceil(math.log2(max(1.0, offset_hz / MOST_OFFSET / radio.sample_rate_hz)))
     samples = min(radio.capture_samples * factor, 1 << 16)
     return replace(radio, sample_rate_hz=radio.sample_rate_hz * factor, capture_samples=samples)

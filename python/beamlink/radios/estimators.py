@@ -13,12 +13,16 @@ from beamlink.radios.clock import DwellTiming
 from beamlink.radios.interfaces import Capture
 from beamlink.radios.waveforms import CHIRP_RATES, Chirps, references, tuning_offset_hz
 
-NOISE_CAPTURES = 256  # in the noise's running mean
-REACH = len(CHIRP_RATES) / 2  # dwells of timing error that the chirps can tell
-CLEAR_SENSE = 2.0  # how much better, in amplitude, one sense of the spectrum must match than the other
-LOCK_S = 1.0  # timing is kept for this long without a detection
-DRIFT = 50e-6  # between the two clocks
-WANDER_HZ = 300.0  # of the frequency offset, in a second
+NOISE_CAPTURES = 256  # the noise power is a running mean over about this many captures
+CLEAR_SENSE = 2.0  # the spectrum is known to be upright or inverted once that matches this much better
+
+# The model of `TimedEstimator`'s Kalman filter.
+REACH = len(CHIRP_RATES) / 2  # the largest timing error, in dwells, that the chirps can resolve
+LOCK_S = 1.0  # the timing is trusted for this long without a detection
+DRIFT = 50e-6  # the deviation of the two clocks' relative speed
+WANDER_HZ = 300.0  # the deviation of the frequency offset after one second
+FIRST_OFFSET = 0.05  # the deviation of the frequency offset before any pilot, in cycles a sample
+PEAK_ERROR_BINS = 0.3  # the deviation of a detected peak's frequency, in DFT bins of the capture
 
 
 class PilotEstimator:
@@ -26,7 +30,7 @@ class PilotEstimator:
 
     def __init__(self) -> None:
         self.inverted: bool | None = None
-        """None until a pilot has shown it."""
+        """Whether the spectrum is inverted; None until a pilot has shown it."""
         self.noise_power = 0.0
         self.frequency_offset_hz: float | None = None
         self.detections = 0
@@ -39,7 +43,7 @@ class PilotEstimator:
             self.detections += peak.detected
 
     def _search(self, correlator: Correlator, samples: Samples) -> Peak:
-        """Both senses of the spectrum are tried until one is heard."""
+        """Find the strongest peak. Until `inverted` is known, the samples' conjugate is tried too."""
         senses = [False, True] if self.inverted is None else [self.inverted]
         peaks = {sense: correlator.search(samples.conj() if sense else samples) for sense in senses}
         sense = max(peaks, key=lambda each: abs(peaks[each].value))
@@ -57,7 +61,7 @@ class PilotEstimator:
 
 
 class FreeRunningEstimator(PilotEstimator):
-    """For a tone or a repeated pilot that runs by itself."""
+    """Measures a tone or a repeated pilot from a source that follows no schedule."""
 
     def __init__(self, signal: str, timing: DwellTiming) -> None:
         super().__init__()
@@ -83,10 +87,10 @@ class FreeRunningEstimator(PilotEstimator):
 
 
 class TimedEstimator(PilotEstimator):
-    """For pilots that each fill one dwell of the transmitter's clock.
+    """Measures pilots that each fill one dwell of the transmitter's clock.
 
-    A chirp that is heard late by d dwells looks like a tone at f − rate · d. Different rates separate the
-    frequency offset f from d, and a Kalman filter keeps both.
+    A chirp that is heard late by d dwells looks like a tone at f − rate · d. Chirps of different rates
+    therefore separate the frequency offset f from the delay d, and a Kalman filter tracks both.
     """
 
     def __init__(self, timing: DwellTiming) -> None:
@@ -99,14 +103,18 @@ class TimedEstimator(PilotEstimator):
         self._heard_s = self._updated_s = -np.inf
 
     def clock_offset_s(self, coarse_s: float, now_s: float) -> float:
-        """The receiver's clock minus the transmitter's: by the pilots, or else `coarse_s`."""
+        """The receiver's clock minus the transmitter's: from the pilots while locked, or else `coarse_s`."""
         timing, coarse = self._timing, coarse_s / self._timing.dwell_s
         if now_s - self._heard_s < LOCK_S and abs(coarse - self._state[1]) < REACH:
             elapsed_s = now_s - self._updated_s
             wander = (WANDER_HZ / timing.sample_rate_hz) ** 2 * elapsed_s
             self._covariance += np.diag([wander, (DRIFT * elapsed_s / timing.dwell_s) ** 2])
         else:
-            self._state[1], self._covariance, self._heard_s = coarse, np.diag([0.05, REACH]) ** 2, -np.inf
+            self._state[1], self._covariance, self._heard_s = (
+                coarse,
+                np.diag([FIRST_OFFSET, REACH]) ** 2,
+                -np.inf,
+            )
         self._updated_s = now_s
         return float(self._state[1] * timing.dwell_s)
 
@@ -139,7 +147,7 @@ class TimedEstimator(PilotEstimator):
         slope = np.array([1, -CHIRP_RATES[peak.row]])
         surprise = peak.frequency - slope @ (self._state - [0, apparent])
         spread = self._covariance @ slope
-        gain = spread / (slope @ spread + (0.3 / self._timing.capture_samples) ** 2)
+        gain = spread / (slope @ spread + (PEAK_ERROR_BINS / self._timing.capture_samples) ** 2)
         self._state += gain * surprise
         self._covariance -= np.outer(gain, spread)
         self.frequency_offset_hz = float(self._state[0] * self._timing.sample_rate_hz)

@@ -16,9 +16,12 @@ ADVICE = {
     Fault.CLIPPED: "lower radio.rx.gain_db",
     Fault.MISTIMED: "raise radio.dwell_s",
 }
-SETTLING_TURNS, TOO_LARGE_A_SHARE = 16, 0.5  # the first turns go on finding the other end's timing
-FLAT, UNEVEN = 1.6, 5.0  # the strongest power over the weakest: as heard, and as any one source would give
-STRONG = 30.0  # over the noise
+SETTLING_TURNS = 16  # these first turns give no warning, as they are spent on finding the other end's timing
+TOO_LARGE_A_SHARE = 0.5  # a fault gets a warning once it has cost this share of the slots
+
+# A sweep is flat if its powers are all within `FLAT_RATIO` of each other, although the beams' patterns differ
+# by `EXPECTED_RATIO` in every direction. It is judged once a power is `STRONG_POWER` over the noise.
+FLAT_RATIO, EXPECTED_RATIO, STRONG_POWER = 1.6, 5.0, 30.0
 
 _log = logging.getLogger("beamlink")
 
@@ -51,9 +54,9 @@ class Health:
         for pilot in pilots:
             sweep = self._powers[pilot.tx_beam]
             sweep[pilot.rx_beam] = abs(pilot.y * self._beam_map.beam(pilot.rx_beam).gain) ** 2
-            if max(sweep.values()) < STRONG or not self._should_differ(list(sweep)):
+            if max(sweep.values()) < STRONG_POWER or not self._should_differ(list(sweep)):
                 continue
-            if max(sweep.values()) < FLAT * min(sweep.values()):
+            if max(sweep.values()) < FLAT_RATIO * min(sweep.values()):
                 _log.warning(
                     "the sweep is flat: %d beams hear the same power, so steering takes no effect; check the "
                     "array's control lines and its latch",
@@ -65,4 +68,4 @@ class Health:
     def _should_differ(self, beams: Sequence[int]) -> bool:
         array = self._beam_map.array
         powers = np.array([array.pattern(beam) * self._beam_map.beam(beam).gain for beam in beams]) ** 2
-        return bool(np.all(powers.max(axis=0) >= UNEVEN * powers.min(axis=0)))
+        return bool(np.all(powers.max(axis=0) >= EXPECTED_RATIO * powers.min(axis=0)))

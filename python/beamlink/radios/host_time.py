@@ -39,7 +39,7 @@ class _EmulatorClock:
 
 class _Connection(socket.socket):
     def __del__(self) -> None:
-        self.close()  # with the thread that it belongs to
+        self.close()  # when the thread that owns it ends
 
 
 _joined = functools.cache(_EmulatorClock)

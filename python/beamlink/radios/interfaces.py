@@ -11,14 +11,14 @@ from beamlink.arrays import ComplexArray
 from beamlink.pilots import Samples
 from beamlink.radios.driver import Beam
 
-FULL_SCALE = 0.98
+FULL_SCALE = 0.98  # I or Q at this share of the converter's range counts as clipped
 
 
 class Cue(NamedTuple):
-    """One dwell."""
+    """An order for one dwell."""
 
     time_s: float
-    """When it starts, on the radio's own clock."""
+    """When the dwell starts, on the radio's own clock."""
     beam: Beam
     then: Beam | None = None
     """The data beam to hold afterwards."""
@@ -26,7 +26,7 @@ class Cue(NamedTuple):
 
 class Capture(NamedTuple):
     time_s: float
-    """Of its middle."""
+    """The time of the middle sample."""
     samples: Samples
 
 
@@ -55,14 +55,14 @@ class End(Protocol):
 
 class Receiver(End, Protocol):
     notice_s: float
-    """How far ahead a cue must be."""
+    """How long before its time a cue must be given."""
 
     def listen(self, cues: Sequence[Cue]) -> list[Capture | Fault]: ...
 
 
 class Transmitter(End, Protocol):
     timed: bool
-    """It sends each dwell's own pilot, and not a signal that runs by itself."""
+    """True if it sends a separate pilot in each dwell, and false if it repeats one signal."""
 
     def send(self, cues: Sequence[Cue], chirps: Sequence[int]) -> list[bool]:
         """Say for each cue whether it was on time."""

@@ -16,27 +16,27 @@ from beamlink.radios.health import ADVICE, Health
 from beamlink.radios.interfaces import Capture, Cue, Fault, Receiver
 from beamlink.radios.turns import Grant, Schedule, spaced
 
-REPEATS, ATTEMPTS = 4, 16  # for one power of a calibration
+# Each power of a calibration is the mean of this many good captures, from at most this many attempts.
+REPEATS, ATTEMPTS = 4, 16
 
 
 class Listener:
-    """Link time runs from `start`, on the receiver's clock."""
+    """Measures each turn's pilots. The link's time runs from `start`, on the receiver's clock."""
 
     def __init__(
         self, receiver: Receiver, beam_map: BeamMap, setup: Setup, timing: DwellTiming, signal: str
     ) -> None:
         self._receiver, self._beam_map, self._setup, self._timing = receiver, beam_map, setup, timing
         self._free, self._timed = FreeRunningEstimator(signal, timing), TimedEstimator(timing)
-        self._calibrating = FreeRunningEstimator(
-            signal, timing
-        )  # its weights, and so its noise, have another scale
+        # A calibration's weights, and so its noise, have another scale than the link's.
+        self._calibrating = FreeRunningEstimator(signal, timing)
         self._epoch_s = 0.0
         self.base_station = RemoteClock()
-        """Its radio's clock, which the owner keeps told."""
+        """The clock of the base station's radio. The listener's owner gives it the readings."""
         self.estimator: PilotEstimator = self._free
         self.health = Health(beam_map)
         self.heard: list[tuple[int, Samples, Pilot]] = []
-        """The last turn's pilots, each after its slot and its samples."""
+        """The slot, the samples and the measurement of each of the last turn's pilots."""
 
     def start(self, elapsed_s: float = 0.0) -> None:
         self._epoch_s = self._receiver.now() - elapsed_s
@@ -51,7 +51,11 @@ class Listener:
     def listen(
         self, own: Schedule, other: Schedule, grant: Grant | None, unsent: Callable[[], Collection[int]]
     ) -> list[Pilot]:
-        """The pilots that can be trusted. `unsent` waits for the slots that the transmitter missed."""
+        """Measure a turn's pilots, and return those that can be trusted.
+
+        `own` and `other` are the vehicle's and the base station's schedules. `unsent` waits for the base
+        station's report, and returns the slots that it missed.
+        """
         cues = own.cues(self._starts_s(own, grant), self._beam_map, self._setup.slots_per_block)
         results = self._receiver.listen(cues)
         missed = unsent()

@@ -10,7 +10,9 @@ from beamlink.radios.interfaces import Transmitter
 from beamlink.radios.turns import Grant, Schedule, spaced
 from beamlink.radios.waveforms import CHIRP_RATES
 
-READINGS, READING_S, IDLE_S = 8, 2e-3, 2.0
+# A vehicle that may not know the radio's clock is sent this many readings of it, this far apart.
+READINGS, READING_S = 8, 2e-3
+IDLE_S = 2.0  # after so long without a pilot, it is sent them again
 
 
 class Sender:
@@ -23,14 +25,14 @@ class Sender:
         self._free_s = -math.inf
 
     def readings(self, schedule: Schedule, pacer: Pacer) -> Iterator[float]:
-        """The radio's clock a few times over, for a vehicle that may not know it yet."""
+        """Yield readings of the radio's clock, after a missed turn or a long pause. Otherwise yield none."""
         unknown = schedule.turn != self._turn + 1 or self._transmitter.now() > self._free_s + IDLE_S
         for _ in range(READINGS if unknown else 0):
             pacer.sleep(READING_S)
             yield self._transmitter.now()
 
     def plan(self, schedule: Schedule) -> Grant:
-        """Each pilot in its own slot, or as soon after as both ends can be ready."""
+        """Give each pilot its own slot's time, or the soonest after that at which both ends are ready."""
         if schedule.turn < self._turn:  # the vehicle has restarted, and its clock with it
             self._vehicle = RemoteClock(self._transmitter.now)
         self._turn = schedule.turn
@@ -50,7 +52,7 @@ class Sender:
             self._transmitter.hold(self._beam_map.beam(beam))
 
     def send(self, schedule: Schedule, grant: Grant) -> list[int]:
-        """Returns the slots that were late."""
+        """Send the pilots, and return the slots that were late."""
         cues = schedule.cues(grant.starts_s, self._beam_map, self._setup.slots_per_block)
         on_time = self._transmitter.send(cues, grant.chirps)
         return [slot for slot, punctual in zip(schedule.slots, on_time, strict=True) if not punctual]

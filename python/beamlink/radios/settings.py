@@ -12,7 +12,8 @@ FLOWGRAPH = "flowgraph"
 RECEIVE_ONLY = ("phaser", "usrp_channels", "streams")
 SIGNALS = ("tone", "pilot")
 CHIP_CHANNELS = 4
-LOWEST_BIAS_V, HIGHEST_BIAS_V = -4.8, -0.2  # the end of the ADAR1000's DACs; a gate at 0 V is fully on
+# The range of gate voltages. The first is the limit of the ADAR1000's DACs; at 0 V an amplifier is fully on.
+LOWEST_BIAS_V, HIGHEST_BIAS_V = -4.8, -0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,14 +21,15 @@ class Serial:
     """The lines that steer an array over a serial port. Each is sent with `ending` after it."""
 
     command: str
-    """With {number} for a beam of a table, or {phases_deg} for each element's phase, between commas."""
+    """The line for a beam. It has {number} for a table's beam, or {phases_deg} for the elements' phases."""
     baud: int = 115200
     first_number: int = 0
     reply: str | None = None
     """What the array's answer to each line starts with; None if it gives none."""
     start: str | None = None
+    """A line that is sent when the run starts."""
     stop: str | None = None
-    """Sent at the start, and at every kind of end."""
+    """A line that is sent when the run ends, however it ends."""
     ending: str = "\n"
 
     def __post_init__(self) -> None:
@@ -45,11 +47,11 @@ class Device:
     """One of `DEVICES`, or FILE.py:Class for a driver of your own."""
     address: str | None = None
     sdr_address: str | None = None
-    """The Pluto behind an ADAR1000 board."""
+    """The address of the Pluto behind an ADAR1000 board."""
     frequency_hz: float | None = None
     """What the SDR is tuned to. None is the carrier, or a Phaser's usual IF."""
     gain_db: float | None = 0.0
-    """None is the middle of a USRP's range, and a modest gain on a Pluto."""
+    """The SDR's gain. None is the middle of a USRP's range, and a modest gain on a Pluto."""
     transmit: bool = False
     settle_s: float | None = None
     mirror: bool = False
@@ -64,15 +66,15 @@ class Device:
     kernel_buffers: int = 4
     find_tone_hz: tuple[float, float] | None = None
     options: dict[str, Any] = field(default_factory=dict)
-    """For the constructor of a driver of your own."""
+    """Arguments for the constructor of a driver of your own."""
     pa_bias_on_v: float | None = None
     """The gate voltage of an ADAR1000 board's power amplifiers. It transmits only if this is stated."""
     pa_bias_off_v: float = LOWEST_BIAS_V
-    """The gate voltage that pinches them off."""
+    """The gate voltage that pinches those amplifiers off."""
     model: str | None = None
-    """A USRP's, such as "x310": for checks before it is opened, and for its emulator."""
+    """A USRP's model, such as "x310". It is used for checks before opening, and by the emulator."""
     lo_source: str | None = None
-    """"internal" or "external" for every channel. None shares the first's, where a USRP can."""
+    """Every channel's LO: "internal" or "external". None shares the first channel's, if the USRP can."""
     serial: Serial | None = None
     samples: str | None = None
     """For an array that is only steered: FILE.py:Class of a GNU Radio source or sink, or "flowgraph"."""
@@ -151,11 +153,11 @@ class Emulation:
     """The array ignores its control lines."""
     overflow_every_s: float | None = None
     inverted: bool = False
-    """The spectrum is turned over, as by a mixer whose LO is above the signal."""
+    """The spectrum is inverted, as by a mixer whose LO is above the signal."""
     no_samples: bool = False
     """A USRP answers, and streams nothing."""
     command_delay_s: float = 0.0
-    """From the host to a USRP."""
+    """The time that a command takes from the host to a USRP."""
 
     def __post_init__(self) -> None:
         for phase in self.element_phase_deg:
@@ -175,7 +177,7 @@ class Emulation:
 class Radio:
     rx: Device | None = None
     tx: Device | None = None
-    """None is a source that runs by itself."""
+    """The base station's device. None stands for a source that runs by itself."""
     signal: str = "tone"
     """What a transmitter with no clock of its own sends."""
     sample_rate_hz: float = 250e3
@@ -190,7 +192,7 @@ class Radio:
     port: int = 5610
     emulator: Emulation = Emulation()
     oscillator_ppm: float = 5.0
-    """How far apart two USRP ends' carriers may be. They sample at a multiple of the rate that covers it."""
+    """How far apart two USRPs' carriers may be. The sample rate is doubled until it covers that offset."""
 
     def __post_init__(self) -> None:
         check_choice("signal", self.signal, SIGNALS)

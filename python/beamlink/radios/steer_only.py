@@ -14,7 +14,7 @@ from beamlink.radios.driver import Abilities, Beam, Driver
 from beamlink.radios.settings import Device, Serial
 from beamlink.radios.stream import SampleStream
 
-SETTLE_S = 0.01  # it must also cover the time from the antenna to the flowgraph, which the host cannot see
+SETTLE_S = 0.01  # this must also cover the samples' unknown delay from the antenna to the flowgraph
 
 
 def serial_abilities(serial: Serial) -> Abilities:

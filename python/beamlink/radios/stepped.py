@@ -26,7 +26,7 @@ class _Stepped:
 
 
 class SteppedReceiver(_Stepped):
-    """With `punctual`, samples count only if they were taken while the transmitter held its own beam."""
+    """With `punctual`, a capture is discarded unless it was taken within the transmitter's dwell."""
 
     notice_s = 0.0
 

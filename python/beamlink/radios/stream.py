@@ -1,4 +1,4 @@
-"""Samples that never pause, kept for a while and found by their time, not by their count."""
+"""A radio's continuous stream of samples. Recent ones are kept, and are looked up by their time."""
 
 import logging
 import math
@@ -15,17 +15,17 @@ from beamlink.radios import host_time
 from beamlink.radios.clock import DwellTiming, Pacer, RemoteClock
 from beamlink.radios.interfaces import Capture, Fault, combined
 
-POLL_S = 0.05
-FIRST_READINGS = 8  # the first buffers come late, and would set the clock back
-HISTORY_S, HISTORY_SAMPLES = 1.0, 1 << 22  # whichever is less
-WATCH_S = 1.5  # a stream without times is judged by its least delay, and its longest pause, in this long
-LEAST_GAP_S = 0.01  # a host's own delays hide a shorter one
+POLL_S = 0.05  # a waiting thread checks this often whether it has been stopped
+FIRST_READINGS = 8  # a clock is not used until it has this many readings, since the first buffers come late
+HISTORY_S, HISTORY_SAMPLES = 1.0, 1 << 22  # how much is kept: whichever is less
+WATCH_S = 1.5  # a stream's least delay and longest pause are measured over windows this long
+LEAST_GAP_S = 0.01  # in a stream without time tags, the host's own delays hide a shorter gap
 
 _log = logging.getLogger("beamlink")
 
 
 class Arrivals:
-    """Watches a stream against the host's clock. Lost samples make all that follow them seem late."""
+    """Finds gaps in a stream from the host's clock: after lost samples, all later ones seem late."""
 
     def __init__(self) -> None:
         self.fed_s = self._since_s = host_time.now()
@@ -35,11 +35,11 @@ class Arrivals:
 
     @property
     def pause_s(self) -> float:
-        """The longest of late: a source that sends whole frames pauses for one."""
+        """The longest recent pause. A source that sends whole frames pauses for the length of one."""
         return max(self._pauses_s)
 
     def lost_s(self, end_s: float) -> float:
-        """Note samples up to `end_s`, and return the length of a gap that has now become sure."""
+        """Note the arrival of samples up to `end_s`. Returns the length of a gap once it is certain, or 0."""
         now_s, lost_s = host_time.now(), 0.0
         if math.isfinite(self._least_s) or self._usual_s is not None:
             self._pauses_s[1] = max(self._pauses_s[1], now_s - self.fed_s)
@@ -69,7 +69,7 @@ class SampleStream:
         self._flowing, self._arrived = threading.Event(), threading.Event()
 
     def feed(self, channels: Sequence[Samples], time_s: float | None = None) -> None:
-        """`time_s` is the first sample's, where the radio gives it; otherwise they follow the last ones."""
+        """Add samples. `time_s` is the first one's time; without it they follow on from the last."""
         rate_hz, count = self._timing.sample_rate_hz, len(channels[0])
         first = self.end if time_s is None else round(time_s * rate_hz)
         self._has_times |= time_s is not None
@@ -96,11 +96,11 @@ class SampleStream:
         return self._clock.now()
 
     def keep_from(self, time_s: float) -> None:
-        """Hold on to samples from then, however old they get."""
+        """Keep the samples from `time_s` on, however old they get."""
         self._kept = time_s * self._timing.sample_rate_hz
 
     def read(self, first: int, count: int) -> Samples:
-        """[channel, sample], without waiting. What was lost, is gone or is still to come is NaN."""
+        """Samples as [channel, sample], without waiting. Lost, expired and future ones are NaN."""
         samples = np.full((self.channels, count), np.nan, np.complex64)
         with self._lock:
             for start, chunk in reversed(self._chunks):
@@ -122,7 +122,7 @@ class SampleStream:
         self._awaited = math.inf
 
     def capture(self, dwell_start_s: float, weights: NDArray[np.complex128]) -> Capture | Fault:
-        """The middle of a dwell."""
+        """Wait for the middle of a dwell, and combine its channels with `weights`."""
         timing, count = self._timing, self._timing.capture_samples
         first = round((dwell_start_s + timing.guard_s) * timing.sample_rate_hz)
         self.wait_for(first + count)

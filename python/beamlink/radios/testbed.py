@@ -58,7 +58,7 @@ class Testbed:
     With a channel to `emulate`, their emulators are started and take the place of every address.
     """
 
-    __test__ = False  # for pytest, which would collect it by its name
+    __test__ = False  # pytest would otherwise take the class for a test, by its name
 
     def __init__(
         self, link: Link, radio: Radio, carrier_hz: float, *, emulate: Channel | None = None
@@ -77,7 +77,7 @@ class Testbed:
         settle_s = max(end.abilities.settle_s for end in (self.rx, self.tx) if end)
         self.radio, self.timing = plan_dwells(radio, setup, carrier_hz, settle_s)
         self.receiver_is_open = threading.Event()
-        """Clear while a receiver in this process may yet refuse its settings; nothing is sent till then."""
+        """Cleared while a receiver in this process may still refuse its settings. Nothing is sent then."""
         self.receiver_is_open.set()
         self.emulator: EmulatorProcess | None = None
         self.truth: EmulatedTruth | None = None

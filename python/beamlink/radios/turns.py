@@ -8,7 +8,7 @@ from beamlink.radios.interfaces import Cue
 
 
 class Schedule(NamedTuple):
-    """One end's beams."""
+    """One end's beams for one turn."""
 
     turn: int
     slots: Sequence[int]
@@ -19,11 +19,11 @@ class Schedule(NamedTuple):
     time_s: float
     """The vehicle's clock when it began the turn; 0 before that clock has started."""
     acks: Sequence[int]
-    """The base station's; empty at the vehicle."""
+    """The base station's acknowledgement with each pilot; empty in the vehicle's schedule."""
     last: bool
 
     def cues(self, starts_s: Sequence[float], beam_map: BeamMap, slots_per_block: int) -> list[Cue]:
-        """The last pilot of a block gives way to its data beam."""
+        """A cue for each pilot. After a block's last pilot, the array returns to that block's data beam."""
         places = [slot // slots_per_block - self.block for slot in self.slots]
         cues = []
         for start_s, beam, place, following in zip(
@@ -46,7 +46,7 @@ class Grant(NamedTuple):
 
 
 def spaced(wanted_s: Sequence[float], earliest_s: float, dwell_s: float) -> list[float]:
-    """The first start at or after each of `wanted_s` that leaves the one before a whole dwell."""
+    """Delay each of `wanted_s` as little as possible, to keep them `dwell_s` apart and after `earliest_s`."""
     starts_s = []
     for time_s in wanted_s:
         starts_s.append(max(time_s, earliest_s))

@@ -7,14 +7,14 @@ import numpy as np
 
 from beamlink.pilots import Samples, phasors
 
-# The share of the band that a chirp sweeps in its dwell. Taken in turn, they tell neighbours apart. None is
-# another's negative, so they also show an inverted spectrum.
+# The share of the band that each chirp sweeps in its dwell. Successive pilots take the rates in turn, so that
+# neighbours can be told apart. No rate is another's negative, so they also show an inverted spectrum.
 CHIRP_RATES = (0.6, -0.525, 0.3, -0.225, 0.45, -0.375, 0.15, -0.075)
-PERIOD = 32  # samples of a signal that runs by itself
-TONE_OFFSET = 1 / 8  # of the sample rate: a receiver is tuned this far below a tone, to keep it off DC
-AMPLITUDE = 0.5  # of full scale
-SEQUENCES = 256  # a frame's pilots give their slot's number, modulo this
-CHIP_SAMPLES = 2
+PERIOD = 32  # samples in one period of a signal that runs by itself
+TONE_OFFSET = 1 / 8  # a receiver is tuned this share of the sample rate below a tone, to keep it off DC
+AMPLITUDE = 0.5  # pilots are sent at this share of full scale
+SEQUENCES = 256  # on a periodic frame each pilot encodes its slot's number, modulo this
+CHIP_SAMPLES = 2  # samples for each bit of such a pilot
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,10 @@ class Chirps:
 
 @dataclass(frozen=True)
 class NumberedPilots:
-    """The short pilots of a periodic frame: minimum-shift keying of other pseudo-random bits in each slot.
+    """The short pilots of a periodic frame: minimum-shift keying of pseudo-random bits.
 
-    Unlike a chirp's, their timing cannot be mistaken for a frequency offset.
+    Each slot has different bits. Unlike a chirp's, their timing error cannot be mistaken for a frequency
+    offset.
     """
 
     length: int
@@ -51,7 +52,7 @@ def _chirp(rate: float, period: int, count: int) -> Samples:
 
 
 def one_period(signal: str) -> Samples:
-    """Of the "tone" or the "pilot" that a transmitter with no clock repeats."""
+    """One period of the "tone" or the "pilot" that a transmitter with no clock repeats."""
     return _chirp(0.5 if signal == "pilot" else 0.0, PERIOD, PERIOD)
 
 

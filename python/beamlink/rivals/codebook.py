@@ -12,14 +12,16 @@ import numpy as np
 from beamlink.arrays import Array, Span
 from beamlink.protocol.bits import decode, encode
 
-LOBE_DB = 14.3  # a main lobe falls by this times the square of the beamwidths from its peak
-MOST_STEPS = 3
+LOBE_DB = 14.3  # a main lobe falls by this times the square of the distance from its peak, in beamwidths
+MOST_STEPS = 3  # the furthest that one round moves a beam
 
 
 class Sector(NamedTuple):
+    """One wide beam, and the narrow beams inside it."""
+
     beam: int
     cells: int
-    """Its gain is this many times less than a narrow beam's."""
+    """The cells that it covers. Its gain is this many times less than a narrow beam's."""
     narrow_beams: list[int]
 
 
@@ -69,7 +71,11 @@ def neighbours(array: Array, beam: int, step: float) -> tuple[int, ...]:
 
 
 def uphill(array: Array, beam: int, step: float, powers: Mapping[int, float]) -> int:
-    """Along each axis, the best of a beam and its neighbours. On a steep slope it is a few steps further."""
+    """The beam to move to, given the `powers` of `beam` and its neighbours.
+
+    Along each axis it moves towards the stronger neighbour, if that beats `beam`. The difference between the
+    two neighbours tells how far away the lobe's peak is, and so how many steps to take.
+    """
     cosines, sides = list(array.beam_cosines(beam)), iter(neighbours(array, beam, step))
     for index, axis in enumerate(array.axes):
         if axis.cells > 1:
@@ -88,7 +94,7 @@ def beamwidths_apart(array: Array, beam: int, other: int) -> float:
 
 
 def write_beam(array: Array, beam: int) -> str:
-    """A narrow beam's index, axis by axis."""
+    """Encode a narrow beam's index as bits, axis by axis."""
     beams = zip(array.axes, array.axis_beams(beam), strict=True)
     return "".join(encode(own % _narrow_count(axis), _narrow_count(axis)) for axis, own in beams)
 

@@ -13,11 +13,15 @@ from beamlink.kernel import GridPosterior, PowerPosterior
 from beamlink.protocol import Estimate, Pilot, Prior, Searching, Setup, Step
 from beamlink.protocol.bits import decode, encode
 
-POINTS = 4  # of an array's grid, in one cell
-BUDGET = 1500  # pilots, where the set-up gives no cap
-MOST_PAIRS = 2**22  # of grid points; each pilot updates them all
-LEVELS_DB = np.arange(-12.0, 10, 3)  # of a gain without phase, around the expected: most of Rayleigh fading
-MODEL_ERROR = 0.02  # of a pilot's expected power, as noise: a path between grid points fits none exactly
+POINTS = 4  # grid points in one cell of an array
+BUDGET = 1500  # the most pilots, if the set-up gives no cap
+MOST_PAIRS = 2**22  # the limit on pairs of grid points, since each pilot updates them all
+# Without phase, the gain is taken to be one of these, relative to the expected SNR. They span most of
+# Rayleigh fading.
+LEVELS_DB = np.arange(-12.0, 10, 3)
+# This share of a pilot's expected power is added to the noise, since a path between grid points fits none
+# exactly.
+MODEL_ERROR = 0.02
 CONTINUE, STOP = "0", "1"
 
 
@@ -69,7 +73,7 @@ class HiePm:
 
 
 Node = tuple[int, int]
-"""The grid's points from the first up to, and without, the second."""
+"""A node of the tree, as the range of grid points that it covers. The second is not included."""
 
 
 class TreeTransmitter:
@@ -96,7 +100,7 @@ class TreeTransmitter:
 
 
 class _Posterior:
-    """Over both grids: with the gain known, with it Rayleigh, or from magnitudes alone."""
+    """The posterior over both ends' grids: for a known gain, a Rayleigh gain, or magnitudes alone."""
 
     def __init__(self, setup: Setup, gain: complex | None) -> None:
         self._setup, self._gain = setup, gain
@@ -129,7 +133,7 @@ class _Posterior:
         self.joint = self._grid.probabilities()  # type: ignore[assignment]
 
     def best(self) -> tuple[int, int, float]:
-        """The likeliest points, and the probability of those within 3 dB of their beams."""
+        """The likeliest pair of grid points, and the probability that their beams are within 3 dB."""
         row, column = divmod(int(self.joint.argmax()), self.joint.shape[1])
         tx, rx = self._setup.tx, self._setup.rx
         tx_near = np.abs(_response(tx, _beam(tx, (row, row + 1)))) ** 4 >= 0.5
@@ -144,7 +148,7 @@ class _Posterior:
 
 
 def _nearest_half(marginal: RealArray) -> Node:
-    """Go down to the deepest node that holds over half, and take it or its likelier child."""
+    """Descend to the deepest node with over half of the probability. Take it or its likelier child."""
     running = np.concatenate([[0], np.cumsum(marginal)])
     node, mass = (0, len(marginal)), 1.0
     while node[1] - node[0] > 1:
@@ -156,7 +160,7 @@ def _nearest_half(marginal: RealArray) -> Node:
 
 
 def _nearby(node: Node, points: int, rng: np.random.Generator) -> Node:
-    """The node or one of its halves; for a narrow beam, it or one on its flank."""
+    """A random choice of the node or one of its halves; for a narrow beam, of it or one on its flank."""
     if node[1] - node[0] > POINTS:
         return (node, *_halves(node))[rng.integers(3)]
     point = (sum(node) // 2 + int(rng.integers(-POINTS // 2, POINTS // 2 + 1))) % points

@@ -11,11 +11,15 @@ from beamlink.protocol.bits import decode, encode
 from beamlink.rivals.codebook import neighbours, read_beam, write_beam
 from beamlink.rivals.training import Orders, Sweep
 
-MESSAGE_SLOTS = 24  # of a block on the ideal frame, left for a report
+MESSAGE_SLOTS = 24  # with ideal timing, this many of a block's slots are kept free for a report
 
 
 class Burst(NamedTuple):
-    """The transmit beams of one block's pilots, in the order in which they go out."""
+    """The transmit beams of one block's pilots, in the order in which they go out.
+
+    `refining` probes around the serving beams, `ssb` is part of the periodic sweep of sectors, and `ordered`
+    is what the vehicle asked for in order to refine another candidate.
+    """
 
     refining: Sequence[int]
     ssb: Sequence[int]
@@ -24,7 +28,11 @@ class Burst(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """Periods are in blocks. What does not fit into one block goes on in the next."""
+    """When a sweeping tracker's pilots are sent.
+
+    Periods are in blocks, `step` is in beamwidths, and each room is the most pilots of its kind in one block.
+    Pilots that do not fit into one block continue in the next.
+    """
 
     orders: Orders
     step: float
@@ -49,12 +57,12 @@ class Schedule:
 
 
 def refining_pilots(setup: Setup) -> int:
-    """One on the serving beams, and one either side on each axis that steers."""
+    """The pilots in one round: one on the serving beams, and one either side on each axis that steers."""
     return 1 + 2 * sum(axis.cells > 1 for axis in (*setup.tx.axes, *setup.rx.axes))
 
 
 def write_report(orders: Orders, serving: int, sweep: Sweep | None) -> str:
-    """The best beam, and what to send so that the vehicle can refine another candidate."""
+    """Encode the best beam, and any sweep that the vehicle needs in order to refine another candidate."""
     setup = orders.setup
     request = orders.write(sweep.order) + encode(len(sweep.rx_beams), _most_rounds(setup)) if sweep else ""
     return write_beam(setup.tx, serving) + request
@@ -81,7 +89,7 @@ class SweepingTransmitter:
         return [beam for part in self.burst(block) for beam in part]
 
     def burst(self, block: int) -> Burst:
-        """To refine, it first holds its beam while the vehicle sweeps, and then sweeps itself."""
+        """In a round, the base station holds its beam while the vehicle sweeps, and then sweeps its own."""
         schedule, sides = self._schedule, neighbours(self._setup.tx, self.beam, self._schedule.step)
         refining = [self.beam] * (refining_pilots(self._setup) - len(sides)) + list(sides)
         return Burst(

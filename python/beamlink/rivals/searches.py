@@ -9,10 +9,23 @@ import numpy as np
 from beamlink.errors import BadMessage, check_integer
 from beamlink.protocol import Estimate, Pilot, Prior, Searching, Setup, Step
 from beamlink.rivals.codebook import Sector, sectors
-from beamlink.rivals.training import FOUND, Order, Orders, Pair, Sweep, T, Tally, Training, polish, refine
+from beamlink.rivals.training import (
+    FOUND,
+    SWEEP_ERROR_SHARE,
+    Order,
+    Orders,
+    Pair,
+    Sweep,
+    T,
+    Tally,
+    Training,
+    polish,
+    refine,
+)
 
-SECTOR_SNR = 8.0  # linear: the vehicle starts with sectors as wide as leave a pair this much
-MOST_REPEATS = 4  # of a sweep that is not heard above the noise
+SECTOR_SNR = 8.0  # the vehicle starts with the widest sectors that leave the best pair this linear SNR
+MOST_REPEATS = 4  # the most times that a sweep is taken while nothing stands out from the noise
+RECHECK_FACTOR = 2  # unless a new pair has this many times their power, the old beams are measured again
 MOST_SECTORS = 4096
 FIRST_SWEEP = Order(-1, 0)  # the base station starts by sweeping its sectors, unasked
 
@@ -67,13 +80,18 @@ class _SweepReceiver:
         self._orders, self._setup = orders, orders.setup
         self._order = FIRST_SWEEP
         self._left = self._setup.max_pilots or math.inf
-        self._doubt = 1.0  # that the sectors chosen hold any path
+        self._doubt = 1.0  # the probability that the chosen sectors hold only noise
 
     def search(self, prior: Prior | None) -> Searching:
         setup, orders = self._setup, self._orders
         power, tx_sector, rx_sector = yield from self._train(self._sweep_sectors(prior))
         best = yield from self._train(refine(orders, tx_sector, rx_sector, MOST_REPEATS))
-        if best and prior and math.isfinite(prior.spread) and best.power < 2 * 10 ** (prior.snr_db / 10):
+        if (
+            best
+            and prior
+            and math.isfinite(prior.spread)
+            and best.power < RECHECK_FACTOR * 10 ** (prior.snr_db / 10)
+        ):
             # The link still works, so its beams stay unless the sweep has found better.
             old = (
                 array.beam_at(np.ravel(cos).tolist())
@@ -90,7 +108,10 @@ class _SweepReceiver:
         return Estimate(bits, best.tx_beam, best.rx_beam, math.sqrt(best.power), 1 - self._doubt, confident)
 
     def _sweep_sectors(self, prior: Prior | None) -> Training[tuple[float, int, Sector]]:
-        """While nothing is heard the vehicle halves its sectors, and at their narrowest it repeats them."""
+        """Find the best pair of sectors.
+
+        While nothing is heard the vehicle halves its sectors' width, and at their narrowest it repeats them.
+        """
         setup, tx_sectors = self._setup, self._orders.sectors
         snr = min(setup.snr, 10 ** (prior.snr_db / 10)) if prior else setup.snr
         count = math.ceil(SECTOR_SNR * tx_sectors[0].cells * setup.rx.cells / max(snr, 1))
@@ -102,7 +123,11 @@ class _SweepReceiver:
             repeats += count >= setup.rx.cells
             narrower = sectors(setup.rx, count := min(2 * count, setup.rx.cells))
             affordable = len(narrower) * len(tx_sectors) < self._left
-            if self._doubt <= setup.target_error / 4 or repeats == MOST_REPEATS or not affordable:
+            if (
+                self._doubt <= setup.target_error * SWEEP_ERROR_SHARE
+                or repeats == MOST_REPEATS
+                or not affordable
+            ):
                 break
             if narrower != rx_sectors:
                 rx_sectors, tally = narrower, Tally()
@@ -113,7 +138,7 @@ class _SweepReceiver:
         return 0.0, 0, rx_sectors[0]
 
     def _train(self, training: Training[T]) -> Generator[Step, Sequence[Pilot], T]:
-        """Each sweep is a step, for as long as the pilots last."""
+        """Run `training` with one step for each of its sweeps, for as long as the pilot budget lasts."""
         try:
             order, rx_beams = next(training)
             while True:

@@ -12,12 +12,15 @@ from beamlink.rivals.codebook import Sector, beamwidths_apart, neighbours, secto
 from beamlink.rivals.schedule import Schedule, SweepingTransmitter, part_of, refining_pilots, write_report
 from beamlink.rivals.training import Pair, Sweep, Tally, Training, climbed, refine
 
-LEVEL_S = 0.1  # the time constant with which the recent level forgets a stronger past
-NOISE_PEAK = 4.0  # in noise powers: the best of a round's pilots seldom exceeds it without a path
-FAILED_ROUNDS = 2  # in a row, to declare a beam failure
-SSB_FALSE_ALARM = 0.02  # the chance that noise alone makes one SSB sweep worth refining
-CANDIDATE_SHARE = 0.5  # of the serving power, that a sector must promise: its edges are 3 to 6 dB down
-LONGEST_PLAN = 64  # blocks
+LEVEL_S = 0.1  # the time constant with which the recent level decays from its last peak
+NOISE_PEAK = 4.0  # in noise powers; without a path, the best of a round's pilots seldom exceeds it
+FAILED_ROUNDS = 2  # this many failed rounds in a row declare a beam failure
+# A round is ignored if the base station's beam is further than this from the serving one.
+STALE_BEAMWIDTHS = 2
+SSB_FALSE_ALARM = 0.02  # the probability that noise alone makes one SSB sweep worth refining
+# A sector is refined if it promises this share of the serving power, since its edges are 3 to 6 dB down.
+CANDIDATE_SHARE = 0.5
+LONGEST_PLAN = 64  # the most blocks in one plan
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class SweepingReceiver:
 
 
 class _Session:
-    """From one search to the next."""
+    """The tracker's state from one search to the next."""
 
     def __init__(self, settings: SweepingReceiver, found: Estimate) -> None:
         self._settings, self._schedule = settings, settings.schedule
@@ -47,7 +50,7 @@ class _Session:
         self._round: list[Pilot] = []
         self._ssb: list[Pilot] = []
         self._candidate: Training[Pair | None] | None = None
-        self._sweep: Sweep | None = None  # the candidate's next, until it is ordered
+        self._sweep: Sweep | None = None  # the candidate's next sweep, until a report asks for it
         self._listening: list[int] = []  # the receive beams of the pilots that were ordered
         self._ordered: list[Pilot] = []
         self._ordered_from = 0
@@ -72,7 +75,7 @@ class _Session:
         )
 
     def _report(self, block: int) -> str:
-        """A report goes out only when it has news."""
+        """The next report's bits, which are empty unless the beam has changed or a sweep is wanted."""
         if self._serving.tx_beam == self._reported and not self._sweep:
             return ""
         bits = write_report(self._orders, self._serving.tx_beam, self._sweep)
@@ -85,7 +88,10 @@ class _Session:
         return bits
 
     def _probes(self, first: int) -> tuple[list[Probe], list[list[Pilot]], int]:
-        """Up to the next block with pilots: the probes, the list that each one's pilot joins, and the end."""
+        """Plan from the block `first` up to the next block with pilots.
+
+        Returns the probes, the list that each probe's pilot is to join, and the block after the plan.
+        """
         setup, schedule, rx_beam = self._setup, self._schedule, self._serving.rx_beam
         refining = [rx_beam, *neighbours(setup.rx, rx_beam, schedule.step)]
         refining += [rx_beam] * (refining_pilots(setup) - len(refining))
@@ -119,7 +125,10 @@ class _Session:
     def _observe(
         self, pilots: Sequence[Pilot], probes: Sequence[Probe], heard_by: list[list[Pilot]], end: int
     ) -> None:
-        """An ordered pilot that was never sent is the last of its block, so the others keep their places."""
+        """Sort the pilots into their lists, and act on each round or sweep that is now complete.
+
+        Ordered pilots come last in their block, so the others keep their places if those were never sent.
+        """
         waiting = zip(probes, heard_by, strict=True)
         for pilot in pilots:
             for probe, heard in waiting:
@@ -153,7 +162,10 @@ class _Session:
         setup, serving, held = self._setup, self._serving, pilots[0].tx_beam
         if pilots[-1].block >= self._due:
             self._reported = held  # so a report that was lost is sent again
-        if len(pilots) < refining_pilots(setup) or beamwidths_apart(setup.tx, held, serving.tx_beam) > 2:
+        if (
+            len(pilots) < refining_pilots(setup)
+            or beamwidths_apart(setup.tx, held, serving.tx_beam) > STALE_BEAMWIDTHS
+        ):
             return
         ranked = Tally(pilots).ranked()
         power, elapsed_s = ranked[0].power, self._schedule.period * setup.block_s
@@ -166,7 +178,10 @@ class _Session:
         self._serving, self._failures = climbed(setup, ranked, beams, self._schedule.step, beams), 0
 
     def _seek_candidate(self, pilots: Sequence[Pilot]) -> None:
-        """Refine the best SSB beam, if it promises about as much as the serving beams and is not theirs."""
+        """Start to refine the best SSB beam, if it promises about as much power as the serving beams.
+
+        The serving beams' own sectors must promise clearly more.
+        """
         setup, serving, tx_sectors = self._setup, self._serving, self._orders.sectors
         places = {sector.beam: place for place, sector in enumerate(tx_sectors)}
         rx_sectors = {sector.beam: sector for sector in self._rx_sectors}

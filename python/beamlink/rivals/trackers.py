@@ -11,9 +11,11 @@ from beamlink.rivals.sweeping import SweepingReceiver
 # The loss from lag grows as (period / beamwidth)², and the overhead as air time / period. Their sum is least
 # at a period of this constant times ∛(air time · beamwidth²).
 PERIOD_CONSTANT = 1.15  # s^(2/3), tuned for the most rate on the road, in the street and in a city
-TYPICAL_TURN = 2.0  # cosines a second, that one step a round keeps up with: 20 m/s, 10 m away
-NOISY_STEP = 0.75  # beamwidths at 0 dB. Over the SNR's fourth root, the least that shows above the noise
-LONGEST_STEP, RECORDED_STEP = 0.5, 0.25  # beamwidths; the second is for recorded sweeps
+# The default step is the larger of two needs: to keep up with the car, and to show a slope above the noise.
+TYPICAL_TURN = 2.0  # the change in cos θ a second of a car at 20 m/s, 10 m away
+NOISY_STEP = 0.75  # beamwidths at an SNR of 0 dB; it shrinks with the SNR's fourth root
+LONGEST_STEP = 0.5  # beamwidths; the limit on the default
+RECORDED_STEP = 0.25  # beamwidths; the default on recorded sweeps, whose SNR is not known
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,9 +23,9 @@ class HillClimb:
     """Probes the serving beams and their neighbours at both ends, and moves to the best."""
 
     period_s: float | None = None
-    """From one round of probes to the next. None suits it to the beamwidth and the pilots' air time."""
+    """The time between rounds of probes. None derives it from the beamwidth and the pilots' air time."""
     step: float | None = None
-    """From a beam to its neighbour, in beamwidths. None suits it to the period and the SNR."""
+    """The distance to a neighbouring beam, in beamwidths. None derives it from the period and the SNR."""
     failure_db: float = 8.0
     """A fall of this much below the recent level starts a new search."""
 

@@ -10,7 +10,9 @@ from beamlink.protocol import Pilot, Setup
 from beamlink.protocol.bits import decode, encode
 from beamlink.rivals.codebook import Sector, neighbours, read_beam, sectors, uphill, write_beam
 
-FINE_STEP = 1 / 3  # beamwidths: three such places share a cell evenly
+FINE_STEP = 1 / 3  # beamwidths, so that a beam and its two neighbours share a cell evenly
+# A search has up to four kinds of sweep, and each gets this share of `target_error`.
+SWEEP_ERROR_SHARE = 1 / 4
 INSIDE, HOLD, AROUND, FOUND = KINDS = range(4)
 
 
@@ -22,7 +24,7 @@ class Order(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """Each of `rx_beams` meets each of the order's beams."""
+    """A request to measure each of the order's transmit beams with each of `rx_beams`."""
 
     order: Order
     rx_beams: Sequence[int]
@@ -40,7 +42,7 @@ Training: TypeAlias = Generator[Sweep, Sequence[Pilot], T]
 
 @dataclass(frozen=True)
 class Orders:
-    """What the orders mean, and their bits. Both ends have this."""
+    """The meaning and the encoding of the vehicle's orders, which both ends share."""
 
     setup: Setup
     most_sectors: int
@@ -81,7 +83,7 @@ class Tally:
         return sorted(pairs, reverse=True)
 
     def chance_of_noise(self) -> float:
-        """That noise of unit power alone gives some pair as much as the best has (Chernoff's bound)."""
+        """The probability that noise alone gives some pair the best one's power (Chernoff's bound)."""
         power, *beams = self.ranked()[0]
         repeats, power = len(self._powers[beams[0], beams[1]]), max(power, 1)
         exponent = power if repeats == 1 else repeats * (power - 1 - math.log(power))
@@ -89,7 +91,7 @@ class Tally:
 
 
 def refine(orders: Orders, tx_sector: int, rx_sector: Sector, most_repeats: int = 1) -> Training[Pair | None]:
-    """From a pair of sectors to a pair of fine beams. None if a sweep was not heard."""
+    """Narrow a pair of sectors down to a pair of fine beams. Returns None if a sweep had no pilots."""
     tx_beams, rx_beams = orders.sectors[tx_sector].narrow_beams, rx_sector.narrow_beams
     tx_beam, rx_beam = tx_beams[0], rx_beams[0]
     if len(tx_beams) > 1:
@@ -118,7 +120,7 @@ def polish(orders: Orders, tx_beam: int, rx_beam: int, most_repeats: int) -> Tra
 def climbed(
     setup: Setup, ranked: Sequence[Pair], beams: tuple[int, int], step: float, held: tuple[int, int]
 ) -> Pair:
-    """Each end goes uphill from `beams`, by the powers with the other end on its `held` beam."""
+    """Move each end uphill from `beams`, by the powers measured with the other end on its `held` beam."""
     tx_powers = {pair.tx_beam: pair.power for pair in ranked if pair.rx_beam == held[1]}
     rx_powers = {pair.rx_beam: pair.power for pair in ranked if pair.tx_beam == held[0]}
     tx_beam, rx_beam = (
@@ -135,6 +137,9 @@ def _hear(orders: Orders, sweep: Sweep, most_repeats: int) -> Training[list[Pair
         if not (pilots := (yield sweep)):
             break
         tally.add(pilots)
-        if not setup.measurement.has_scale or tally.chance_of_noise() < setup.target_error / 4:
+        if (
+            not setup.measurement.has_scale
+            or tally.chance_of_noise() < setup.target_error * SWEEP_ERROR_SHARE
+        ):
             break
     return tally.ranked()

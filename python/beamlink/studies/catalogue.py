@@ -104,7 +104,7 @@ def run_study(
 
 
 def _prepared(out: Path, names: list[str]) -> list[str]:
-    """`names`, once it is known that their files can be written."""
+    """Check that each study's files can be written, before any work is done, and return `names`."""
     try:
         (out / ".batches").mkdir(parents=True, exist_ok=True)
     except OSError as error:

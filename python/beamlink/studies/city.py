@@ -11,7 +11,7 @@ from beamlink.studies.intervals import mean
 from beamlink.studies.link_runs import run_link
 from beamlink.studies.runner import Point, Runner
 
-SCORED_DB = 10.0  # blocks whose best beams give less are left out
+SCORED_DB = 10.0  # blocks in which even the best beams give a lower SNR are not scored
 CITY: dict[str, Any] = {"budget": {}, "snr_db": 30}
 PANELS = {"tx": {"rows": 8, "columns": 16}, "rx": {"rows": 4, "columns": 8}}
 TRUCKS = [{"start_s": start_s, "duration_s": 0.3, "loss_db": 30} for start_s in (0.7, 1.9)]
@@ -27,7 +27,7 @@ def two_trucks(wall_loss_db: float) -> dict[str, Any]:
 
 
 def drives(rng: np.random.Generator, runs: int, *, values: dict[str, Any]) -> dict[str, Any]:
-    """Each run has its own noise. A street is drawn anew, and a ray file's base station faces a new way."""
+    """Whole drives, each with new noise, and a new street or a new direction for the base station's array."""
     measured: dict[str, list[float]] = {"aligned": [], "rate": [], "pilots": []}
     for _ in range(runs):
         turned = {"rays": {"tx_axis_deg": rng.uniform(0, 180)}} if "rays" in values else {}

@@ -15,7 +15,7 @@ from beamlink.search import DEFAULT_SEARCH
 from beamlink.studies.workers import local_workers
 from beamlink.tracking import DEFAULT_TRACKER
 
-TIME_BINS = 250
+TIME_BINS = 250  # points on the plot of rate against time
 LOSS_EDGES_DB = np.concatenate([[0], np.geomspace(0.01, WORST_DB, 200)])
 
 
@@ -26,9 +26,9 @@ class Method:
     search_options: Mapping[str, object] = field(default_factory=dict)
     tracker_options: Mapping[str, object] = field(default_factory=dict)
     frame_blocks: int | None = None
-    """None is the scenario's. A method that predicts nothing does best when it decides in every block."""
+    """None keeps the scenario's. A method that predicts nothing does best if it decides in every block."""
     assumes_steady_phase: bool = False
-    """It is given magnitudes alone where the channel has Doppler, unless the scenario says otherwise."""
+    """If so, it gets only magnitudes where the channel has Doppler, unless the scenario sets `coherent`."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Method":
@@ -81,7 +81,7 @@ class Trial:
     scenario: Scenario
 
     def run(self) -> Outcome | BadInput:
-        """A method may refuse the scenario, as the paper's do a panel."""
+        """The outcome, or the error if the method refuses the scenario, as the paper's do with a panel."""
         try:
             run = prepare_run(self.scenario)
             outcome, started = Outcome(run.blocks, run.link.setup.block_s), time.perf_counter()

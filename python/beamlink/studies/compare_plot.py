@@ -13,7 +13,7 @@ from beamlink.studies.plots import COLOURS
 
 
 def draw(results: Mapping[str, Sequence[Outcome]], title: str, image_format: str) -> bytes:
-    """Seeds differ in when the path is blocked, so the rate is the first seed's. The loss is of them all."""
+    """Plot the first seed's rate, since blockages differ between seeds, and the loss of all seeds."""
     first = next(iter(results.values()))
     times_s, _, best = first[0].rates()
     figure = Figure(figsize=(11, 4.6), layout="constrained")

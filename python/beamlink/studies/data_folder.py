@@ -77,7 +77,7 @@ def _sets_in(folder: Path, section: str, notes: list[str]) -> dict[Path, Values]
 
 
 def _holds_patterns(file: Path) -> bool:
-    """A drive called traffic_pattern.csv does not."""
+    """Whether the file reads as patterns. Its name is not enough: traffic_pattern.csv may be a drive."""
     try:
         scenario_from({"rx": {"patterns": str(file)}}).rx.build()
     except BadInput:
@@ -88,6 +88,6 @@ def _holds_patterns(file: Path) -> bool:
 
 
 def _likeness(patterns: Path, file: Path) -> float:
-    """scenario2_patterns.csv and patterns_b.csv go with scenario2.csv and run_b.csv."""
+    """How alike two names are, so that scenario2_patterns.csv goes with scenario2.csv."""
     rest = re.sub("patterns?", "", str(patterns.with_suffix("")), flags=re.IGNORECASE)
     return SequenceMatcher(None, rest, str(file.with_suffix("")), autojunk=False).ratio()

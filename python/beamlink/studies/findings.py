@@ -35,7 +35,7 @@ class Findings:
     panels: list[Panel]
     claims: list[Claim] = field(default_factory=list)
     reference: str = "Paper"
-    """What the claims are set beside."""
+    """The heading of the column that the claims are compared with."""
     notes: list[str] = field(default_factory=list)
     """What was guessed or left out in reading its files."""
 

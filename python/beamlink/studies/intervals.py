@@ -10,8 +10,8 @@ from scipy import special
 
 from beamlink.arrays import RealArray
 
-Z = 1.96
-RESAMPLES = 400
+Z = 1.96  # standard deviations either side, for 95 %
+RESAMPLES = 400  # drawn for each bootstrap interval
 
 
 class Interval(NamedTuple):
@@ -26,7 +26,7 @@ class Interval(NamedTuple):
 
 
 def mean(samples: RealArray) -> Interval:
-    """Student's interval."""
+    """The mean, with Student's interval."""
     count, value = len(samples), float(np.mean(samples))
     if count < 2:
         return Interval(value, runs=count)
@@ -35,7 +35,7 @@ def mean(samples: RealArray) -> Interval:
 
 
 def rate(events: RealArray | NDArray[np.bool_]) -> Interval:
-    """Wilson's interval, which is not empty when no event was seen."""
+    """The share of runs with the event, with Wilson's interval, which has a width even if there are none."""
     count = len(events)
     if not count:
         return Interval(math.nan)
@@ -45,7 +45,7 @@ def rate(events: RealArray | NDArray[np.bool_]) -> Interval:
 
 
 def bootstrap(statistic: Callable[..., float], *columns: RealArray) -> Interval:
-    """Any statistic of columns whose rows belong together."""
+    """Any statistic of the columns, with a percentile interval from resampling their rows together."""
     count, rng = len(columns[0]), np.random.default_rng(0)
     picks = (rng.integers(count, size=count) for _ in range(RESAMPLES))
     values = [statistic(*(column[pick] for column in columns)) for pick in picks]
@@ -54,5 +54,5 @@ def bootstrap(statistic: Callable[..., float], *columns: RealArray) -> Interval:
 
 
 def saving(ours: RealArray, theirs: RealArray) -> Interval:
-    """How much smaller the sum of `ours` is."""
+    """The share by which the sum of `ours` is smaller than the sum of `theirs`."""
     return bootstrap(lambda a, b: float(1 - a.sum() / b.sum()) if b.any() else math.nan, ours, theirs)

@@ -11,7 +11,8 @@ from beamlink.scenarios.run import Run, blocks_in_pass, setup_and_channel
 from beamlink.scoring import ALIGNED_DB, Row, Scoring
 
 Methods = tuple[str | Search, str | Tracker]
-BLOCKAGE_S, AFTER_S = 0.2, 0.1
+BLOCKAGE_S, AFTER_S = 0.2, 0.1  # a blockage's length, and how long the run goes on after it
+STEADY_BLOCKS = 10  # the link has recovered once it stays aligned for this many
 
 
 def run_link(values: dict[str, Any], methods: Methods) -> dict[str, Any]:
@@ -52,7 +53,7 @@ def passes(
 def blockages(
     rng: np.random.Generator, runs: int, *, methods: Methods, timing: str = "ideal"
 ) -> dict[str, Any]:
-    """The milliseconds from a blockage's end until the link is aligned, and stays so for 10 blocks."""
+    """The milliseconds from a blockage's end until the link has recovered."""
     recoveries = []
     for _ in range(runs):
         values, start_s = random_pass(rng), rng.uniform(0.1, 0.4)
@@ -62,6 +63,6 @@ def blockages(
         values["channel"] = {"blockages": [{"start_s": start_s, "duration_s": BLOCKAGE_S, "loss_db": 35}]}
         trace = run_link(values | {"timing": timing}, methods)
         aligned = trace["loss_db"][trace["time_s"] >= start_s + BLOCKAGE_S] <= ALIGNED_DB
-        settled = np.flatnonzero(np.convolve(aligned, np.ones(10), "valid") == 10)
+        settled = np.flatnonzero(np.convolve(aligned, np.ones(STEADY_BLOCKS), "valid") == STEADY_BLOCKS)
         recoveries.append(settled[0] if len(settled) else 1000 * AFTER_S)
     return {"recovery_ms": recoveries}

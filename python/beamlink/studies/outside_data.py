@@ -15,7 +15,7 @@ from beamlink.studies.runner import Point, Runner
 from beamlink.tracking import Ekf, Hold
 
 NEAR_M = 100.0  # a drive is scored within this of the base station
-STRETCHES = 20  # of a run, whose spread gives the intervals
+STRETCHES = 20  # a run is cut into this many parts, whose spread gives the intervals
 
 
 def data_run(

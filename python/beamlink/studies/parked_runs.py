@@ -14,8 +14,8 @@ from beamlink.studies.link_runs import Methods
 from beamlink.studies.search_runs import ARRAY, StaticChannel
 from beamlink.tracking import EkfPlus
 
-STRETCHES = 50
-SETTLING_BLOCKS = 500
+STRETCHES = 50  # a run is cut into this many parts, to show any drift
+SETTLING_BLOCKS = 500  # blocks at the start that are not scored
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,7 @@ class _WatchedEkfPlus(EkfPlus):
 
 
 def parked_car(rng: np.random.Generator, runs: int, *, methods: Methods, blocks: int) -> dict[str, Any]:
-    """For each of 50 stretches: the mean loss, the changes of beam, and the covariance's least eigenvalue."""
+    """For each stretch: the mean loss, the changes of beam, the searches, and the least eigenvalue."""
     cos, watched = (int(rng.integers(-20, 20)) + 0.5) * ARRAY.beamwidth, _WatchedEkfPlus()
     gain = complex_normal(rng, 1)
     gain *= 10 ** (25 / 20) / abs(gain)
@@ -53,7 +53,7 @@ def parked_car(rng: np.random.Generator, runs: int, *, methods: Methods, blocks:
 
 
 def _least_eigenvalue(watched: _WatchedEkfPlus) -> float:
-    """Of the correlation matrix, since the states' scales differ by many orders."""
+    """The least eigenvalue of the filter's correlation matrix. The covariance's scales differ too widely."""
     if not watched.receivers:
         return np.nan
     covariance = watched.receivers[-1].kernel.serving_filter().covariance

@@ -13,8 +13,8 @@ from beamlink.studies.findings import Findings, Panel
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers do the same in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "osD^v<>Ph"
-LABEL_CHARACTERS = 56  # that fit side by side under a panel
-CURVE_POINTS = 20  # above this many, a series is a line in a band
+LABEL_CHARACTERS = 56  # labels that need more than this in all are slanted
+CURVE_POINTS = 20  # a series with more points is drawn as a line in a band
 
 
 def render(findings: Findings, formats: tuple[str, ...]) -> list[bytes]:

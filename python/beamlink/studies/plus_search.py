@@ -8,7 +8,7 @@ from beamlink.studies.paper_search import AXIS, SNRS_DB, by_snr, staged_point, w
 from beamlink.studies.runner import Point, Runner
 from beamlink.studies.search_runs import whole_searches
 
-SHARE = 1 / 3  # of the study's runs: these go through the whole link, one at a time
+SHARE = 1 / 3  # the share of the study's runs to use, since these searches run one at a time
 WRONG, RANDOM_PHASE = "Share of runs over 3 dB off", "25 dB, random phase"
 TRIALS: dict[str, dict[str, float]] = {
     "as expected": {"snr_db": 25},

@@ -1,4 +1,4 @@
-"""What a study works with: it asks for points, and gets their samples, from the workers or from disk."""
+"""Running a study's points in batches, which come from the workers or from an earlier run's files."""
 
 import json
 import math
@@ -15,13 +15,16 @@ from beamlink.protocol import Search, Tracker
 from beamlink.studies.tasks import Samples, Task
 from beamlink.studies.workers import Workers
 
-BATCHES = 20
+BATCHES = 20  # each point's runs are split into this many tasks, unless it says otherwise
 Key = TypeVar("Key", bound=Hashable)
 Measured = dict[str, RealArray]
 
 
 class Point(NamedTuple):
-    """`function(rng, runs, **settings)`, for `share` of the study's runs and at least `least`."""
+    """One point of a plot: a call of `function(rng, runs, **settings)`.
+
+    It gets `share` of the study's runs, and at least `least`.
+    """
 
     function: Callable[..., Mapping[str, Any]]
     settings: dict[str, Any]

@@ -1,4 +1,4 @@
-"""`raf-plus` beyond two lines of 64: on panels, and with phase against published searches."""
+"""Further cases for `raf-plus`: on panels, and with phase against published searches."""
 
 import math
 import time
@@ -31,7 +31,7 @@ ARRAYS: dict[str, tuple[Array, float]] = {
 def angle_errors(
     rng: np.random.Generator, runs: int, *, method: str, element_snr_db: float
 ) -> dict[str, Any]:
-    """A Rayleigh gain. Only the method that is said to be told the gain sees it."""
+    """Searches with a Rayleigh gain. Only the method `KNOWN_GAIN` is told that gain."""
     snr_db, wrong = element_snr_db + 10 * math.log10(RECEIVER.elements), []
     for _ in range(runs):
         truth, gain = rng.integers(len(ANGLES_DEG)), 10 ** (snr_db / 20) * complex(complex_normal(rng, 1)[0])

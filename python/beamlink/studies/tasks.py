@@ -39,7 +39,7 @@ class Task(NamedTuple):
         return {name: np.asarray(values, float).tolist() for name, values in measured.items()}
 
     def key(self) -> str:
-        """Names the result. It changes with the code, a user's own included, so a stale one is never used."""
+        """A name for the result. It changes with the code and the data, so a stale result is never used."""
         settings = {name: _fingerprint(value) for name, value in self.settings.items()}
         described = [_package_digest(), self.function.__name__, settings, self.runs, self.seed, self.batch]
         return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:32]

@@ -20,7 +20,7 @@ ARRAY, SNR_DB = ULA(64), 25.0
 TURNAROUNDS_MS = 0.25, 1.0, 2.0, 4.25, 8.0
 PASS_SPEEDS_MPS = 14.0, 33.0
 SHORT_PASS: dict[str, Any] = {"blocks": 500, "road": {"start_m": -6, "speed_mps": 25, "distance_m": 10}}
-PAPERS_CHANNEL = {"channel": {"doppler": False}}  # its methods need a phase that lasts
+PAPERS_CHANNEL = {"channel": {"doppler": False}}  # the paper's methods need a steady phase
 SMALL_ARRAYS = {"tx": {"elements": 16}, "rx": {"elements": 16}}
 DEFAULTS: Methods = "raf-plus", "ekf-plus"
 
@@ -28,7 +28,7 @@ DEFAULTS: Methods = "raf-plus", "ekf-plus"
 def timed_searches(
     rng: np.random.Generator, runs: int, *, search: str | Search, timing: str | Timing, random_phase: bool
 ) -> dict[str, Any]:
-    """From nothing, with angles uniform in cos θ."""
+    """Searches with no prior, at angles that are uniform in cos θ."""
     times_ms, wrong = [], []
     for _ in range(runs):
         departure, arrival = ARRAY.manifold(rng.uniform(-1, 1, 2))

@@ -1,4 +1,4 @@
-"""Many short tracks under the paper's motion and gain. Each is handed its start, which uses the truth."""
+"""Many short tracks under the paper's motion and gain. Each starts from the true state, with no search."""
 
 import math
 from collections.abc import Sequence
@@ -16,8 +16,12 @@ from beamlink.tracking import AngleEkf, Ekf
 from beamlink.tracking.angle_ekf import AngleFilter
 from beamlink.tracking.ekf import PositionFilter
 
-DISTANCE_M, SPEED_MPS, SPEED_NOISE_MPS, CORRELATION, BLOCK_S = 3.0, 60 / 3.6, 1.4, 0.995, 1e-3
-START_RAD = math.pi / 4
+# The paper's setting. It does not give the distance, and 3 m comes near to its tables.
+DISTANCE_M = 3.0
+SPEED_MPS, SPEED_NOISE_MPS = 60 / 3.6, 1.4  # the first speed, and its deviation from one block to the next
+CORRELATION = 0.995  # ρ of the gain, from one block to the next
+BLOCK_S = 1e-3
+START_RAD = math.pi / 4  # the first angle of departure
 
 
 @dataclass

@@ -21,8 +21,8 @@ class Job(Protocol):
 Workers = Callable[[Sequence[Job]], Iterator[tuple[int, Any]]]
 """Runs tasks, and yields each one's place and result as it ends."""
 
-CONNECT_S = 5
-NO_WORKERS_S = 60
+CONNECT_S = 5  # how long a Dask scheduler may take to answer
+NO_WORKERS_S = 60  # how long it may be without workers before the study fails
 
 
 def core_count() -> int:

@@ -12,11 +12,12 @@ from beamlink.radios.settings import Device
 
 PHASE_BITS = 7
 PHASE_STEP_DEG = 360 / 2**PHASE_BITS
-FULL_GAIN = 127  # a code, taken as linear in amplitude
-SETTLE_S = 100e-6
-RAM_POSITIONS = 121
-BIAS_STEP_V = -4.8 / 255
-# Beams come from RAM, at one position for all four channels. All else is set by SPI.
+FULL_GAIN = 127  # the highest gain code; the codes are taken to be linear in amplitude
+SETTLE_S = 100e-6  # allowed after a change of beam, unless the scenario gives `settle_s`
+RAM_POSITIONS = 121  # beams that the chip's memory holds
+BIAS_STEP_V = -4.8 / 255  # one code of the DACs that bias the external amplifiers' gates
+# The kernel driver's attributes, for each mode. Beams are recalled from RAM, at one position for all four
+# channels, and everything else is set over SPI.
 COMMON = {"sequencer_enable": 0, "beam_mem_enable": 1, "common_mem_enable": 1, "bias_mem_enable": 0}
 COMMON |= {"tr_source": 0, "tr_spi": 0}
 SWITCH = {"sw_drv_en_tr": 1, "sw_drv_tr_state": 1}
@@ -47,7 +48,7 @@ def check_bias(device: Device) -> None:
 
 
 class Adar1000:
-    """The chips of one array. `chips` gives each label the element, from 1, on each channel."""
+    """The chips of one array. `chips` maps each chip's label to the element, from 1, on each channel."""
 
     def __init__(self, context: IioContext, chips: Chips, device: Device, *, transmits: bool) -> None:
         if transmits:
@@ -67,7 +68,7 @@ class Adar1000:
         self._stored: dict[bytes, int] = {}  # each beam's position in RAM, the least recently used first
 
     def switch_on(self) -> None:
-        """With every gain at 0 until the first beam, and the amplifiers biased before they are enabled."""
+        """Power up with every gain at 0, and bias the amplifiers before they are enabled."""
         write = self._context.write
         for chip, channels in zip(self.chips, self._channels, strict=True):
             write(chip, tx_en=0, **COMMON, **SWITCH)
@@ -94,7 +95,7 @@ class Adar1000:
             self._context.write(chip, **{f"{self._path}_load_spi": 1})
 
     def close(self) -> None:
-        """Try every chip, even if one fails."""
+        """Switch a transmitter's chips off. Every chip is tried, even if one fails."""
         failures = []
         for chip in self.chips if self._transmits else ():
             try:
@@ -112,7 +113,7 @@ class Adar1000:
         for channels in self._channels:
             for element, channel in channels:
                 gain, phase_deg = gains[element], steps[element] * PHASE_STEP_DEG
-                # The second field reads backwards: 1 takes the attenuator out.
+                # The second field is the attenuator's, and is inverted: 1 switches it out.
                 entry = f"{position}, {int(gain > 0)}, {gain}, {phase_deg:.4f}"
                 self._context.write(channel, beam_pos_save=entry)
         return position

@@ -18,12 +18,12 @@ from beamlink.radios.waveforms import one_period, references, tuning_offset_hz
 
 PHASER_CHIPS = {"BEAM0": (7, 8, 5, 6), "BEAM1": (3, 4, 1, 2)}
 PHASER_IF_HZ = 2.2e9
-# The on-board LO feeds the mixers; the array receives; the transmit switch stands still.
+# These levels feed the mixers from the on-board LO, put the array in receive, and fix the transmit switch.
 PHASER_PINS = {"vctrl_1": 1, "vctrl_2": 1, "div_mr": 0, "div_s0": 0, "div_s1": 0, "div_s2": 0}
 PHASER_PINS |= {"rx_load": 0, "tr": 0, "tx_sw": 0}
 PLL_DIVIDER = 4  # the ADF4159 sees a quarter of the VCO's frequency
-PLL_LOCK_S = 2e-3
-TONE_STEP = 0.4  # of the sample rate, from one tuning to the next
+PLL_LOCK_S = 2e-3  # allowed for the PLL to lock after it is tuned
+TONE_STEP = 0.4  # the search for the source retunes in steps of this share of the sample rate
 
 _log = logging.getLogger("beamlink")
 
@@ -92,7 +92,7 @@ class Phaser(AdarReceiver):
         self._tune(self._find_source(radio, *device.find_tone_hz) if device.find_tone_hz else carrier_hz)
 
     def capture(self, count: int) -> ComplexArray:
-        return super().capture(count).conj()  # the mixer turns the spectrum over
+        return super().capture(count).conj()  # the mixer inverts the spectrum
 
     def _tune(self, source_hz: float) -> None:
         self._board.write(
@@ -101,7 +101,10 @@ class Phaser(AdarReceiver):
         host_time.sleep(PLL_LOCK_S)
 
     def _find_source(self, radio: Radio, low_hz: float, high_hz: float) -> float:
-        """The strongest signal's frequency, heard by one element, which has no nulls."""
+        """Sweep the LO, and return the strongest signal's frequency.
+
+        Only one element listens, since its pattern has no nulls.
+        """
         self.apply(Beam(0, np.eye(self.abilities.size or 1, dtype=complex)[0]))
         correlator = Correlator(references(radio.signal, radio.capture_samples))
         step_hz = TONE_STEP * radio.sample_rate_hz

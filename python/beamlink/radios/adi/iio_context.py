@@ -1,6 +1,7 @@
 """libiio with an explicit address, a time limit, and errors that say what to do."""
 
 import contextlib
+import errno
 import importlib
 import re
 import traceback
@@ -35,12 +36,12 @@ class IioContext:
             raise RunFailed("this libiio has the buffers of version 1; install libiio 0.23 to 0.26")
         with self.reporting("connect"):
             self._context = self.library.Context(uri)
-            # libiio's limit is on the host's clock; 0 is none.
+            # libiio's timeout runs on the host's clock, so it is switched off (0) on the emulator's.
             self._context.set_timeout(0 if host_time.is_emulated() else round(timeout_s * 1000))
         self._devices = self._context.devices
 
     def device(self, name: str) -> Any:
-        """By its label or its name."""
+        """Find a device by its label or its name."""
         with self.reporting(f"find {name}"):
             for device in self._devices:
                 label = device.label or (device.attrs["label"].value if "label" in device.attrs else "")
@@ -76,11 +77,14 @@ class IioContext:
         try:
             yield
         except BaseException as error:
-            # Its frames could keep a buffer alive past its context, and libiio would crash in freeing it.
+            # The traceback's frames could keep a buffer alive past its context, and libiio would crash in
+            # freeing it.
             traceback.clear_frames(error.__traceback__)
             if not isinstance(error, OSError):
                 raise
             fix = (
-                "the device refuses that value" if error.errno == 22 else "check its power, cable and address"
+                "the device refuses that value"
+                if error.errno == errno.EINVAL
+                else "check its power, cable and address"
             )
             raise RunFailed(f"{self.uri}: cannot {action}: {error.strerror or error}; {fix}") from error

@@ -11,11 +11,13 @@ from beamlink.pilots import Samples
 from beamlink.radios.adi.iio_context import IioContext
 from beamlink.radios.waveforms import AMPLITUDE, PERIOD
 
-ADC_SCALE, DAC_SCALE = 2**11, 2**15  # 12 bits: at the bottom of a word going in, at the top going out
-QUIET_DB = -89
-CYCLE_SAMPLES = 32 * PERIOD
-RATES_HZ = 25e6 / 12, 61.44e6  # without a decimating filter
-USUAL_RX_GAIN_DB, USUAL_TX_GAIN_DB = 30.0, -20.0  # where the scenario leaves the gain to the driver
+# Full scale. Samples have 12 bits: the low ones of a received word, and the high ones of a transmitted word.
+ADC_SCALE, DAC_SCALE = 2**11, 2**15
+QUIET_DB = -89  # the transmitter's lowest whole gain
+CYCLE_SAMPLES = 32 * PERIOD  # the length of the buffer that the transmitter repeats
+RATES_HZ = 25e6 / 12, 61.44e6  # the range of sample rates without a decimating filter
+RF_BANDWIDTH_SHARE = 0.8  # the analogue filter's bandwidth, as a share of the sample rate
+USUAL_RX_GAIN_DB, USUAL_TX_GAIN_DB = 30.0, -20.0  # used if the scenario's `gain_db` is null
 TDD_ENGINE = "iio-axi-tdd-0"
 
 
@@ -60,7 +62,7 @@ class _Pluto:
 
 
 class PlutoReceiver(_Pluto):
-    """Its samples have no time stamps, and wait in `buffers` kernel buffers for however long it takes."""
+    """Its samples have no time stamps, and stale ones may wait in the kernel's `buffers` for any time."""
 
     def __init__(
         self, context: IioContext, sample_rate_hz: float, gain_db: float, channels: int, buffers: int
@@ -70,7 +72,9 @@ class PlutoReceiver(_Pluto):
         for index in range(channels):
             channel = self._channel(f"voltage{index}", output=False)
             context.write(channel, gain_control_mode="manual", hardwaregain=f"{gain_db:g}")
-        context.write(self._channel("voltage0", output=False), rf_bandwidth=round(0.8 * sample_rate_hz))
+        context.write(
+            self._channel("voltage0", output=False), rf_bandwidth=round(RF_BANDWIDTH_SHARE * sample_rate_hz)
+        )
         self._adc = context.device("cf-ad9361-lpc")
         self._enable(self._adc, channels, output=False)
         with context.reporting("set the number of buffers"):
@@ -80,7 +84,7 @@ class PlutoReceiver(_Pluto):
         self._tune("altvoltage0", frequency_hz)
 
     def capture(self, count: int) -> ComplexArray:
-        """[sample, channel], from a buffer that was filled after every one that was waiting."""
+        """Fresh samples, [sample, channel]. Every buffer that was already waiting is discarded first."""
         with self._context.reporting("read samples"):
             if count != self._count:
                 self._buffer = None  # a device has one buffer at a time
@@ -91,7 +95,7 @@ class PlutoReceiver(_Pluto):
         return np.asarray((words / ADC_SCALE).view(complex).reshape(-1, self._channels))
 
     def close(self) -> None:
-        """The transmitter's oscillator is left as it was found, behind the full attenuation."""
+        """Put the transmitter's LO back as it was found. The transmitter stays fully attenuated."""
         self._buffer, self._count = None, 0
         with contextlib.suppress(RunFailed):  # it may be gone
             self._context.write(self._channel("altvoltage1", output=True), powerdown=self._powered_down)

@@ -1,4 +1,4 @@
-"""Emulated radios in a process apart. gr-uhd keeps the interpreter's lock while it waits for a device."""
+"""Emulated radios in a separate process, since gr-uhd holds Python's GIL while it waits for a device."""
 
 import contextlib
 import os
@@ -14,7 +14,7 @@ from beamlink.radios.settings import Radio
 
 
 class EmulatorProcess:
-    """It ends with its parent, when the pipe between them closes."""
+    """Runs `EmulatedRadios` in a child process, which ends when its pipe to the parent closes."""
 
     def __init__(self, radio: Radio, carrier_hz: float, channel: Channel) -> None:
         check_emulable(radio, channel)
@@ -24,7 +24,7 @@ class EmulatorProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-            process_group=0,  # Ctrl-C must leave the radios there to be switched off
+            process_group=0,  # it must outlive Ctrl-C, so that the drivers can switch its radios off
         )
         self.addresses: Addresses = self._ask(radio, carrier_hz, channel)
 

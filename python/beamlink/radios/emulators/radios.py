@@ -11,10 +11,11 @@ from beamlink.radios.emulators.scene import Scene, Wiring
 from beamlink.radios.settings import Device, Emulation, Radio
 from beamlink.radios.usrp.emulator.device import Usrp
 
-CLOCKS = {"rx": (12.3, 1 - 5e-6), "tx": (456.7, 1 + 5e-6)}  # a USRP's first reading, and its speed
+# Each emulated USRP's first clock reading in seconds, and its clock's speed. They differ, as two radios' do.
+CLOCKS = {"rx": (12.3, 1 - 5e-6), "tx": (456.7, 1 + 5e-6)}
 
 Addresses = dict[str, dict[str, str]]
-"""For each end, its keys that hold an address."""
+"""For "rx" and "tx", the emulator's address under each of that device's address settings."""
 
 
 def check_emulable(radio: Radio, channel: Channel) -> None:
@@ -28,7 +29,7 @@ def check_emulable(radio: Radio, channel: Channel) -> None:
         raise BadInput("radio.emulator.no_samples and command_delay_s are for a USRP; remove them")
     if faults.inverted and kind != "usrp_gpio":
         raise BadInput("radio.emulator.inverted is for the front end of usrp_gpio; remove it")
-    Wiring(radio.emulator, channel.rx.elements)
+    Wiring(radio.emulator, channel.rx.elements)  # building it checks the lists' lengths
 
 
 def readdressed(radio: Radio, addresses: Addresses) -> Radio:
@@ -70,7 +71,7 @@ class EmulatedRadios:
         return made
 
     def start(self, time_s: float) -> None:
-        """Set the source moving, from this reading of `host_time`."""
+        """Start the channel's time, and so the vehicle's motion, at this reading of `host_time`."""
         self.scene.epoch_s, self.scene.parked_deg = time_s, None
 
     def park(self, angle_deg: float) -> None:

@@ -17,20 +17,18 @@ from beamlink.pilots import Samples, phasors
 from beamlink.radios.settings import Emulation, Radio
 from beamlink.radios.waveforms import PERIOD, one_period
 
-NOISE_DBFS = -50.0  # at one element, with no gain
-NOISE_SAMPLES = 1 << 19
-DOPPLER_STEP_S = 1e-6
-CHANNEL_STEP_S, CHANNEL_STEPS = (
-    2e-3,
-    32,
-)  # the channel is worked out this often, and for so many steps at once
-HISTORY = 8192  # changes that a timeline keeps
+NOISE_DBFS = -50.0  # the noise level at one element, with no gain
+NOISE_SAMPLES = 1 << 19  # the least size of the store that noise is taken from
+DOPPLER_STEP_S = 1e-6  # the Doppler shift is found from the change of phase over this time
+CHANNEL_STEP_S = 2e-3  # the channel is worked out this often, and only its phase turns in between
+CHANNEL_STEPS = 32  # steps that are worked out at once
+HISTORY = 8192  # the least number of changes that a timeline keeps
 
 T = TypeVar("T")
 
 
 class Timeline(Generic[T]):
-    """A setting that changes, in the order of time."""
+    """The history of a setting. Changes must be given in order of time."""
 
     def __init__(self, first: T) -> None:
         self._times_s, self._values, self._lock = [-math.inf], [first], threading.Lock()
@@ -43,7 +41,7 @@ class Timeline(Generic[T]):
                 del self._times_s[1:HISTORY], self._values[1:HISTORY]
 
     def runs(self, start_s: float, count: int, rate_hz: float) -> Iterator[tuple[slice, T, float]]:
-        """The stretches of `count` samples, each with its value and the time since which that has held."""
+        """Split `count` samples into runs of one value. Yields each run, its value, and when that was set."""
         with self._lock:
             first = bisect.bisect_right(self._times_s, start_s) - 1
             end = bisect.bisect_right(self._times_s, start_s + (count - 1) / rate_hz)
@@ -53,7 +51,7 @@ class Timeline(Generic[T]):
 
 
 class Emission(NamedTuple):
-    """Sample n leaves with the weights in row `rows[n]`. Its usual power is 1."""
+    """A transmitted signal, usually of unit power. Sample n leaves with the weights in row `rows[n]`."""
 
     signal: Samples
     rows: NDArray[np.intp]
@@ -68,7 +66,7 @@ class Arrival(Emission):
         return np.asarray(self.signal[:, None] * self.weights[self.rows])
 
     def through(self, elements: NDArray[np.intp]) -> Samples:
-        """With one element for each sample. The one after the last hears nothing."""
+        """The signal at the element `elements[n]` for each sample n. An index past the last gives silence."""
         gains = np.zeros((len(self.weights), self.weights.shape[1] + 1), np.complex64)
         gains[:, :-1] = self.weights
         return np.asarray(self.signal * gains.take(self.rows * gains.shape[1] + elements))
@@ -77,10 +75,10 @@ class Arrival(Emission):
 class Source(Protocol):
     @property
     def detuned_hz(self) -> float:
-        """Above the nominal carrier."""
+        """How far the source is above the nominal carrier."""
 
     def emit(self, start_s: float, count: int, rate_hz: float) -> Emission | None:
-        """None is silence."""
+        """The `count` samples sent from `start_s`, or None for silence."""
 
 
 class FreeSource:
@@ -113,7 +111,10 @@ class Wiring:
 
 
 class Scene:
-    """The channel's time stands at 0 until `epoch_s` is set. `parked_deg` puts the source at one angle."""
+    """The channel between the radios. Its time stays at 0 until `epoch_s` is set.
+
+    While `parked_deg` is set, the source stands at that angle instead.
+    """
 
     def __init__(self, channel: Channel, radio: Radio) -> None:
         self._channel, self._wiring = channel, Wiring(radio.emulator, channel.rx.elements)
@@ -126,10 +127,10 @@ class Scene:
         self.source: Source = FreeSource(radio.signal, self._facing)
         self.epoch_s = math.inf
         self.parked_deg: float | None = None
-        self._coupling(0.0)  # slow the first time, so not left to the first pilot
+        self._coupling(0.0)  # the first call is slow, and must not delay the first pilot
 
     def arrival(self, start_s: float, count: int, rate_hz: float, detuned_hz: float) -> Arrival | None:
-        """Without noise, for a receiver tuned `detuned_hz` above the nominal carrier."""
+        """The signal without noise, at a receiver that is tuned `detuned_hz` above the nominal carrier."""
         effects = self._channel.effects
         offset_hz = effects.frequency_offset_hz + self.source.detuned_hz
         # An inverting mixer comes first, and so the radio's own tuning moves the signal the other way.
@@ -149,7 +150,7 @@ class Scene:
         return Arrival(signal, emission.rows, gains)
 
     def noise(self, *shape: int) -> Samples:
-        """Of unit power, from a random place in a store: drawing it afresh would not keep up."""
+        """Noise of unit power, from a random place in a store. Drawing it afresh would not keep up."""
         count = math.prod(shape)
         if len(self._noise) < max(NOISE_SAMPLES, 4 * count):
             drawn = self._random.standard_normal(2 * max(NOISE_SAMPLES, 4 * count), np.float32)
@@ -159,7 +160,7 @@ class Scene:
 
     def _coupling(self, time_s: float) -> tuple[ComplexArray, float]:
         """Hᵀ, to the elements as the driver counts them, and the strongest path's Doppler shift."""
-        if self.parked_deg is not None:  # as near as the pass brings the source
+        if self.parked_deg is not None:  # with the gain at the middle of the pass
             middle_s = self._channel.duration_s / 2 if math.isfinite(self._channel.duration_s) else 0.0
             gain = np.abs(self._channel.factors(np.array([middle_s])).gain).max()
             rx = self._channel.rx.manifold([math.cos(math.radians(self.parked_deg))])
@@ -186,6 +187,6 @@ class Scene:
 
 
 def digitised(samples: NDArray[Any], gain_db: float) -> NDArray[Any]:
-    """I and Q side by side, from units of the noise to a converter's range of ±1."""
+    """Scale samples from units of the noise to a converter's range, and clip I and Q, interleaved, at ±1."""
     scaled = np.ascontiguousarray(samples * 10 ** ((NOISE_DBFS + gain_db) / 20))
     return np.asarray(scaled.view(scaled.real.dtype).clip(-1, 1))

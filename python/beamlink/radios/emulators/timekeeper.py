@@ -17,9 +17,9 @@ import tempfile
 import time
 from collections.abc import Iterator
 
-START_S = 1000.0
-LOOK_S = 2e-4  # of the host's time, between looks at processes that are busy
-IDLE_S = 0.1  # with no sleeper the clock follows the host's in these steps, so that time limits still expire
+START_S = 1000.0  # the clock's first reading
+LOOK_S = 2e-4  # the host's time between checks on processes that are busy
+IDLE_S = 0.1  # if nothing sleeps, the clock follows the host's in such steps, so that timeouts still expire
 OVERSHOOT_S = 1e-9  # so that rounding never wakes a sleeper just before its time
 WAITING = b"SZX"  # thread states in /proc: asleep, or ended
 

@@ -13,7 +13,7 @@ from beamlink.radios.settings import Emulation
 
 
 class EmulatedTruth:
-    """Holds the beams that the hardware is given, through its faults, against a faultless array's best."""
+    """Scores the weights that the hardware is given, with its faults, against a faultless array's best."""
 
     def __init__(self, channel: Channel, faults: Emulation, rx: BeamMap, tx: BeamMap | None) -> None:
         self._channel, self._wiring, self._rx, self._tx = channel, Wiring(faults, channel.rx.elements), rx, tx
@@ -27,7 +27,7 @@ class EmulatedTruth:
         heard = {beam: self._rx.beam(beam).weights for beam in set(rx_beams)}
         f, w = np.array([sent[beam] for beam in tx_beams]), np.array([heard[beam] for beam in rx_beams])
         if self._dead_latch:
-            w = np.ones_like(w)  # as the chips start
+            w = np.ones_like(w)  # the weights that the chips start with
             if self._rx.abilities.table:
                 w[:] = channel.rx.weights(channel.rx.elements // 3)
         received = np.sum(w * self._wiring.carry(channel.factors(times_s).arriving(f)), axis=1)

@@ -19,12 +19,15 @@ from beamlink.radios.usrp.gpio import GpioArray
 from beamlink.radios.waveforms import AMPLITUDE, SEQUENCES
 
 STEP_S = 2e-3  # the frame is handed to the radio in multiples of this
-FILL = 1.5  # when only the lead is left, the radio is given this many times as much
-PACKET_SAMPLES = 2048  # the most in a USRP's packet
+FILL = 1.5  # once the radio has only the lead left to send, it is filled up to this many leads ahead
+PACKET_SAMPLES = 2048  # the most samples in a USRP's packet
 CLOCK_S = 1.0  # between readings of the radio's clock
-IDLE_S = 0.05
-# On a busy host the lead grows with each step that is late, and then dies away.
-LEAD_GROWTH, LEAD_DECAY_S, MOST_LEAD_S = 1.2, 0.25, 0.04
+IDLE_S = 0.05  # with no vehicle, the sender checks this often whether it has been stopped
+
+# On a busy host the lead grows after each late step, and then decays to the scenario's `lead_s`.
+LEAD_GROWTH = 1.2  # the factor for each late step
+LEAD_DECAY_S = 0.25  # the time constant of the decay
+MOST_LEAD_S = 0.04
 
 
 class Sink(Protocol):
@@ -46,21 +49,22 @@ class Session:
         self.number, self.schedule, self.epoch_s = number, schedule, epoch_s
         self.step = max(0, math.ceil(time_s / STEP_S))
         self.block = schedule.start_at(self.until_s)
-        """The next to be told of."""
+        """The next block whose data beam is to be reported to the vehicle."""
         self.heard_s = host_time.now()
         self.next_sample = self.data_from = 0
         self.free_s = -math.inf  # the end of the last pilot
 
     @property
     def until_s(self) -> float:
-        """The frame is fixed up to here."""
+        """The link's time up to which the frame has been handed to the radio."""
         return self.step * STEP_S
 
 
 class FrameSender:
-    """It transmits only while a vehicle keeps in touch. `hear` is for another thread.
+    """Transmits the frame for as long as a vehicle keeps in touch. Another thread calls `hear`.
 
-    `fill(first, out)` may put payload in `out`, whose first sample is the frame's sample `first`.
+    If it is set, `fill(first, out)` may put payload in `out`, whose first sample is the frame's sample
+    `first`.
     """
 
     def __init__(self, testbed: Testbed, sink: Sink, tell: Callable[[Status], None], pacer: Pacer) -> None:
@@ -118,9 +122,8 @@ class FrameSender:
                 self._step(session)
             else:
                 self._pacer.sleep(0)
-                if self._called.wait(
-                    IDLE_S
-                ):  # the first samples are slow to get through, so they are silence
+                if self._called.wait(IDLE_S):
+                    # The stream's first samples are slow to get through, so start it with silence.
                     self._sink.transmit(self._sink.now() + self._lead_s, np.zeros(1, np.complex64))
                 self._called.clear()
             if host_time.now() > self._read_s + CLOCK_S:
@@ -138,7 +141,7 @@ class FrameSender:
             session.schedule.acked_occasions.clear()
         now_s, block_s = self._sink.now() - session.epoch_s, self._link.setup.block_s
         blocks = list(enumerate(data_beams, session.block + len(self._untold)))
-        # After a stall, what is past is left out, and so is what could not reach the radio in time.
+        # After a stall, skip what is past, and what could no longer reach the radio in time.
         from_s = start_s if now_s < start_s else min(now_s + self._lead_s / 2, session.until_s)
         slots = [slot for slot, _ in pilots if self._layout.frame.slot_time_s(slot) > from_s - TICK_S]
         place = self._send_samples(session, from_s, slots)
@@ -181,7 +184,7 @@ class FrameSender:
         )
 
     def _send_samples(self, session: Session, start_s: float, slots: Sequence[int]) -> int:
-        """Pilots, with payload or silence between them."""
+        """Send the pilots, with payload or silence between them. Returns their place in the sink's stream."""
         layout, starts = self._layout, list(map(self._layout.pilot_start, slots))
         first = max(session.next_sample, layout.sample_at(start_s))
         end = max(
@@ -207,7 +210,7 @@ class FrameSender:
         pilots: Sequence[tuple[int, int]],
         blocks: list[tuple[float, int]],
     ) -> list[int]:
-        """Each pilot's beam, and the data beam between them. Returns the slots that were late."""
+        """Queue each pilot's beam, and the data beam between pilots. Returns the slots that were late."""
         array, late, epoch_s = self._sink.array, [], session.epoch_s
         timed = [(self._layout.frame.slot_time_s(slot), slot, beam) for slot, beam in pilots]
         for time_s, slot, beam in [*timed, (session.until_s, None, 0)]:

@@ -11,20 +11,22 @@ from typing import NamedTuple
 from beamlink.radios import host_time
 from beamlink.radios.clock import Pacer, RemoteClock
 
-REPLY_S = 0.5  # after this long without a word, the base station is taken to be away
-CALL_S, ALIVE_S = 0.02, 0.1  # between calls to one that does not answer, and between signs of life
-POLL_S, CLOCK_CALLS = 0.05, 4
-MAX_KEPT = 1 << 16  # late slots, and blocks' beams
+REPLY_S = 0.5  # after this long without a status, the base station is taken to be away
+CALL_S = 0.02  # between calls to a base station that has not answered, and between an idle one's statuses
+ALIVE_S = 0.1  # between the vehicle's keep-alive messages
+POLL_S = 0.05  # a waiting thread checks this often whether it has been stopped
+CLOCK_CALLS = 4  # extra calls at the start, whose least delayed answer sets the clock
+MAX_KEPT = 1 << 16  # the most late slots, and the most data beams, that are remembered
 
 _log = logging.getLogger("beamlink")
 
 
 class Feedback(NamedTuple):
-    """From the vehicle. Only `bits` tells the base station anything of the channel."""
+    """A message from the vehicle. Only `bits` tells the base station anything about the channel."""
 
     session: int
     time_s: float
-    """The link's time, from which a new session's frame goes on."""
+    """The link's time. A new session's frame continues from it."""
     opens: bool = False
     last: bool = False
     occasion: int = 0
@@ -32,15 +34,15 @@ class Feedback(NamedTuple):
 
 
 class Status(NamedTuple):
-    """From the base station."""
+    """A message from the base station."""
 
     session: int
     sent_s: float
-    """The link's time, by its radio's clock."""
+    """The link's time when this was sent, by the clock of the base station's radio."""
     until_s: float
-    """Its pilots are queued up to this time, except the `late_slots`."""
+    """The pilots up to this time have been queued, except for `late_slots`."""
     lead_s: float = 0.0
-    """How far ahead of its radio it now works."""
+    """How far ahead of its radio the base station now works."""
     late_slots: Sequence[int] = ()
     block: int = 0
     tx_beams: Sequence[int] = ()
@@ -51,7 +53,10 @@ class Status(NamedTuple):
 
 
 class Contact:
-    """A session lasts while the base station answers. Each new one starts with both ends in a search."""
+    """The vehicle's session with the base station, which lasts for as long as that answers.
+
+    Each new session starts with both ends in a search.
+    """
 
     def __init__(self, send: Callable[[Feedback], None], pacer: Pacer, start_s: float) -> None:
         """The first session's frame begins `start_s` after it opens."""
@@ -60,7 +65,7 @@ class Contact:
         self.clock: RemoteClock | None = None
         self.lead_s = 0.0
         self.sessions = 0
-        """Those that have been answered."""
+        """The number of sessions that have been answered."""
         self.tx_beams: dict[int, int] = {}
         self._late: deque[int] = deque(maxlen=MAX_KEPT)
         self._called_s = self._heard_s = -math.inf
@@ -105,7 +110,7 @@ class Contact:
             self._pacer.sleep(self._start_s / 4)
             if host_time.now() > began_s + 4 * REPLY_S:
                 self._warn()
-        for _ in range(CLOCK_CALLS):  # the least delayed answer sets the clock
+        for _ in range(CLOCK_CALLS):
             self._send(Feedback(self.session, self.now(), opens=True))
             self._pacer.sleep(self._start_s / (2 * CLOCK_CALLS))
 

@@ -1,5 +1,6 @@
 """The vehicle's radio on a periodic frame. Times are the link's."""
 
+import cmath
 import math
 from collections import deque
 from collections.abc import Sequence
@@ -17,8 +18,10 @@ from beamlink.radios.stream import SampleStream
 from beamlink.radios.usrp.gpio import GpioArray
 from beamlink.radios.waveforms import SEQUENCES
 
-NOTICE_S = 1e-3  # to queue a sweep's first beam
-BEAMS_A_TRY = 4
+NOTICE_S = 1e-3  # the time allowed for queueing a sweep's first beam
+BEAMS_A_TRY = 4  # receive beams that are swept before each attempt to find the frame
+# The frame is wrong if it differs from the network's time by this share of one round of the pilots' numbers.
+MOST_DISAGREEMENT = 0.75
 
 
 class FrameListener:
@@ -32,13 +35,16 @@ class FrameListener:
         self._changes: deque[tuple[float, int]] = deque()
 
     def assume_time(self, time_s: float) -> None:
-        """Forget the frame, and take it to be `time_s` now."""
+        """Drop the lock on the frame, and take the link's time to be `time_s` now."""
         self._sync.assume((self._stream.now() - time_s) * self._layout.rate_hz)
 
     def agrees_with(self, time_s: float) -> bool:
-        """False if the frame was found a whole round of the pilots' numbers out, by a clock that lagged."""
+        """Whether the frame's timing fits the network's estimate `time_s` of the link's time.
+
+        The pilots' numbers repeat, so an estimate that lagged may have locked the frame a whole round out.
+        """
         round_s = SEQUENCES * self._layout.frame.timing.pilot_spacing_s
-        return abs(self._radio_s(time_s) - self._stream.now()) < 0.75 * round_s
+        return abs(self._radio_s(time_s) - self._stream.now()) < MOST_DISAGREEMENT * round_s
 
     def hold(self, beam: int, time_s: float) -> None:
         """Make `beam` the data beam from `time_s`, or as soon after as can be."""
@@ -48,13 +54,15 @@ class FrameListener:
             self._changes.append((time_s + max(0.0, self._array.changed_s - radio_s), beam))
 
     def data_beam_at(self, time_s: float) -> int:
-        """The one that was really in force. Ask in the order of time."""
+        """The data beam that was really in force at `time_s`. Calls must come in order of time."""
         while len(self._changes) > 1 and self._changes[1][0] <= time_s + self._layout.slot_s:
             self._changes.popleft()
         return self._changes[0][1]
 
     def find_frame(self, sweep_s: float) -> bool:
-        """Hold each beam for `sweep_s`, in which the base station sends all of its own.
+        """Try to lock to the frame.
+
+        Each beam is held for `sweep_s`, in which the base station sends all of its own.
 
         A strong signal is heard well off a beam's axis, so the beams are tried a few at a time, far apart.
         """
@@ -73,7 +81,7 @@ class FrameListener:
         return self._sync.acquire(self._stream.read(first, end - first)[0], first)
 
     def queue(self, slots: Sequence[int], beams: Sequence[int]) -> list[bool]:
-        """Say for each slot whether its beam reached the radio in time."""
+        """Queue a receive beam for each slot, and say for each whether it reached the radio in time."""
         frame, slot_s, array = self._layout.frame, self._layout.slot_s, self._array
         shift_s = self._radio_s(first_s := frame.slot_time_s(slots[0])) - first_s
         self._stream.keep_from(first_s + shift_s - slot_s)
@@ -85,7 +93,7 @@ class FrameListener:
         return on_time
 
     def measure(self, slots: Sequence[int]) -> list[Heard | Fault]:
-        """Waits for the last of them."""
+        """Wait for the last of `slots`, and measure the pilot of each."""
         starts, length = self._sync.starts(slots).astype(int), self._layout.length
         reach = self._sync.reach(self._layout.frame.slot_time_s(slots[0])) + 1
         first, end = int(starts[0]) - reach, int(starts[-1]) + length + reach
@@ -96,7 +104,7 @@ class FrameListener:
         pilots = samples[starts[:, None] - first + np.arange(length)]
         clipped = np.abs(pilots.view(np.float32)).max(axis=1) >= FULL_SCALE
         return [
-            Fault.DAMAGED if y != y else Fault.CLIPPED if too_loud else Heard(y, pilot)
+            Fault.DAMAGED if cmath.isnan(y) else Fault.CLIPPED if too_loud else Heard(y, pilot)
             for y, too_loud, pilot in zip(values.tolist(), clipped.tolist(), pilots, strict=True)
         ]
 

@@ -12,18 +12,29 @@ from beamlink.radios.estimators import PilotEstimator
 from beamlink.radios.periodic.layout import Layout
 from beamlink.radios.waveforms import CHIP_SAMPLES, SEQUENCES
 
-FRACTIONS = 4  # of a sample, at which references are kept: the nearest loses under 0.05 dB
-SHORTLIST = 3  # of the likeliest pilots, those that get a full search
-CLEAR = 25.0  # a pilot of this power over the noise corrects the timing and the frequency
-LOCK_S = 1.0  # the timing is trusted for this long without one
-MOST_DRIFT = 50e-6  # between the two sample clocks
-TIMING_GAIN, DRIFT_GAIN, FREQUENCY_GAIN = 0.4, 0.03, 0.2  # of each error, the share that is corrected
-LEAST_STEP_S = 0.01  # errors closer together than this say little about the drift
-NOISE_GAIN = 0.005  # for each pilot
+FRACTIONS = 4  # references are kept at this many delays within a sample; the nearest loses under 0.05 dB
+SHORTLIST = 3  # this many of the likeliest pilots get a full search
+CLEAR_POWER = 25.0  # a pilot with this power over the noise can set or correct the timing and the frequency
+
+# The loops that follow the timing, its drift and the frequency. Each corrects this share of its error.
+TIMING_GAIN, DRIFT_GAIN, FREQUENCY_GAIN = 0.4, 0.03, 0.2
+LOCK_S = 1.0  # the timing is trusted for this long without a clear pilot
+MOST_DRIFT = 50e-6  # the largest relative difference between the two sample clocks
+LEAST_STEP_S = 0.01  # timing errors that are closer together than this say little about the drift
+FREQUENCY_PROBE_BINS = 0.25  # the frequency's error is found by correlating this far either side
+
+# The first noise estimate is this quantile of the windows' energy. Such windows hold only noise, and lie this
+# many deviations below its mean.
+QUIET_QUANTILE, QUIET_DEVIATIONS = 0.05, 1.6
+NOISE_GAIN, MOST_NOISE_GAIN = 0.005, 0.5  # the weight of each later pilot in it, and of a whole turn at most
+QUIET_POWER = 5  # a slot with more power a sample than this, over the noise, is left out of it
 
 
 class Synchroniser(PilotEstimator):
-    """`offset` says which of the vehicle's samples is the base station's sample 0."""
+    """Locks to the frame's timing and frequency.
+
+    `offset` is the index, among the vehicle's samples, of the base station's sample 0.
+    """
 
     def __init__(self, layout: Layout) -> None:
         super().__init__()
@@ -36,7 +47,7 @@ class Synchroniser(PilotEstimator):
         self._steps = (steps - steps.mean(axis=1, keepdims=True)).conj()
         self._offset = self._drift = 0.0  # the drift is in samples a second
         self.frequency = 0.0
-        """In cycles a sample."""
+        """The frequency offset, in cycles a sample."""
         self._heard_s: float | None = None
 
     def offset(self, time_s: float) -> float:
@@ -46,11 +57,11 @@ class Synchroniser(PilotEstimator):
         return self._heard_s is not None and time_s < self._heard_s + LOCK_S
 
     def assume(self, offset: float) -> None:
-        """Forget the frame. `offset` need only be right to half of the pilots' numbering."""
+        """Drop the lock. `offset` need only be right to within half a round of the pilots' numbers."""
         self._offset, self._heard_s = offset, None
 
     def reach(self, time_s: float) -> int:
-        """The samples by which the timing may be out."""
+        """The number of samples by which the timing may be out at `time_s`."""
         return 2 + int(MOST_DRIFT * self._layout.rate_hz * max(0.0, time_s - (self._heard_s or time_s)))
 
     def acquire(self, samples: Samples, first: int) -> bool:
@@ -58,8 +69,8 @@ class Synchroniser(PilotEstimator):
         length, layout, samples = self._length, self._layout, np.nan_to_num(samples)
         sums = np.cumsum(samples.real**2 + samples.imag**2, dtype=float)
         energy = sums[length:] - sums[:-length]
-        # The quietest twentieth holds only noise, and lies 1.6 deviations below its mean.
-        quiet = float(np.quantile(energy[::length], 0.05)) / (length - 1.6 * math.sqrt(length))
+        quietest = float(np.quantile(energy[::length], QUIET_QUANTILE))
+        quiet = quietest / (length - QUIET_DEVIATIONS * math.sqrt(length))
         self.noise_power = max(quiet, 1e-24)
         # The energy may peak anywhere from one strong pilot to the next.
         slot_samples = min(layout.sample_at(layout.slot_s), 2 * length)
@@ -80,7 +91,7 @@ class Synchroniser(PilotEstimator):
             float(np.linalg.norm(windows[lag])) ** 2 - abs(peak.value) ** 2,
         )
         # A wrong pilot of a strong signal also stands over the noise, but explains little of that signal.
-        if power < max(CLEAR * self.noise_power, unexplained - length * self.noise_power):
+        if power < max(CLEAR_POWER * self.noise_power, unexplained - length * self.noise_power):
             return False
         start = first + low + int(lag)
         near = layout.frame.first_slot((start - self._offset) / layout.rate_hz)
@@ -96,7 +107,7 @@ class Synchroniser(PilotEstimator):
         return np.asarray(starts + self.offset(starts.mean() / self._layout.rate_hz))
 
     def measure(self, samples: Samples, first: int, slots: Sequence[int]) -> NDArray[np.complex128]:
-        """Each pilot over the noise. `samples` must go `reach` beyond the pilots at both ends."""
+        """Each slot's pilot over the noise. `samples` must extend `reach` beyond the pilots at both ends."""
         upright = samples.conj() if self.inverted else samples
         heard = sliding_window_view(upright, self._length)[self._place(first, slots, len(samples))[0]]
         energy = np.sum(heard.real**2 + heard.imag**2, axis=1)
@@ -105,9 +116,9 @@ class Synchroniser(PilotEstimator):
         starts, rows = self._place(first, slots, len(samples))
         values = self._correlator.measure(upright, starts, rows, self.frequency)
         left = energy - np.abs(values) ** 2
-        # What a strong pilot leaves is mostly its own distortion.
-        if (quiet := left[energy < 5 * self._length * self.noise_power]).size:
-            gain = min(0.5, NOISE_GAIN * len(quiet))
+        # The residual of a strong pilot is mostly its own distortion, and not noise.
+        if (quiet := left[energy < QUIET_POWER * self._length * self.noise_power]).size:
+            gain = min(MOST_NOISE_GAIN, NOISE_GAIN * len(quiet))
             self.noise_power += gain * (
                 max(float(quiet.mean()), 1e-24) / (self._length - 1) - self.noise_power
             )
@@ -129,13 +140,13 @@ class Synchroniser(PilotEstimator):
         sizes = np.nan_to_num(sizes).reshape(tried.shape)
         pilot, lag = divmod(int(sizes[:, 1:-1].argmax()), 2 * reach - 1)
         early, best, late = sizes[pilot, lag : lag + 3]
-        if best**2 < CLEAR * self.noise_power or self._heard_s is None:
+        if best**2 < CLEAR_POWER * self.noise_power or self._heard_s is None:
             return
         error, elapsed_s = lag + 1 - reach + _vertex(early, best, late), time_s - self._heard_s
         self._offset = self.offset(time_s) + error * (TIMING_GAIN if abs(error) < 1 else 1)
         most = MOST_DRIFT * self._layout.rate_hz
         self._drift = min(max(self._drift + DRIFT_GAIN * error / max(elapsed_s, LEAST_STEP_S), -most), most)
-        step, place = 0.25 / self._length, ([tried[pilot, lag + 1]], [rows[pilot]])
+        step, place = FREQUENCY_PROBE_BINS / self._length, ([tried[pilot, lag + 1]], [rows[pilot]])
         below, above = (abs(measure(samples, *place, self.frequency + each)[0]) for each in (-step, step))
         self.frequency += FREQUENCY_GAIN * step * _vertex(below, best, above)
         self._heard_s = time_s

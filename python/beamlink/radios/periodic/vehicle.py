@@ -21,23 +21,27 @@ from beamlink.radios.periodic.listener import FrameListener
 from beamlink.radios.periodic.synchroniser import Synchroniser
 from beamlink.radios.testbed import Testbed
 
-NETWORK_S = 1e-3  # allowed for a message to reach the base station
-START_S = 0.02  # from the first contact to the link's time 0, beside the lead
+NETWORK_S = 1e-3  # the time allowed for a message to reach the base station
+START_S = 0.02  # the link's time 0 comes this long, plus the lead, after the first contact
 REPORT_S = 0.03  # blocks are reported in batches this long
-SWEEP_SLOTS, WHOLE_SWEEP, MOST_REPEATS = 32, 0.9, 2  # a turn of more slots needs this share of its pilots
+KEPT_ACKS = 64  # acknowledgements are kept, since a message may take effect some turns after it was sent
+
+# A sweep with holes may miss the path, and so mislead the search. A turn of more than `SWEEP_SLOTS` that has
+# under `WHOLE_SWEEP` of its pilots is therefore taken again, up to `MOST_REPEATS` times in a row.
+SWEEP_SLOTS, WHOLE_SWEEP, MOST_REPEATS = 32, 0.9, 2
 
 
 class Outputs(Protocol):
     def send(self, feedback: Feedback) -> None: ...
 
     def heard(self, pilots: Sequence[tuple[int, Samples, Pilot]]) -> None:
-        """Each with its slot and its samples."""
+        """Called with the slot, the samples and the measurement of each pilot."""
 
     def settled(self, reports: Sequence[Report]) -> None:
-        """As soon as the data beams are chosen."""
+        """Called with blocks as soon as their data beams are chosen."""
 
     def report(self, reports: Sequence[Report], tx_beams: Sequence[int]) -> None:
-        """Once they are past, with the beams that both ends really held."""
+        """Called with blocks once they are past, with the beams that both ends really held."""
 
 
 class FrameVehicle:
@@ -58,11 +62,10 @@ class FrameVehicle:
         self._faults: list[Fault] = []
         self._needs = self.end.run()
         self._need: Need | None = None
-        next(
-            VehicleEnd(link).run()
-        )  # a method's first step may be slow, so it is taken once before time runs
+        # A method's first step may be slow, so a spare copy takes it before the clock starts.
+        next(VehicleEnd(link).run())
         self._reports: deque[Report] = deque()
-        self._acked: deque[int] = deque(maxlen=64)  # a message may take effect some turns after it was sent
+        self._acked: deque[int] = deque(maxlen=KEPT_ACKS)
         self._sessions, self._was_locked = 1, False
         self._tx_beam = link.setup.tx.beam_towards(0.0)
         self.lost_turns = self._repeats = 0
@@ -74,7 +77,7 @@ class FrameVehicle:
         return max(self._lead_s, self.contact.lead_s) + NETWORK_S
 
     def run(self, listener: FrameListener, on_start: Callable[[float], None]) -> None:
-        """Until the last block. `on_start` is told the host's time at the link's time 0."""
+        """Run until the last block. `on_start` is called with the host's time at the link's time 0."""
         contact = self.contact
         contact.hang_up()  # a flowgraph that was locked has opened its radios anew
         contact.open()
@@ -127,7 +130,7 @@ class FrameVehicle:
         self._was_locked = listener.find_frame(sweep_s)
 
     def _pass_turn(self, request: Request, listener: FrameListener) -> Reception:
-        """With no base station, or a new one."""
+        """Give up a turn because the base station is away, or has started a new session."""
         self.lost_turns += 1
         self._settle(listener)
         restarts = self.contact.is_open
@@ -146,12 +149,12 @@ class FrameVehicle:
         pilots = []
         for slot, beam, punctual, result in zip(slots, beams, on_time, results, strict=True):
             if punctual and slot not in unsent and isinstance(result, Heard):
-                # The frame knows the transmit beam from its schedule, and puts it in.
+                # The transmit beam is left at 0, for `PeriodicVehicle` to fill in from its schedule.
                 pilots.append(Pilot(frame.block_of(slot), frame.slot_time_s(slot), 0, beam, result.y))
                 self._samples[pilots[-1].time_s] = slot, result.samples
             else:
                 self._faults.append(result if isinstance(result, Fault) and punctual else Fault.LATE)
-        # A sweep with holes may miss the path, and so mislead the search. With no pilots it is taken again.
+        # Returning no pilots makes the search take the sweep again.
         has_holes = len(slots) > SWEEP_SLOTS and len(pilots) < WHOLE_SWEEP * len(slots)
         self._repeats = self._repeats + 1 if has_holes and self._repeats < MOST_REPEATS else 0
         if self._repeats:
@@ -181,7 +184,7 @@ class FrameVehicle:
             self._report(listener, ready)
 
     def _report(self, listener: FrameListener, count: int) -> None:
-        """Where the base station has not said, it is taken to hold the last beam that it did."""
+        """Report `count` blocks. If the base station has not given its beam, assume its last known one."""
         reports, tx_beams = [], []
         for report in (self._reports.popleft() for _ in range(count)):
             reports.append(report._replace(rx_beam=listener.data_beam_at(report.block * self._setup.block_s)))

@@ -15,9 +15,9 @@ from beamlink.radios.stream import SampleStream
 from beamlink.radios.usrp.models import model_named
 from beamlink.radios.usrp.wiring import Gpio, mask_of
 
-SETTLE_S = 20e-6
-LOOK_AHEAD_S = 0.25  # UHD gives up on a command that stays unanswered for long
-REFILL = 4  # a full queue is left until this part of it has run, so that the host wakes seldom
+SETTLE_S = 20e-6  # allowed after a change of beam, unless the scenario gives `settle_s`
+LOOK_AHEAD_S = 0.25  # no command is queued further ahead, since UHD gives up on one that is long unanswered
+REFILL = 4  # a full queue is refilled once one part in this many has run, so that the host seldom wakes
 
 
 def gpio_abilities(device: Device, beams: int) -> Abilities:
@@ -29,7 +29,7 @@ def gpio_abilities(device: Device, beams: int) -> Abilities:
 
 
 def _jump_s(gpio: Gpio, beams: int, depth: int) -> float:
-    """The longest change of beam. Edges that the queue cannot hold ahead of time go at the host's pace."""
+    """The longest time that a change of beam takes. Edges that do not fit the queue go at the host's pace."""
     edges = len(gpio.levels(None, beams - 1))
     return (edges - 1) * gpio.pulse_s + max(0, edges - depth) * gpio.command_s
 
@@ -41,9 +41,10 @@ class GpioPort(Protocol):
 
 
 class GpioArray:
-    """The radio runs commands first in, first out, a late one at once, and blocks when its queue is full.
+    """Queues timed writes to the pins.
 
-    Times are those of the samples. The antenna's are `shift_s` later, for the delay of the radio's filters.
+    The radio runs commands first in, first out, runs a late one at once, and blocks when its queue is full.
+    Times are those of the samples; at the antenna they are `shift_s` later, because of the radio's filters.
     """
 
     def __init__(
@@ -63,7 +64,7 @@ class GpioArray:
         self.depth = depth
         self._queued_s: deque[float] = deque(maxlen=depth)
         self.beam: int | None = None
-        """The last that was queued, and `changed_s` is when it takes effect."""
+        """The last beam that was queued. `changed_s` is when it takes effect."""
         self.changed_s = -np.inf
         for attribute, value in (("CTRL", 0), ("OUT", gpio.idle), ("DDR", self._mask)):  # manual outputs
             port.write(attribute, value, self._mask)

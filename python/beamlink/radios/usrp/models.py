@@ -1,4 +1,4 @@
-"""What the driver must know of each USRP and cannot ask it. The figures are from UHD's manual and source."""
+"""What the driver must know about each USRP model but cannot query. From UHD's manual and source."""
 
 from dataclasses import dataclass
 
@@ -12,14 +12,14 @@ FILTER_DOUBT_SAMPLES = 8  # how far a real filter's delay may be from `filter_sa
 class Model:
     name: str
     bank: str | None = "FP0"
-    """None for a USRP that is not known."""
+    """The GPIO bank's name; None for a model that is not known."""
     pins: int
     queue_depth: int = 96
     """Timed commands that can wait before a write blocks."""
     filter_samples: int = 20
     """The delay of its digital filters in each direction: an estimate."""
     connector_pins: int = 0
-    """Of each connector, where pins must first be routed to the radio."""
+    """The pins on each connector, if they must first be routed to the radio; otherwise 0."""
 
     def check(self, gpio: Gpio) -> None:
         if self.bank not in (None, gpio.bank):

@@ -17,12 +17,12 @@ class Spi:
     clock_pin: int
     data_pin: int
     select_pin: int
-    """Low during each word."""
+    """Held low during each word."""
     load_pin: int | None = None
     """Pulsed low after each word."""
     bits: int
     words: tuple[int, ...]
-    """Those that choose beam 0. The beam's number is added to each."""
+    """The words that select beam 0. For another beam, its number is added to each."""
 
     def __post_init__(self) -> None:
         check_integer("bits", self.bits, 1, 64)
@@ -51,11 +51,11 @@ class Gpio:
 
     bank: str = "FP0"
     pins: tuple[int, ...] = ()
-    """Least significant bit first."""
+    """The pins of a parallel index, least significant bit first."""
     reset_pin: int | None = None
     increment_pin: int | None = None
     pulse_s: float = 20e-6
-    """From one change of the pins to the next."""
+    """The time from one change of the pins to the next."""
     command_s: float = 300e-6
     """The time that the host takes to hand over one command."""
     queue_depth: int | None = 8
@@ -63,7 +63,7 @@ class Gpio:
     strobe_pin: int | None = None
     """Pulsed high once `pins` show the index."""
     high_pins: tuple[int, ...] = ()
-    """Held high for the run, as `low_pins` are held low: the front end's mode."""
+    """Pins that set the front end's mode. These are held high for the whole run, and `low_pins` low."""
     low_pins: tuple[int, ...] = ()
     spi: Spi | None = None
 
@@ -93,7 +93,7 @@ class Gpio:
 
     @property
     def idle(self) -> int:
-        """The pins before the first beam."""
+        """The pins' levels before the first beam, as a mask."""
         return mask_of([*self.high_pins, *((self.spi.select_pin, self.spi.load_pin) if self.spi else ())])
 
     def check_reaches(self, beams: int) -> None:

@@ -9,16 +9,17 @@ from beamlink.radios.emulators.scene import Emission, Scene, digitised
 from beamlink.radios.settings import Device, Emulation
 from beamlink.radios.waveforms import AMPLITUDE
 
-# The Phaser's elements from one end, each as its chip and channel. The driver has a table of its own.
+# The Phaser's elements from one end, each as its chip and channel. This is kept apart from the driver's
+# table, so that an error in either shows.
 PHASER_TRACES = [("BEAM1", 2), ("BEAM1", 3), ("BEAM1", 0), ("BEAM1", 1)]
 PHASER_TRACES += [("BEAM0", 2), ("BEAM0", 3), ("BEAM0", 0), ("BEAM0", 1)]
 PHASER_LINES = "DIV_MR DIV_S0 DIV_S1 DIV_S2 RX_LOAD TR TX_SW VCTRL_1 VCTRL_2 BURST"
-PLUTO_NOISE = 0.3  # in amplitude, beside one element's
-OLD_FILTER = 0.01  # in amplitude: what another script's narrow filter lets through
+PLUTO_NOISE = 0.3  # the Pluto's own noise amplitude, relative to one element's
+OLD_FILTER = 0.01  # the amplitude that gets through a narrow FIR filter which another program has left on
 
 
 class AdarBoard:
-    """Receives through the chips' inputs, and is a scene's source through their outputs."""
+    """Receives from the scene through the chips' inputs, or transmits into it through their outputs."""
 
     band_hz = 325e6, 3.8e9  # of a Pluto as it is shipped
 
@@ -99,7 +100,7 @@ class PhaserBoard(AdarBoard):
         ]
 
     def _at_the_pluto(self, start_s: float, count: int, tuned_hz: float) -> ComplexArray:
-        """IF = LO − RF, which turns the spectrum over."""
+        """The mixers give IF = LO − RF, which inverts the spectrum."""
         pll = self._pll
         driven = (self._lines["VCTRL_1"]["raw"], pll["powerdown"], pll["ramp_mode"]) == ("1", "0", "disabled")
         weighted = self._weighted(start_s, count, 4 * float(pll["frequency"]) - tuned_hz - self._carrier_hz)

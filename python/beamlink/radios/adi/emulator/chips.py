@@ -11,8 +11,8 @@ from beamlink.radios import host_time
 from beamlink.radios.adi.emulator.iiod import IioDevice, Place
 from beamlink.radios.emulators.scene import Timeline
 
-ATTENUATOR = 10 ** (-23 / 20)
-# For each direction: its channels, its latch, and what must be on.
+ATTENUATOR = 10 ** (-23 / 20)  # the amplitude gain of a channel's switched 23 dB attenuator
+# For each direction: the attribute that latches its weights, and those that must be on.
 PATHS = {
     "INPUT": ("rx_load_spi", ("rx_en", "rx_vga_enable", "rx_vm_enable", "rx_lna_enable")),
     "OUTPUT": ("tx_load_spi", ("tx_en", "tx_vga_enable", "tx_vm_enable", "tx_drv_enable")),
@@ -37,7 +37,8 @@ class AdarChip(IioDevice):
         self.weights = {direction: Timeline(np.zeros(4, complex)) for direction in PATHS}
         self._ram: dict[tuple[Place, int], complex] = {}
         self._reset()
-        self.is_trimmed = True  # by the kernel's driver, as it loads
+        # The kernel's driver trims the regulators as it loads, and a reset undoes that.
+        self.is_trimmed = True
         self.highest_gate_v, self.writes = -np.inf, 0
 
     def _reset(self) -> None:
@@ -105,7 +106,7 @@ def _staged_weight(channel: dict[str, str]) -> complex:
 
 
 class Transceiver(IioDevice):
-    """The AD9361's controls. Another script has left on automatic gain, its filter and the transmitter."""
+    """The AD9361's controls. It starts as if a program had left on AGC, a filter and the transmitter."""
 
     def __init__(self, band_hz: tuple[float, float]) -> None:
         self._band_hz = band_hz
@@ -137,9 +138,9 @@ class Transceiver(IioDevice):
 
 
 class Adc(IioDevice):
-    """Fills each kernel buffer as soon as it is free, and loses what comes while all are full.
+    """Fills each kernel buffer as soon as it is free, and loses the samples that come while all are full.
 
-    It gets no samples while `tdd`, which a radar script has left on, waits for a trigger.
+    `tdd` starts enabled, as a radar program would leave it, and no samples come until it is switched off.
     """
 
     def __init__(self, phy: Transceiver, sample: Callable[[float, int], RealArray]) -> None:

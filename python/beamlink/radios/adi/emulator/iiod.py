@@ -27,7 +27,7 @@ DOCUMENT_TYPE = (
 )
 
 Place = tuple[str, ...]
-"""(), ("DEBUG",), or ("INPUT" or "OUTPUT", a channel)."""
+"""Whose attribute it is: () for the device's, ("DEBUG",), or ("INPUT" or "OUTPUT", a channel's name)."""
 
 
 @dataclass
@@ -38,7 +38,7 @@ class IioDevice:
     attributes: dict[Place, dict[str, str]]
     label: str = ""
     sample_format: str = ""
-    """Of every channel, in a device that has a buffer."""
+    """The format of every channel's samples, in a device that has a buffer."""
     kernel_buffers: int = field(default=4, init=False)
 
     def write(self, place: Place, name: str, value: str) -> None:
@@ -54,7 +54,7 @@ class IioDevice:
         raise OSError(errno.ENOSYS, "no buffer")
 
     def close(self) -> None:
-        """Its buffer."""
+        """Close the device's buffer."""
 
     def xml(self, number: int) -> str:
         label = f' label="{self.label}"' if self.label else ""

@@ -22,13 +22,14 @@ from beamlink.radios.usrp.emulator.profiles import PROFILES
 from beamlink.radios.usrp.emulator.tuner import Tuner
 from beamlink.radios.waveforms import AMPLITUDE
 
-BUFFER_S = 0.5  # of samples that wait for the host before they overflow
-GAP = 3072  # samples lost in an overflow that the scenario asks for
-PACKETS = 4  # the most in one reply
-LO_LEAKAGE = 1.0  # in amplitude, beside the noise: it shows at DC unless the LO is tuned out of the band
-# A write or samples to send: when the host sent it, its time or NaN, a register, a value and a mask.
-RECORD, REGISTERS, SAMPLES = struct.Struct("ddIIIxxxx"), ("CTRL", "DDR", "OUT"), 3
-FEED_S = 0.02  # records wait this long, unless samples are being worked out
+BUFFER_S = 0.5  # received samples overflow once they have waited this long for the host
+OVERFLOW_SAMPLES = 3072  # lost in each overflow that the scenario asks for
+MOST_PACKETS = 4  # in one reply to the host
+LO_LEAKAGE = 1.0  # amplitude over the noise; it shows at DC unless the LO is tuned out of the band
+# A register write, or samples to send: when the host sent it, its time or NaN, its kind, a value and a mask.
+RECORD = struct.Struct("ddIIIxxxx")
+REGISTERS, SAMPLES = ("CTRL", "DDR", "OUT"), 3  # the kinds, in the order of `Feed::Kind` in standin.cpp
+FEED_S = 0.02  # records are read this often, and also whenever samples are worked out
 
 
 class Usrp(LineServer):
@@ -47,7 +48,7 @@ class Usrp(LineServer):
         size: int,
         clock: tuple[float, float],
     ) -> None:
-        """`clock` is its reading now, and its speed."""
+        """`clock` is the radio clock's reading now, and its speed relative to the host's."""
         self._scene, self._faults, self._profile = scene, faults, PROFILES[device.model]
         self._nominal_hz = device.frequency_hz or carrier_hz
         self._speed, self._zero_s = clock[1], host_time.now() - clock[0] / clock[1]
@@ -153,7 +154,10 @@ class Usrp(LineServer):
         return place
 
     def write(self, arrived_s: float, at: float, register: str, value: int, mask: int) -> None:
-        """A command runs after all before it, and at once if it is late. Only manual outputs drive a pin."""
+        """Write a GPIO register. A command runs after all earlier ones, and at once if it is late.
+
+        A pin is driven only if it is a manually controlled output.
+        """
         earliest_s, registers = max(arrived_s, self._command_s), self._registers
         wanted_s = earliest_s if math.isnan(at) else self._moment_s(at)
         self.events["late command"] += wanted_s < earliest_s
@@ -187,17 +191,20 @@ class Usrp(LineServer):
         now_s = host_time.now()
         ready = math.floor(self._reading(now_s) * rate_hz) - first
         if ready > BUFFER_S * rate_hz or now_s > self._overflow_s:
-            self._next = first + (ready if ready > BUFFER_S * rate_hz else GAP)
+            self._next = first + (ready if ready > BUFFER_S * rate_hz else OVERFLOW_SAMPLES)
             self._overflow_s = now_s + (self._faults.overflow_every_s or math.inf)
             self.events["overflow"] += 1
             return b"ok overflow\n"
-        count = max(1, min(most, ready, PACKETS * self._packet))
+        count = max(1, min(most, ready, MOST_PACKETS * self._packet))
         self._next = first + count
         heard = self._hear(self._moment_s((first - self._profile.filter_samples) / rate_hz), count)
         return f"ok samples {first} {rate_hz} {count}\n".encode() + heard.tobytes()
 
     def _hear(self, start_s: float, count: int) -> NDArray[np.float32]:
-        """[channel, I and Q of each sample]. Below the usual gain, the converter's noise prevails."""
+        """The received samples, [channel, I and Q of each sample].
+
+        Below the usual gain only the signal falls, since the converter's noise then dominates.
+        """
         self.catch_up()
         rate_hz, gain_db = self._settings["rate"] * self._speed, self.tuner.excess_gain_db
         arrival = self._scene.arrival(start_s, count, rate_hz, self.detuned_hz)

@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 from beamlink.radios.emulators.scene import Timeline
 from beamlink.radios.settings import Device
 
-SETTLE_S = 20e-6
+SETTLE_S = 20e-6  # after a change of beam, unless the scenario gives `settle_s`
 
 
 class FrontEnd:
-    """It passes nothing while it settles, or unless its mode pins are right."""
+    """Passes no signal while it settles, or while its mode pins are wrong."""
 
     def __init__(self, device: Device, beams: int) -> None:
         self._gpio, self.beams = device.gpio, beams
@@ -18,8 +18,8 @@ class FrontEnd:
         self._high, self._low = (
             sum(2**pin for pin in pins) for pins in (self._gpio.high_pins, self._gpio.low_pins)
         )
-        self._levels, self.beam = 0, beams // 3  # wherever the last user left it
-        self._bits = ""  # of the SPI word that is coming in
+        self._levels, self.beam = 0, beams // 3  # an arbitrary beam, as if left by its last user
+        self._bits = ""  # the part of an SPI word that has come in
         self._registers = [self.beam] * len(device.gpio.spi.words) if device.gpio.spi else []
         self._passing = beams if self._high else self.beam
         self._history = Timeline(self._passing)

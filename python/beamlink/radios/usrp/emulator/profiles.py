@@ -11,7 +11,7 @@ class Profile:
     bank: str = "FP0"
     pins: int = 12
     queue_depth: int = 100
-    """The write that finds this many commands waiting blocks."""
+    """A write blocks if this many commands are already waiting."""
     rx_gain_db: Range
     tx_gain_db: Range
     band_hz: Range
@@ -23,10 +23,10 @@ class Profile:
     filter_samples: int = 23
     """The delay of the digital filters in each direction: an estimate."""
     routes_pins: bool = False
-    """Its pins belong to the embedded Linux until they are given to a radio."""
+    """True if its pins belong to the embedded Linux until they are routed to a radio."""
     lo_sources: tuple[str, ...] = ("internal",)
     lo_groups: tuple[int, ...] = (0, 0, 1, 1)
-    """The synthesiser that each channel has to itself, or with a neighbour."""
+    """The synthesiser of each channel. Channels with the same number keep their relative phase."""
     usual_gain: float = 0.5
     """The share of each gain's range at which the scenario's SNR holds."""
 
@@ -86,7 +86,7 @@ PROFILES = {
 
 
 def nearest_rate_hz(profile: Profile, wanted_hz: float) -> float:
-    """Half-band filters come before a CIC filter that divides by 255 at most."""
+    """The nearest rate that the decimators give: half-band filters, and a CIC that divides by up to 255."""
     wanted_hz = min(max(wanted_hz, profile.rates_hz[0]), profile.rates_hz[1])
     if profile.clock_hz is None:
         return wanted_hz

@@ -8,8 +8,8 @@ from beamlink.arrays import ComplexArray
 from beamlink.radios import host_time
 from beamlink.radios.usrp.emulator.profiles import Profile, nearest_rate_hz
 
-LOCK_S = 0.02  # for a synthesiser, after a tune
-DRIFT_HZ = 0.3  # of one synthesiser's phase from the next's: far more than a real one's, to show in seconds
+LOCK_S = 0.02  # the time that a synthesiser takes to lock after it is tuned
+DRIFT_HZ = 0.3  # between one synthesiser and the next: far more than real ones drift, to show in seconds
 
 
 class Tuner:
@@ -31,7 +31,7 @@ class Tuner:
 
     @property
     def excess_gain_db(self) -> float:
-        """Over the gain at which the scenario's SNR holds."""
+        """The gain above that at which the scenario's SNR holds."""
         return self.settings["gain"] - self._profile.usual_gain * self.gain_range_db[1]
 
     def oscillators(self, time_s: float) -> ComplexArray:
