@@ -1,9 +1,9 @@
 """The grid posteriors in numba, with the kernel's own tricks.
 
-Those are float32 throughout, rows padded to whole vectors, one pass that both updates and weighs, the portable
-polynomials of `lib/simd/functions.hpp`, and a maximum that vectorises. `math.exp`, `max` and `ndarray.max`
-would each keep numba's loops scalar. What numba cannot say is AVX-512's table look-up in registers and its
-scaling by a power of two.
+Those are float32 throughout, rows padded to whole vectors, one pass that both updates and weighs, the
+portable polynomials of `lib/simd/functions.hpp`, and a maximum that vectorises. `math.exp`, `max` and
+`ndarray.max` would each keep numba's loops scalar. What numba cannot express is AVX-512's table look-up in
+registers, and its scaling by a power of two.
 """
 
 from collections.abc import Callable
