@@ -15,11 +15,12 @@ target_sources(beamlink_kernel PRIVATE
   tracking/codebook.cpp tracking/feedback.cpp tracking/filter.cpp tracking/receiver.cpp tracking/schedule.cpp
   tracking/scout.cpp tracking/tracks.cpp)
 
-# Compiles simd/loops.cpp for one instruction set; further arguments are its compiler flags.
+# Compiles the loops under simd/ for one instruction set; further arguments are its compiler flags.
 function(add_loops name lanes)
-  add_library(loops_${name} OBJECT simd/loops.cpp)
+  add_library(loops_${name} OBJECT simd/loops.cpp simd/sample_loops.cpp)
   target_include_directories(loops_${name} PRIVATE .)
-  target_compile_definitions(loops_${name} PRIVATE BEAMLINK_LOOPS=${name} BEAMLINK_LANES=${lanes})
+  target_compile_definitions(loops_${name} PRIVATE BEAMLINK_LOOPS=${name} BEAMLINK_SAMPLE_LOOPS=${name}_samples
+    BEAMLINK_LANES=${lanes})
   target_compile_options(loops_${name} PRIVATE -ffp-contract=fast -fno-fast-math -fno-math-errno ${ARGN})
   target_sources(beamlink_kernel PRIVATE $<TARGET_OBJECTS:loops_${name}>)
 endfunction()

@@ -3,16 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "weights.hpp"
+
 namespace beamlink {
-namespace {
-
-/// Without the standard product's care for infinities, which keeps loops from being vectorised.
-template <class T>
-std::complex<T> times(std::complex<T> a, std::complex<T> b) {
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-}  // namespace
 
 void steering_vector(double phase_step, Index elements, Complex* vector) {
     vector[0] = 1 / std::sqrt(double(elements));
@@ -24,11 +17,26 @@ void steering_vector(double phase_step, Index elements, Complex* vector) {
 }
 
 void add_plane_wave(Complex gain, View<Complex> tx, View<Complex> rx, const Sample* input, Index count, Sample* out) {
-    std::vector<Sample> excited(count), arriving(rx.size());
-    combine(input, count, {tx.begin(), tx.end()}, excited.data());
-    for (Index element = 0; element < rx.size(); ++element) arriving[element] = Sample(times(gain, rx[element]));
-    for (const Sample sample : excited) {
-        for (const Sample& share : arriving) *out++ += times(sample, share);
+    std::vector<Sample> excited(count);
+    combine(input, count, tx, excited.data());
+    simd::selected_sample_loops().add_spread(parts_of(excited.data()), count, split(rx, gain), parts_of(out));
+}
+
+void draw_noise(std::uint64_t key, std::uint64_t first, Index count, Sample* out) {
+    constexpr Index group = simd::noise_group / 2;  // complex values
+    const auto draw = simd::selected_sample_loops().draw_noise;
+    while (count > 0) {
+        const Index skipped = Index(first % group);
+        const bool whole_groups = !skipped && count >= group;
+        const Index drawn = whole_groups ? count - count % group : std::min(count, group - skipped);
+        if (whole_groups) {
+            draw(key, first / group, drawn / group, parts_of(out));
+        } else {
+            Sample one_group[group];
+            draw(key, first / group, 1, parts_of(one_group));
+            std::copy_n(one_group + skipped, drawn, out);
+        }
+        first += std::uint64_t(drawn), count -= drawn, out += drawn;
     }
 }
 

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
 #include <stdexcept>
+
+#include "weights.hpp"
 
 namespace beamlink {
 namespace {
@@ -63,53 +64,14 @@ Taps through_both_beams(const Path& path) {
     return taps;
 }
 
-std::vector<float> interleaved(const std::vector<Complex>& weights, Complex factor) {
-    std::vector<float> parts(2 * weights.size());
-    for (std::size_t element = 0; element < weights.size(); ++element) {
-        parts[2 * element] = float((weights[element] * factor).real());
-        parts[2 * element + 1] = float((weights[element] * factor).imag());
-    }
-    return parts;
-}
-
-float dot(const float* left, const float* right, Index count) {
-    using Four = float __attribute__((vector_size(16)));
-    Four sums[2] = {};
-    Index k = 0;
-    for (; k + 8 <= count; k += 8) {
-        Four a[2], b[2];
-        std::memcpy(a, left + k, sizeof a);
-        std::memcpy(b, right + k, sizeof b);
-        sums[0] += a[0] * b[0];
-        sums[1] += a[1] * b[1];
-    }
-    const Four both = sums[0] + sums[1];
-    float sum = (both[0] + both[1]) + (both[2] + both[3]);
-    for (; k < count; ++k) sum += left[k] * right[k];
-    return sum;
-}
-
 }  // namespace
 
-void spread(const Sample* samples, Index count, const std::vector<Complex>& weights, Sample* vectors) {
-    // On interleaved parts, s * w is Re(s) * w + Im(s) * (j w).
-    const Index parts = 2 * Index(weights.size());
-    const std::vector<float> plain = interleaved(weights, 1), turned = interleaved(weights, {0, 1});
-    for (Index n = 0; n < count; ++n) {
-        const float real = samples[n].real(), imag = samples[n].imag();
-        float* const out = reinterpret_cast<float*>(vectors) + n * parts;
-        for (Index k = 0; k < parts; ++k) out[k] = real * plain[k] + imag * turned[k];
-    }
+void spread(const Sample* samples, Index count, View<Complex> weights, Sample* vectors) {
+    simd::selected_sample_loops().spread(parts_of(samples), count, split(weights), parts_of(vectors));
 }
 
-void combine(const Sample* vectors, Index count, const std::vector<Complex>& weights, Sample* samples) {
-    // The two parts of conj(w) * r are the real dot products of r with w and with j w.
-    const Index parts = 2 * Index(weights.size());
-    const std::vector<float> plain = interleaved(weights, 1), turned = interleaved(weights, {0, 1});
-    for (Index n = 0; n < count; ++n) {
-        const float* const in = reinterpret_cast<const float*>(vectors) + n * parts;
-        samples[n] = {dot(in, plain.data(), parts), dot(in, turned.data(), parts)};
-    }
+void combine(const Sample* vectors, Index count, View<Complex> weights, Sample* samples) {
+    simd::selected_sample_loops().combine(parts_of(vectors), count, split(weights), parts_of(samples));
 }
 
 void add_path(const Path& path, const Sample* input, Index length, Index first, Index count, Sample* out) {

@@ -11,10 +11,10 @@ namespace beamlink {
 using Sample = std::complex<float>;
 
 /// vectors[n][e] = samples[n] * weights[e].
-void spread(const Sample* samples, Index count, const std::vector<Complex>& weights, Sample* vectors);
+void spread(const Sample* samples, Index count, View<Complex> weights, Sample* vectors);
 
 /// samples[n] = the sum of conj(weights[e]) * vectors[n][e]. A sample's rounding does not depend on `count`.
-void combine(const Sample* vectors, Index count, const std::vector<Complex>& weights, Sample* samples);
+void combine(const Sample* vectors, Index count, View<Complex> weights, Sample* samples);
 
 /// One path's way through one array: each element's share of the beam, and its delay in samples.
 struct Aperture {

@@ -1,18 +1,18 @@
 #include "python/correlate.hpp"
 
 #include "beamlink/correlate.hpp"
-#include "python/arguments.hpp"
+#include "python/slots.hpp"
 
 namespace beamlink::python {
 
 void bind_correlate(py::module_& module) {
     using namespace py::literals;
-    using Samples = py::array_t<Sample, py::array::c_style | py::array::forcecast>;
-    using Places = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
     module.def(
         "correlate",
-        [](const Samples& samples, const Samples& references, const Places& starts, const Places& rows,
+        [](py::handle sample_values, py::handle reference_values, py::handle start_values, py::handle row_values,
            double frequency) {
+            const auto samples = as_input<Sample>(sample_values), references = as_input<Sample>(reference_values);
+            const auto starts = as_input<std::int64_t>(start_values), rows = as_input<std::int64_t>(row_values);
             if (references.ndim() != 2) throw py::value_error("references must have a row for each pilot");
             // The GIL is kept: a batch takes less time than getting it back can.
             const auto values = correlate({samples.data(), samples.size()}, {references.data(), references.size()},

@@ -1,22 +1,28 @@
 #include "python/samples.hpp"
 
-#include "beamlink/samples.hpp"
-#include "python/arguments.hpp"
+#include "python/slots.hpp"
 
 namespace beamlink::python {
 namespace {
 
 using namespace pybind11::literals;
-using Input = py::array_t<Sample, py::array::c_style | py::array::forcecast>;
-using Output = py::array_t<Sample, py::array::c_style>;
 
-constexpr Index values_a_cell = 32;  // as much work as one hypothesis of a posterior
-
-Index check_sizes(const py::array& samples, const py::array& vectors, std::size_t elements) {
-    if (vectors.size() != samples.size() * Index(elements)) {
-        throw py::value_error("vectors must have a row for each sample and a column for each weight");
+/// Calls `apply(weights, start, count)` for each slot's share of the samples.
+template <class Apply>
+void with_each_beam(const py::list& beams, Index slot_samples, Index passed, const py::array& samples,
+                    const py::array& vectors, Apply apply) {
+    std::vector<Input<Complex>> weights;
+    for (const py::handle beam : beams) {
+        weights.push_back(as_input<Complex>(beam));
+        if (vectors.size() != samples.size() * weights.back().size()) {
+            throw py::value_error("vectors must have a row for each sample and a column for each weight");
+        }
     }
-    return vectors.size() / values_a_cell;
+    const Index count = samples.size();
+    const ReleaseGilFor release(vectors.size() / products_a_cell);
+    for_each_slot(Index(weights.size()), slot_samples, passed, count, [&](Index slot, Index start, Index length) {
+        apply(View<Complex>(weights[slot].data(), weights[slot].size()), start, length);
+    });
 }
 
 Aperture read_aperture(py::handle shares, py::handle delays) {
@@ -30,25 +36,27 @@ Aperture read_aperture(py::handle shares, py::handle delays) {
 void bind_samples(py::module_& module) {
     module.def(
         "spread",
-        [](const Input& samples, py::handle weights, Output vectors) {
-            const auto applied = read<Complex>("weights", weights, {any_length});
+        [](py::handle values, const py::list& beams, Output vectors, Index slot_samples, Index passed) {
+            const auto samples = as_input<Sample>(values);
             Sample* const out = vectors.mutable_data();
-            const ReleaseGilFor release(check_sizes(samples, vectors, applied.size()));
-            spread(samples.data(), samples.size(), applied, out);
+            with_each_beam(beams, slot_samples, passed, samples, vectors, [&](auto weights, Index start, Index count) {
+                spread(samples.data() + start, count, weights, out + start * weights.size());
+            });
         },
-        "samples"_a, "weights"_a, "vectors"_a.noconvert());
+        "samples"_a, "beams"_a, "vectors"_a.noconvert(), "slot_samples"_a = 0, "passed"_a = 0);
     module.def(
         "combine",
-        [](const Input& vectors, py::handle weights, Output samples) {
-            const auto applied = read<Complex>("weights", weights, {any_length});
+        [](py::handle values, const py::list& beams, Output samples, Index slot_samples, Index passed) {
+            const auto vectors = as_input<Sample>(values);
             Sample* const out = samples.mutable_data();
-            const ReleaseGilFor release(check_sizes(samples, vectors, applied.size()));
-            combine(vectors.data(), samples.size(), applied, out);
+            with_each_beam(beams, slot_samples, passed, samples, vectors, [&](auto weights, Index start, Index count) {
+                combine(vectors.data() + start * weights.size(), count, weights, out + start);
+            });
         },
-        "vectors"_a, "weights"_a, "samples"_a.noconvert());
+        "vectors"_a, "beams"_a, "samples"_a.noconvert(), "slot_samples"_a = 0, "passed"_a = 0);
     module.def(
         "add_path",
-        [](const Input& input, Index first, Output out, Complex gain, double delay, double doppler,
+        [](const Input<Sample>& input, Index first, Output out, Complex gain, double delay, double doppler,
            py::handle tx_shares, py::handle tx_delays, py::handle rx_shares, py::handle rx_delays) {
             const Path path{gain, delay, doppler, read_aperture(tx_shares, tx_delays),
                             read_aperture(rx_shares, rx_delays)};

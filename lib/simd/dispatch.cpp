@@ -4,6 +4,7 @@
 
 #include "checks.hpp"
 #include "simd/loops.hpp"
+#include "simd/sample_loops.hpp"
 
 namespace beamlink {
 namespace {
@@ -11,15 +12,16 @@ namespace {
 struct Path {
     const char* name;
     const simd::Loops* loops;
+    const simd::SampleLoops* sample_loops;
 };
 
 std::vector<Path> detect_paths() {
-    std::vector<Path> paths{{"baseline", &simd::baseline}};
+    std::vector<Path> paths{{"baseline", &simd::baseline, &simd::baseline_samples}};
 #ifdef BEAMLINK_X86_64
     __builtin_cpu_init();
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-        paths.push_back({"avx2", &simd::avx2});
-        if (__builtin_cpu_supports("avx512f")) paths.push_back({"avx512", &simd::avx512});
+        paths.push_back({"avx2", &simd::avx2, &simd::avx2_samples});
+        if (__builtin_cpu_supports("avx512f")) paths.push_back({"avx512", &simd::avx512, &simd::avx512_samples});
     }
 #endif
     return paths;
@@ -38,6 +40,7 @@ std::atomic<const Path*>& selected_path() {
 }  // namespace
 
 const simd::Loops& simd::selected() { return *selected_path().load()->loops; }
+const simd::SampleLoops& simd::selected_sample_loops() { return *selected_path().load()->sample_loops; }
 
 std::vector<std::string> instruction_sets() {
     std::vector<std::string> names;

@@ -13,7 +13,7 @@ SETUP = Setup(ULA(8), ULA(8))
 
 
 def over_the_wire(message):
-    return pmt.deserialize_str(pmt.serialize_str(message))
+    return pmt.deserialize_str(pmt.serialize_str(pack(message) if isinstance(message, dict) else message))
 
 
 def test_numpy_values_become_a_plain_dictionary():

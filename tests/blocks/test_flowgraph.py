@@ -1,9 +1,12 @@
+import time
+
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks
 
 import beamlink
+from beamlink.blocks import read_message
 from beamlink.blocks.flowgraph import guarded_blocks, run_flowgraph
 from beamlink.blocks.plumbing.messages import read_pilots
 from beamlink.errors import RunFailed
@@ -69,6 +72,54 @@ def test_the_result_does_not_depend_on_chunk_size(small_link, samples, chunks):
         np.testing.assert_array_equal(result(chunk), result())
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["search.method=exhaustive"],
+        ["timing=nr", "feedback.loss=0.2"],
+        ["channel={phase_noise_deg: 5, frequency_offset_hz: 300, rician_k_db: 5}", "pilot_samples=1500"],
+    ],
+    ids=["long turns", "nr", "long pilots"],
+)
+def test_a_stock_block_sees_every_tag_and_message_and_changes_no_result(small_link, settings):
+    (_, private, expected), (run, graph, rows) = small_link(*settings), small_link(*settings)
+    graph.sink, graph.tap = blocks.vector_sink_c(), blocks.message_debug()
+    graph.connect(graph.combiner, graph.sink)
+    for block in guarded_blocks(graph):
+        for port in block._is_urgent:
+            graph.msg_connect(block, port, graph.tap, "store")
+    private.run()
+    graph.run()
+    assert (private.source._in_bursts, graph.source._in_bursts) == (True, False)
+    assert repr(rows) == repr(expected)
+    tags = [read_message(tag.value) for tag in graph.sink.tags() if str(tag.key) == "slot"]
+    told = [read_message(graph.tap.get_message(index)) for index in range(graph.tap.num_messages())]
+    heard = {
+        pilot for each in told if "y" in each for pilot in zip(each["times_s"], each["rx_beams"], strict=True)
+    }
+    assert {(tag["time_s"], tag["rx_beam"]) for tag in tags} == heard
+    assert len(heard) >= run.blocks / 2
+
+
+def test_a_block_that_is_added_during_a_run_gets_its_tags_and_messages(small_link):
+    _, graph, _ = small_link("blocks=1e9")
+    graph.sink, graph.tap = blocks.tag_debug(8, "", "slot"), blocks.message_debug()
+    graph.sink.set_display(False)
+    graph.start()
+    while graph.tx_controller._turn < 20:
+        time.sleep(0.001)
+    graph.lock()
+    graph.connect(graph.combiner, graph.sink)
+    graph.msg_connect(graph.correlator, "pilots", graph.tap, "store")
+    graph.unlock()
+    while graph.tap.num_messages() < 20 or not graph.sink.num_tags():  # the test's time limit finds a stall
+        time.sleep(0.001)
+    graph.stop()
+    graph.wait()
+    assert "y" in read_message(graph.tap.get_message(0))
+    assert not any(block.failure for block in guarded_blocks(graph))
+
+
 def test_the_controller_can_run_the_tracker_itself(small_link):
     (_, wired, expected), (_, alone, rows) = small_link(), small_link()
     alone.msg_disconnect(alone.raf_controller, "track", alone.tracker, "track")
@@ -105,7 +156,7 @@ def test_malformed_messages_on_every_port_change_nothing(small_link):
         ("beamformer", "apply"),
         ("channel", "process"),
         ("combiner", "apply"),
-        ("correlator", "_take_slot"),
+        ("correlator", "_take_burst"),
         ("raf_controller", "_take_turn"),
         ("tracker", "publish"),
         ("tx_controller", "publish"),

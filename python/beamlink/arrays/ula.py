@@ -169,8 +169,9 @@ class ULA(OneAxis):
 def _weights(array: ULA, beam: int) -> ComplexArray:
     check_integer("beam", beam, 0, array.beam_count - 1)
     width = beam // (array.cells * STEPS) + 1
-    taper = wide_taper(array.elements, width, array.phase_only)
-    weights = array.realise(array.manifold(array.beam_cos(beam)) * taper)
+    weights = array.manifold(array.beam_cos(beam))
+    if width > 1 or array.phase_bits is not None:
+        weights = array.realise(weights * wide_taper(array.elements, width, array.phase_only))
     weights.flags.writeable = False
     return weights
 

@@ -78,9 +78,6 @@ class _Idle(LeanBlock):
         self.gateway.message_port_pub(OUT, pmt.PMT_T)
         return 0
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1] * ninputs
-
 
 class _IdleController(_Idle):
     """Consults the tracker and then starts the next turn, as the vehicle does."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
-from beamlink.blocks.plumbing.codec import has, pack
+from beamlink.blocks.plumbing.codec import amend, has
 from beamlink.blocks.plumbing.messages import read_request
 from beamlink.errors import check_number
 from beamlink.link.feedback_loss import FeedbackLoss
@@ -35,5 +35,5 @@ class FeedbackChannel(GuardedBlock):
             key = request.turn, request.block, request.bits
             if key not in self._fates:
                 self._fates = {key: self._path.carry(request).bits}
-            message = pack({"bits": self._fates[key]}, message)
+            message = amend(message, {"bits": self._fates[key]})
         self.publish("out", message)

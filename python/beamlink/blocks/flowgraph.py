@@ -16,6 +16,7 @@ from beamlink.blocks.framer import add_payload
 from beamlink.blocks.pilot_correlator import PilotCorrelator
 from beamlink.blocks.pilot_source import PilotSource
 from beamlink.blocks.plumbing.base import GuardedBlock, describe
+from beamlink.blocks.plumbing.topology import remember_graph
 from beamlink.blocks.raf_controller import RafController
 from beamlink.blocks.recorder import Recorder
 from beamlink.blocks.replay_source import ReplaySource
@@ -43,6 +44,7 @@ class VehicleGraph(gr.top_block):
         self, link: Link, truth: Truth | None, blocks: int | None, feedback: FeedbackChannel | None
     ) -> None:
         gr.top_block.__init__(self, "beamlink")
+        remember_graph(self)
         self.raf_controller = RafController(link, blocks)
         self.tracker = EkfTracker(link)
         self.scorer = Scorer(link, truth)

@@ -1,5 +1,6 @@
 """The pilot correlator."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from beamlink.blocks.plumbing.base import GuardedBlock, running
-from beamlink.blocks.plumbing.codec import has, optional, pack, unpack
+from beamlink.blocks.plumbing.burst import Burst, BurstReader
+from beamlink.blocks.plumbing.codec import Values, has, optional, unpack
 from beamlink.blocks.plumbing.messages import write_pilots
-from beamlink.blocks.plumbing.slots import CLOSE, LOOPBACK, SLOT, stream_tags
+from beamlink.blocks.plumbing.slots import BURST, CLOSE, LOOPBACK, SLOT, stream_tags
 from beamlink.errors import BadMessage, RunFailed, check_number
 from beamlink.pilots import Correlator, Samples, ZadoffChu
 from beamlink.pilots.receive_chain import (
@@ -30,7 +32,7 @@ REMEASURE_TURNS = 32  # an unusual noise power may have been a passing overload
 TAG = ("turn", "remaining", "block", "time_s", "tx_beam", "rx_beam", "ack")
 
 
-class PilotCorrelator(GuardedBlock):
+class PilotCorrelator(GuardedBlock, BurstReader):
     """Turns each tagged slot into one measurement, and publishes a turn's together on `pilots`.
 
     The delay, filtering, gain and noise of any blocks after the link's combiner are measured before the first
@@ -46,7 +48,7 @@ class PilotCorrelator(GuardedBlock):
         self._tags: deque[tuple[int, str, Any]] = deque()  # each with its place in the stream
         self._turn: int | None = None
         self._pilots: list[Pilot] = []
-        self._published: deque[tuple[object, float]] = deque(maxlen=4)
+        self._published: deque[tuple[int | None, list[Pilot], float]] = deque(maxlen=4)
         self._unguarded = False  # this turn's pilots were sent before the chain was known
         self.samples = self.slots = self.damaged = 0
         self.add_outputs("pilots")
@@ -77,18 +79,24 @@ class PilotCorrelator(GuardedBlock):
     def _take(self, place: int, kind: str, tag: Any) -> bool:
         """False until all of the tag's samples have come."""
         start = len(self._kept) - (self.samples - place)
-        length = {SLOT: len(self._pilot), LOOPBACK: LOOPBACK_SAMPLES}.get(kind, 0)
-        cut_short = len(self._tags) > 1 and self._tags[1][0] - place < length
-        heard = length + self.chain.delay + self.chain.guard_samples if kind == SLOT else length
-        if not (cut_short or self._unguarded) and start + heard > len(self._kept):
-            return False
         try:
+            burst = self.bursts.find(tag) if kind == BURST else None
+            length = LOOPBACK_SAMPLES if kind == LOOPBACK else 0
+            if has_pilots := kind in (SLOT, BURST):
+                length = len(self._pilot) + ((len(burst.slots) - 1) * burst.slot_samples if burst else 0)
+            cut_short = len(self._tags) > 1 and self._tags[1][0] - place < length
+            heard = length + self.chain.delay + self.chain.guard_samples if has_pilots else length
+            if not (cut_short or self._unguarded) and start + heard > len(self._kept):
+                return False
             if kind == LOOPBACK:
                 return cut_short or self._take_loopback(tag, self._kept[start : start + length])
+            if burst:
+                self.bursts.arrived(tag)
             if kind == CLOSE:
                 self._close(tag)
-            elif kind == SLOT and not self._unguarded:
-                self._take_slot(tag, None if cut_short else start + self.chain.delay)
+            elif has_pilots and not self._unguarded:
+                first = None if cut_short else start + self.chain.delay
+                self._take_burst(burst, first) if burst else self._take_slot(tag, first)
         except BadMessage as error:
             self.drop(error)
         return True
@@ -108,23 +116,41 @@ class PilotCorrelator(GuardedBlock):
             self._unguarded = guard < chain.guard_samples or padding < chain.tail_samples
             if self._unguarded:
                 spacing = {"guard_samples": chain.guard_samples, "padding_samples": chain.tail_samples}
-                self.publish("pilots", pack(spacing, write_pilots(turn, [])))
+                self.publish("pilots", write_pilots(turn, []) | spacing)
         return True
 
     def _take_slot(self, tag: Any, start: int | None) -> None:
         turn, remaining, block, time_s, tx_beam, rx_beam, ack = unpack(tag, *TAG)
-        self._open(turn)
-        if self._pilots and time_s <= self._pilots[-1].time_s:  # the turn is being sent again
-            self._pilots = [pilot for pilot in self._pilots if pilot.time_s < time_s]
-        noise_power = self._chain_noise if self._noise_power == 1 else self._noise_power
-        y = None if start is None else self._correlator.measure(self._kept, [start])[0] / noise_power**0.5
-        if y is not None and abs(y) < MAX_AMPLITUDE:
-            self._pilots.append(Pilot(block, time_s, tx_beam, rx_beam, y, ack))
-        else:
-            self.damaged += 1
+        (y,) = self._measure(start, 1, 1)
+        self._add(turn, [Pilot(block, time_s, tx_beam, rx_beam, y, ack)])
         if remaining == 0:
             playback = optional(tag, "playback")
             self._publish({} if playback is None else {"playback": playback})
+
+    def _take_burst(self, burst: Burst, start: int | None) -> None:
+        measured = self._measure(start, len(burst.slots), burst.slot_samples)
+        columns = burst.blocks, burst.times_s, burst.tx_beams, burst.rx_beams, measured, burst.acks
+        self._add(burst.turn, list(map(Pilot, *columns)))
+        if burst.remaining == 0:
+            self._publish({})
+
+    def _measure(self, start: int | None, count: int, slot_samples: int) -> list[complex]:
+        """Over the noise amplitude; NaN for slots that were cut short."""
+        if start is None:
+            return [math.nan] * count
+        scale = (self._chain_noise if self._noise_power == 1 else self._noise_power) ** -0.5
+        starts = list(range(start, start + count * slot_samples, slot_samples))
+        return [y * scale for y in self._correlator.measure(self._kept, starts, [0] * count).tolist()]
+
+    def _add(self, turn: int, pilots: list[Pilot]) -> None:
+        self._open(turn)
+        if (
+            self._pilots and pilots and pilots[0].time_s <= self._pilots[-1].time_s
+        ):  # the turn is being sent again
+            self._pilots = [pilot for pilot in self._pilots if pilot.time_s < pilots[0].time_s]
+        whole = [pilot for pilot in pilots if abs(pilot.y) < MAX_AMPLITUDE]
+        self._pilots += whole
+        self.damaged += len(pilots) - len(whole)
 
     def _close(self, tag: Any) -> None:
         turn, acked = unpack(tag, "turn", "acked_occasions")
@@ -138,19 +164,20 @@ class PilotCorrelator(GuardedBlock):
             self._publish({})  # the turn before lost its last slot
             self._turn = turn
 
-    def _publish(self, more: dict[str, Any]) -> None:
+    def _publish(self, more: Values) -> None:
         if self._turn is not None and not self._is_echo():
             if self.chain.array_noise != 1 and self._turn % REMEASURE_TURNS == 0:
                 more["loopback"] = True
-            self.publish("pilots", pack(more, write_pilots(self._turn, self._pilots)))
+            self.publish("pilots", write_pilots(self._turn, self._pilots) | more)
         self._turn, self._pilots = None, []
 
     def _is_echo(self) -> bool:
         """A repeat that arrives just behind the answer was asked for in haste, and is not published again."""
-        answer, now_s = (self._turn, self._pilots), time.monotonic()
-        if any(answer == before and now_s - then_s < ECHO_S for before, then_s in self._published):
-            return True
-        self._published.append((answer, now_s))
+        now_s = time.monotonic()
+        for turn, pilots, then_s in self._published:
+            if turn == self._turn and pilots == self._pilots and now_s - then_s < ECHO_S:
+                return True
+        self._published.append((self._turn, self._pilots, now_s))
         return False
 
 

@@ -11,7 +11,7 @@ from beamlink.blocks.plumbing import messages
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded, running
 from beamlink.blocks.plumbing.batch import Batch
 from beamlink.blocks.plumbing.beam_changes import BeamChanges
-from beamlink.blocks.plumbing.codec import has, optional, pack, unpack
+from beamlink.blocks.plumbing.codec import Values, has, optional, unpack
 from beamlink.blocks.plumbing.own_measurements import OwnMeasurements
 from beamlink.blocks.plumbing.padding import Padding
 from beamlink.blocks.plumbing.playback import Playback
@@ -81,7 +81,8 @@ class RafController(GuardedBlock):
         self.add_input("pilots", self.on_pilots)
         self.add_input("plan", self.on_plan)
         self.add_input("measurement", self.on_measurement)
-        self.add_outputs("beams", "feedback", "track", "reports", "schedule", "posterior", "beam", "probe")
+        self.add_outputs("beams", urgent=False)
+        self.add_outputs("feedback", "track", "reports", "schedule", "posterior", "beam", "probe")
 
     def set_pace(self, pace: float | None) -> None:
         self._throttle = None if pace is None else Throttle(pace)
@@ -218,20 +219,22 @@ class RafController(GuardedBlock):
     def _request(self, turn: Turn, attempt: int = 0) -> None:
         request, reports = turn.request, self._settled
         if request.slots:
-            self.publish("beams", pack({"slots": request.slots, "beams": turn.rx_beams}))
-        feedback = messages.write_request(request._replace(last=False) if self._awaited else request)
+            self.publish("beams", {"slots": request.slots, "beams": turn.rx_beams})
+        feedback = messages.write_request(request)
+        if self._awaited:
+            feedback["last"] = False
         if self._on_radio:
             held_beams = [report.rx_beam for report in reports]
             self.publish("schedule", write_schedule(request, turn.rx_beams, held_beams, self._time_s))
-            feedback = pack({"time_s": self._time_s, "session": self._session}, feedback)
+            feedback |= {"time_s": self._time_s, "session": self._session}
         elif stream := self._stream_needs(attempt):
-            feedback = pack({"stream": pack(stream)}, feedback)
+            feedback["stream"] = stream
         self.publish("feedback", feedback)
 
-    def _stream_needs(self, attempt: int) -> dict[str, Any]:
+    def _stream_needs(self, attempt: int) -> Values:
         """For the source and the simulated channel. The base station passes it on unread."""
         padding = self._padding
-        needs: dict[str, Any] = {
+        needs: Values = {
             "attempt": attempt,
             "loopback": padding.loopback and bool(self._awaited),
             "guard_samples": padding.guard_samples,
@@ -285,4 +288,4 @@ class RafController(GuardedBlock):
             self._request(self._asked, self._attempts)
         elif self._asked and self._awaited:
             news = messages.write_news(self._awaited[1], self._asked)
-            self.publish("track", pack({"attempt": self._attempts}, news))
+            self.publish("track", news | {"attempt": self._attempts})

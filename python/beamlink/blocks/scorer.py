@@ -33,7 +33,7 @@ class Scorer(JoiningBlock):
         super().__init__("Scorer", link.setup)
         check_number("outage_db", outage_db, -200, 200)
         self._verbose = verbose
-        self.scoring = Scoring(link.setup, channel, [self._publish_scores], outage_db=outage_db)
+        self.scoring = Scoring(link.setup, channel, outage_db=outage_db)
         self._trace = TraceWriter(OutputFile(trace)) if trace else None
         if self._trace:
             self.scoring.listeners.append(self._trace.add)
@@ -44,13 +44,15 @@ class Scorer(JoiningBlock):
         return self.scoring.totals
 
     def take(self, blocks: Sequence[tuple[Report, int]]) -> None:
+        watched = self.is_connected("scores")
+        if watched and self._publish_scores not in self.scoring.listeners:
+            self.scoring.listeners.append(self._publish_scores)
         self.scoring.add(blocks)
-        if self.is_connected("scores"):  # somebody is watching
+        if watched:
             self.scoring.flush()
 
     def _publish_scores(self, rows: Sequence[Row]) -> None:
-        if self.is_connected("scores"):
-            self.publish("scores", messages.write_scores(rows))
+        self.publish("scores", messages.write_scores(rows))
 
     def start(self) -> bool:
         self._resume()

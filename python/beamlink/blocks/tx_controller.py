@@ -6,7 +6,7 @@ from typing import Any
 from beamlink.blocks.plumbing.base import GuardedBlock, guarded
 from beamlink.blocks.plumbing.batch import Batch
 from beamlink.blocks.plumbing.beam_changes import BeamChanges
-from beamlink.blocks.plumbing.codec import has, optional, pack, unpack
+from beamlink.blocks.plumbing.codec import Values, amend, has, optional, unpack
 from beamlink.blocks.plumbing.messages import read_request
 from beamlink.blocks.plumbing.schedule import write_schedule
 from beamlink.errors import BadMessage
@@ -38,7 +38,8 @@ class TxController(GuardedBlock):
         self._unsent: dict[int, int] = {}  # by block, the data beams that no payload has used yet
         self._changes = BeamChanges(link.setup.tx, link.setup.block_s)
         self.add_input("feedback", self.on_feedback)
-        self.add_outputs("beams", "slots", "held", "schedule", "beam")
+        self.add_outputs("beams", urgent=False)
+        self.add_outputs("slots", "held", "schedule", "beam")
 
     @guarded
     def on_feedback(self, message: Any) -> None:
@@ -77,7 +78,7 @@ class TxController(GuardedBlock):
                 self.publish("beam", change)
         if held := self._held.add(sent.data_beams, at_once):
             end = sent.block + len(sent.data_beams)
-            self.publish("held", pack({"block": end - len(held), "tx_beams": held}))
+            self.publish("held", {"block": end - len(held), "tx_beams": held})
         self._unsent.update(enumerate(sent.data_beams, sent.block))
         if len(self._unsent) > 2 * (kept := MAX_BACKLOG + len(sent.data_beams)):
             self._unsent = dict(list(self._unsent.items())[-kept:])
@@ -85,26 +86,26 @@ class TxController(GuardedBlock):
     def _grant(self, request: Request, stream: Any) -> None:
         sent, frame = self._sent, self._link.frame
         if sent.slots:
-            self.publish("beams", pack({"slots": sent.slots, "beams": sent.tx_beams}))
-        grant = {
+            self.publish("beams", {"slots": sent.slots, "beams": sent.tx_beams})
+        grant: Values = {
             "turn": request.turn,
             "slots": sent.slots,
-            "blocks": map(frame.block_of, sent.slots),
-            "times_s": map(frame.slot_time_s, sent.slots),
+            "blocks": list(map(frame.block_of, sent.slots)),
+            "times_s": list(map(frame.slot_time_s, sent.slots)),
             "acks": sent.acks,
         }
         if self._setup.profile:
             grant["acked_occasions"] = sent.acked_occasions
         if stream is not None:
             grant["stream"] = self._with_data_beams(stream) if has(stream, "overheads") else stream
-        self.publish("slots", pack(grant))
+        self.publish("slots", grant)
 
     def _with_data_beams(self, stream: Any) -> Any:
         first, overheads = unpack(stream, "block", "overheads")
         blocks = range(first, first + len(overheads))
         if not all(block in self._unsent for block in blocks):
             raise BadMessage(f"payload is asked for from block {first}, which the clock is not at")
-        return pack({"tx_beams": [self._unsent[block] for block in blocks]}, stream)
+        return amend(stream, {"tx_beams": [self._unsent[block] for block in blocks]})
 
     def _is_new_vehicle(self, turn: int, session: int | None) -> bool:
         """A vehicle on radios numbers its run. One that does not has restarted if its turns begin again."""

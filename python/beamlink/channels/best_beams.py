@@ -14,7 +14,8 @@ ROUNDS = 2  # of the two ends' choices in turn; more gain under 0.01 dB in a cit
 
 
 def weights_of(array: Array, beams: Sequence[int]) -> ComplexArray:
-    return np.array([array.weights(beam) for beam in beams])
+    distinct = {beam: array.weights(beam) for beam in set(beams)}  # a beam lasts many blocks
+    return np.array(list(map(distinct.__getitem__, beams)))
 
 
 def best_powers(factors: Factors, tx: Array, rx: Array) -> RealArray:

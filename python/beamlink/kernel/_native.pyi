@@ -2,6 +2,7 @@
 # docs/kernel.md has the formulas and limits.
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -118,12 +119,32 @@ class PowerPosterior:
     def probabilities(self) -> NDArray[np.float32]: ...
     def joint(self) -> NDArray[np.float32]: ...
 
-def spread(samples: ArrayLike, weights: ArrayLike, vectors: NDArray[np.complex64]) -> None: ...
-def combine(vectors: ArrayLike, weights: ArrayLike, samples: NDArray[np.complex64]) -> None: ...
-def steering_vectors(cosines: ArrayLike, phase_a_cosine: float, elements: int) -> NDArray[np.complex128]: ...
-def add_plane_waves(
-    gains: ArrayLike, tx: ArrayLike, rx: ArrayLike, input: ArrayLike, out: NDArray[np.complex64]
+def spread(
+    samples: ArrayLike,
+    beams: list[Any],
+    vectors: NDArray[np.complex64],
+    slot_samples: int = 0,
+    passed: int = 0,
+) -> None:
+    """Each slot has its weights in `beams`, and the last is endless. `passed` samples have gone by."""
+
+def combine(
+    vectors: ArrayLike,
+    beams: list[Any],
+    samples: NDArray[np.complex64],
+    slot_samples: int = 0,
+    passed: int = 0,
 ) -> None: ...
+def carry_slots(
+    input: ArrayLike,
+    slots: Sequence[tuple[tuple[Any, ...], int, int | None]],
+    out: NDArray[np.complex64],
+    slot_samples: int = 0,
+    passed: int = 0,
+) -> None:
+    """out = H input + noise. A slot has a `Factors`, its own row of them, and its noise's key or None."""
+
+def steering_vectors(cosines: ArrayLike, phase_a_cosine: float, elements: int) -> NDArray[np.complex128]: ...
 def add_path(
     input: ArrayLike,
     first: int,

@@ -18,6 +18,9 @@ class Cost:
     air_s: float = 0.0
 
 
+FREE = Cost()
+
+
 class Accounts:
     """Gathers costs by block, and settles the blocks in order into reports, up to `blocks` of them."""
 
@@ -46,16 +49,17 @@ class Accounts:
 
     def settle(self, pointings: Sequence[Pointing]) -> None:
         """Settle a block with each pointing, stopping where a new vehicle arrives."""
+        block, setup = self.settled, self._setup
         for pointing in pointings:
-            if self.over:
+            if block >= self.end:
                 break
-            self.pointing, cost = pointing, self.costs.pop(self.settled, None) or Cost()
-            overhead = min(1.0, cost.air_s / self._setup.block_s)
+            self.pointing, cost = pointing, self.costs.pop(block, FREE)
             counts = cost.pilots, cost.feedback_bits, cost.searches, cost.acquisitions
+            overhead = cost.air_s / setup.block_s if cost.air_s < setup.block_s else 1.0
             tracks = getattr(pointing, "tracks", "")
-            self.reports.append(Report(self.settled, *pointing, *counts, overhead, tracks))
-            self.settled += 1
-            if self.settled in self._setup.arrivals:
+            self.reports.append(Report._make((block, *pointing, *counts, overhead, tracks)))
+            self.settled = block = block + 1
+            if block in setup.arrivals:
                 break
 
     def settle_searching(self, end: int) -> None:

@@ -34,7 +34,7 @@ class BaseStationEnd:
         return hasattr(self._tracking, "pilot_beams")
 
     def data_beam(self, block: int) -> int:
-        return self._tracking_in(block).data_beam(block)
+        return (self._tracking_in(block) if self._steering else self._tracking).data_beam(block)
 
     def pilot_beams(self, block: int) -> Sequence[int]:
         """The tracker's pilots in `block`."""
@@ -47,7 +47,7 @@ class BaseStationEnd:
         """For a pilot that was asked for. The tracker's list of them starts again when it runs out."""
         if self.searching:
             return self.searching.next_beam()
-        tracking = self._tracking_in(block)
+        tracking = self._tracking_in(block) if self._steering else self._tracking
         if not place or self._listed is None:  # worked out once a block
             self._listed = tracking.pilot_beams(block) if hasattr(tracking, "pilot_beams") else ()
         return self._listed[place % len(self._listed)] if self._listed else tracking.pilot_beam(block)

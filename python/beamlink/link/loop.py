@@ -32,17 +32,20 @@ class Loop:
 
     def blocks(self) -> Iterator[tuple[Report, int]]:
         """Each block's report as it ends, with the beam that the base station really held."""
-        needs, reports = self.vehicle.run(), deque[Report]()
+        needs, reports, data_beams = self.vehicle.run(), deque[Report](), self._data_beams
         answer: Any = None
         while True:
             try:
                 need = needs.send(answer)
             except StopIteration:
                 return
+            if not isinstance(need, Turn):
+                answer = self._session.answer(need)
+                continue
             reports += self.vehicle.take_reports()
-            yield from self._pair(reports)
-            answer = self._take_turn(need) if isinstance(need, Turn) else self._session.answer(need)
-            yield from self._pair(reports)
+            answer = self._take_turn(need)
+            while reports and data_beams:
+                yield reports.popleft(), data_beams.popleft()
 
     def search(self) -> Estimate:
         """One search, and no tracking."""
@@ -55,10 +58,6 @@ class Loop:
                 found: Estimate = stop.value
                 return found
             answer = self._take_turn(turn)
-
-    def _pair(self, reports: deque[Report]) -> Iterator[tuple[Report, int]]:
-        while reports and self._data_beams:
-            yield reports.popleft(), self._data_beams.popleft()
 
     def _take_turn(self, turn: Turn) -> Reception:
         sent = self._base_station.serve(self._feedback.carry(turn.request))

@@ -44,6 +44,18 @@ class Row(NamedTuple):
     """The paths that the tracker follows, for `protocol.tracks.parse_tracks`."""
 
 
+class Scores(NamedTuple):
+    """Of a batch of blocks, with the meanings that `Row` gives them."""
+
+    loss_db: RealArray
+    snr_db: RealArray
+    rate_bps_hz: RealArray
+    best_rate_bps_hz: RealArray
+    overhead: RealArray
+    outage: RealArray
+    within_1db: RealArray
+
+
 def rate_bps_hz(snr: RealArray, overhead: RealArray | float = 0.0) -> RealArray:
     """Shannon's rate, over the share of the time that is left for data."""
     return np.asarray((1 - overhead) * np.log2(1 + snr))

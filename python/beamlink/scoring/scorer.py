@@ -1,7 +1,8 @@
 """Scoring: the one place where the link's choices meet the true channel."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Protocol
+from itertools import islice
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from beamlink.arrays import RealArray
 from beamlink.arrays.directions import beam_elevation_deg
 from beamlink.link.messages import Report
 from beamlink.protocol import Setup
-from beamlink.scoring.rows import CLOSE_DB, OUTAGE_DB, WORST_DB, Row, rate_bps_hz
+from beamlink.scoring.rows import CLOSE_DB, OUTAGE_DB, WORST_DB, Row, Scores, rate_bps_hz
 from beamlink.scoring.totals import Totals
 
 
@@ -44,44 +45,55 @@ class Scoring:
 
     def add(self, settled: Iterable[tuple[Report, int]]) -> None:
         """Take blocks, each with the beam that the base station held."""
-        for block in settled:
-            self._waiting.append(block)
-            if len(self._waiting) >= self._batch:
-                self.flush()
+        blocks = iter(settled)
+        while True:
+            self._waiting += islice(blocks, self._batch - len(self._waiting))
+            if len(self._waiting) < self._batch:
+                return
+            self.flush()
 
     def flush(self) -> None:
         if not self._waiting:
             return
         (reports, tx_beams), self._waiting = zip(*self._waiting, strict=True), []
-        rows = self._rows(reports, tx_beams)
-        for report, row in zip(reports, rows, strict=True):
-            self.totals.add(report, row)
-        for listener in self.listeners:
-            listener(rows)
+        told: Any = Report._make(zip(*reports, strict=True))  # each field holds a column
+        times_s = np.array(told.block) * self._setup.block_s
+        scores = self._scores(told, tx_beams, times_s)
+        self.totals.add(told, scores)
+        if self.listeners:
+            rows = self._rows(told, tx_beams, times_s, scores)
+            for listener in self.listeners:
+                listener(rows)
 
-    def _rows(self, reports: Sequence[Report], tx_beams: Sequence[int]) -> list[Row]:
-        blocks, states, rx_beams, tx_cos, rx_cos, pilots, bits, _, _, told, tracks = zip(
-            *reports, strict=True
-        )
-        times = np.array(blocks) * self._setup.block_s
-        chosen = best = true_tx = true_rx = range_m = np.full(len(times), np.nan)
+    def _scores(self, told: Any, tx_beams: Sequence[int], times_s: RealArray) -> Scores:
+        chosen = best = unknown = np.full(len(times_s), np.nan)
         if self._truth:
-            chosen, best = self._truth.powers(tx_beams, rx_beams, times)
-            true_tx, true_rx, range_m = self._truth.geometry(times)
+            chosen, best = self._truth.powers(tx_beams, told.rx_beam, times_s)
         with np.errstate(divide="ignore", invalid="ignore"):
             loss_db = np.minimum(10 * np.log10(best / chosen), WORST_DB)
             snr_db = 10 * np.log10(best) - loss_db
-        a_slot_each = np.minimum(1, np.add(pilots, bits) / self._setup.slots_per_block)
-        overhead = np.where(np.isnan(told), a_slot_each, told)
+        overhead = np.array(told.overhead)
+        if (untold := np.isnan(overhead)).any():  # then a pilot and a feedback bit take one slot each
+            slots = np.add(told.pilots, told.feedback_bits)
+            overhead = np.where(untold, np.minimum(1, slots / self._setup.slots_per_block), overhead)
         if self._setup.averaged:  # these powers are on an unknown scale, so they give no SNR
-            chosen = best = np.full(len(times), np.nan)
+            chosen = best = unknown
         outage = np.where(np.isnan(chosen), np.nan, chosen < 10 ** (self.outage_db / 10))
         close = np.where(np.isnan(loss_db), np.nan, loss_db <= CLOSE_DB)
-        rest = np.array([range_m, rate_bps_hz(chosen, overhead), rate_bps_hz(best), overhead, outage, close])
-        angles = np.degrees(np.arccos(np.clip([tx_cos, rx_cos, true_tx, true_rx], -1, 1))).tolist()
-        columns = times.tolist(), states, pilots, bits, loss_db.tolist(), snr_db.tolist(), tx_beams, rx_beams
-        elevations = self._elevations(tx_beams, rx_beams, times)
-        return list(map(Row, *columns, *angles, *rest.tolist(), *elevations, tracks))
+        return Scores(
+            loss_db, snr_db, rate_bps_hz(chosen, overhead), rate_bps_hz(best), overhead, outage, close
+        )
+
+    def _rows(self, told: Any, tx_beams: Sequence[int], times_s: RealArray, scores: Scores) -> list[Row]:
+        true_tx = true_rx = range_m = np.full(len(times_s), np.nan)
+        if self._truth:
+            true_tx, true_rx, range_m = self._truth.geometry(times_s)
+        angles = np.degrees(np.arccos(np.clip([told.tx_cos, told.rx_cos, true_tx, true_rx], -1, 1))).tolist()
+        loss_db, snr_db, *rest = np.array(scores).tolist()
+        costs = times_s.tolist(), told.state, told.pilots, told.feedback_bits
+        beams = tx_beams, told.rx_beam, *angles, np.asarray(range_m, float).tolist()
+        elevations = self._elevations(tx_beams, told.rx_beam, times_s)
+        return list(map(Row, *costs, loss_db, snr_db, *beams, *rest, *elevations, told.tracks))
 
     def _elevations(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray

@@ -1,10 +1,12 @@
 """A run's figures, summed block by block."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
-from beamlink.link.messages import Report
-from beamlink.scoring.rows import ALIGNED_DB, Row
+import numpy as np
+
+from beamlink.arrays import RealArray
+from beamlink.scoring.rows import ALIGNED_DB, Scores
 
 
 @dataclass
@@ -26,23 +28,23 @@ class Totals:
     best_rate_sum_bps_hz: float = 0.0
     overhead_sum: float = 0.0
 
-    def add(self, report: Report, row: Row) -> None:
-        self.blocks += 1
-        self.pilots += report.pilots
-        self.feedback_bits += report.feedback_bits
-        self.searches += report.searches
-        self.acquisitions += report.acquisitions
-        self.overhead_sum += row.overhead
-        if not math.isnan(row.loss_db):
-            self.scored += 1
-            self.aligned += row.loss_db <= ALIGNED_DB
-            self.within_1db += int(row.within_1db)
-            self.loss_sum_db += row.loss_db
-        if not math.isnan(row.rate_bps_hz):
-            self.rated += 1
-            self.outages += int(row.outage)
-            self.rate_sum_bps_hz += row.rate_bps_hz
-            self.best_rate_sum_bps_hz += row.best_rate_bps_hz
+    def add(self, reports: Any, scores: Scores) -> None:
+        """`reports` is a `Report` with a column in each field."""
+        scored, rated = ~np.isnan(scores.loss_db), ~np.isnan(scores.rate_bps_hz)
+        self.pilots += sum(reports.pilots)
+        self.feedback_bits += sum(reports.feedback_bits)
+        self.searches += sum(reports.searches)
+        self.acquisitions += sum(reports.acquisitions)
+        self.overhead_sum = _in_order(self.overhead_sum, scores.overhead)
+        self.scored += int(np.count_nonzero(scored))
+        self.aligned += int(np.count_nonzero(scores.loss_db <= ALIGNED_DB))
+        self.within_1db += int(np.count_nonzero(scores.within_1db[scored]))
+        self.loss_sum_db = _in_order(self.loss_sum_db, scores.loss_db[scored])
+        self.rated += int(np.count_nonzero(rated))
+        self.outages += int(np.count_nonzero(scores.outage[rated]))
+        self.rate_sum_bps_hz = _in_order(self.rate_sum_bps_hz, scores.rate_bps_hz[rated])
+        self.best_rate_sum_bps_hz = _in_order(self.best_rate_sum_bps_hz, scores.best_rate_bps_hz[rated])
+        self.blocks += len(scored)
 
     @property
     def aligned_fraction(self) -> float | None:
@@ -81,3 +83,8 @@ class Totals:
         )
         rate = f", {self.rate_bps_hz:.2f} bit/s/Hz, {self.outage_fraction:.1%} outage" if self.rated else ""
         return f"{self.blocks} blocks: {score}{cost}{rate}"
+
+
+def _in_order(total: float, values: RealArray) -> float:
+    """Adds one value at a time, so that the rounding does not depend on where a batch ends."""
+    return float(np.concatenate([[total], values]).cumsum()[-1])

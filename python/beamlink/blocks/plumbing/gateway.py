@@ -44,6 +44,13 @@ class LeanBlock(gr.basic_block):
         self._input_types, self._output_types = (list(map(np.dtype, types)) for types in (inputs, outputs))
         self._thread_state = threading.local()  # `kept` is what PyGILState_Ensure returned in that thread
 
+    def __init_subclass__(cls) -> None:
+        if IS_LEAN:  # the scheduler asks for a dozen forecasts after each call of `general_work`
+            cls.handle_forecast = cls.forecast
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
     def start(self) -> bool:
         # The scheduler calls start() and stop() in the block's thread. The extra count keeps its state alive.
         if IS_LEAN and not hasattr(self._thread_state, "kept"):

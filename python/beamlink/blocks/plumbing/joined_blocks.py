@@ -1,6 +1,5 @@
 """Pairing the vehicle's account of each block with the beam that the base station held."""
 
-from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -23,8 +22,8 @@ class JoiningBlock(GuardedBlock):
     def __init__(self, name: str, setup: Setup, inputs: Sequence[Any] = ()) -> None:
         super().__init__(name, inputs)
         self._setup = setup
-        self._reports: deque[Report] = deque()
-        self._held: deque[int] = deque()
+        self._reports: list[Report] = []
+        self._held: list[int] = []
         self._joined = 0
         self.add_input("reports", self.on_reports)
         self.add_input("held", self.on_held)
@@ -50,7 +49,7 @@ class JoiningBlock(GuardedBlock):
             for _ in range(self.gateway.nmsgs(port)):
                 handler(self.gateway.delete_head_nowait(port))
 
-    def _join(self, queue: deque[Any], first_block: int, items: Sequence[Any]) -> None:
+    def _join(self, queue: list[Any], first_block: int, items: Sequence[Any]) -> None:
         missed = first_block - self._joined - len(queue)
         if not (items and 0 <= missed <= MAX_MISSED):
             raise BadMessage(f"it starts at block {first_block}, and {self._joined + len(queue)} is next")
@@ -58,9 +57,10 @@ class JoiningBlock(GuardedBlock):
             raise BadMessage("its other input is silent; connect both reports and held")
         queue += [items[0]] * missed if queue is self._held else _stand_ins(items[0], missed)
         queue += items
-        ready = min(len(self._reports), len(self._held))
-        self._joined += ready
-        self.take([(self._reports.popleft(), self._held.popleft()) for _ in range(ready)])
+        ready = list(zip(self._reports, self._held, strict=False))
+        del self._reports[: len(ready)], self._held[: len(ready)]
+        self._joined += len(ready)
+        self.take(ready)
 
 
 def _stand_ins(following: Report, count: int) -> list[Report]:

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import takewhile
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from beamlink.arrays import Array
-from beamlink.blocks.plumbing.codec import has, optional, pack, unpack, unpack_columns
+from beamlink.blocks.plumbing.codec import Values, has, optional, unpack, unpack_rows
 from beamlink.errors import BadMessage
 from beamlink.link.messages import Handover, Observed, Report, Request, SearchAgain
 from beamlink.protocol import Estimate, HeatMap, Pilot, Plan, Prior, Probe, Setup
@@ -33,25 +33,17 @@ SCORES = (
 )
 
 
-def columns(keys: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Sequence[Any]]:
-    return dict(zip(keys, zip(*rows, strict=True), strict=True)) if rows else dict.fromkeys(keys, ())
-
-
-def _columns_given(message: Any, keys: Sequence[str], record: Any) -> list[Any]:
-    """The vectors for the fields of `record`. A message may leave out the last ones, which have defaults."""
-    needed = len(keys) - len(record._field_defaults)
-    given = takewhile(lambda key: has(message, key), keys[needed:])
-    return unpack_columns(message, *keys[:needed], *given)
-
-
 def check_beams(array: Array, beams: Iterable[int]) -> None:
     if max(beams, default=0) >= array.beam_count:
         raise BadMessage(f"a beam index is over this array's last, {array.beam_count - 1}")
 
 
-def write_request(request: Request) -> Any:
-    keys = REQUEST + CLOCK if request.until_s else REQUEST
-    return pack(dict(zip(keys, request, strict=False)))
+def _check_column(array: Array, rows: Iterable[Sequence[Any]], column: int) -> None:
+    check_beams(array, map(itemgetter(column), rows))
+
+
+def write_request(request: Request) -> Values:
+    return dict(zip(REQUEST + CLOCK if request.until_s else REQUEST, request, strict=False))
 
 
 def read_request(message: Any, periodic: bool = False) -> Request:
@@ -63,27 +55,29 @@ def read_request(message: Any, periodic: bool = False) -> Request:
     return request
 
 
-def write_pilots(turn: int, pilots: Sequence[Pilot]) -> Any:
-    return pack({"turn": turn, **columns(PILOTS, pilots)})
+def write_pilots(turn: int, pilots: Sequence[Pilot]) -> Values:
+    return {"turn": turn, PILOTS: pilots}
 
 
-def read_pilots(message: Any, setup: Setup) -> list[Pilot]:
-    blocks, times_s, tx_beams, rx_beams, y, acks = unpack_columns(message, *PILOTS)
-    check_beams(setup.tx, tx_beams)
-    check_beams(setup.rx, rx_beams)
-    if not all(map(math.isfinite, times_s)):
-        raise BadMessage("times_s must be finite")
-    return list(map(Pilot, blocks, times_s, tx_beams, rx_beams, y, acks))
+def read_pilots(message: Any, setup: Setup) -> Sequence[Pilot]:
+    pilots = unpack_rows(message, PILOTS, Pilot)
+    for _, time_s, tx_beam, rx_beam, _, _ in pilots:
+        if tx_beam >= setup.tx.beam_count or rx_beam >= setup.rx.beam_count:
+            check_beams(setup.tx, [tx_beam])
+            check_beams(setup.rx, [rx_beam])
+        if not math.isfinite(time_s):
+            raise BadMessage("times_s must be finite")
+    return pilots
 
 
-def write_news(turn: int, news: Handover | Observed) -> Any:
+def write_news(turn: int, news: Handover | Observed) -> Values:
     if isinstance(news, Observed):
         return write_pilots(turn, news.pilots)
-    return pack({"turn": turn, "block": news.block, **dict(zip(ESTIMATE, news.found, strict=True))})
+    return {"turn": turn, "block": news.block, **dict(zip(ESTIMATE, news.found, strict=True))}
 
 
 def read_news(message: Any, setup: Setup) -> Handover | Observed:
-    if has(message, "y"):
+    if not has(message, "gain"):
         return Observed(read_pilots(message, setup))
     found = Estimate(*unpack(message, *ESTIMATE))
     check_beams(setup.tx, [found.tx_beam])
@@ -91,13 +85,12 @@ def read_news(message: Any, setup: Setup) -> Handover | Observed:
     return Handover(found, *unpack(message, "block"))
 
 
-def write_answer(turn: int, answer: Plan | SearchAgain) -> Any:
+def write_answer(turn: int, answer: Plan | SearchAgain) -> Values:
     if isinstance(answer, SearchAgain):
-        return pack({"turn": turn, "prior": _prior_numbers(answer.prior) if answer.prior else ()})
-    probes, pointings = columns(PROBES, answer.probes), columns(POINTINGS, answer.pointings)
+        return {"turn": turn, "prior": _prior_numbers(answer.prior) if answer.prior else ()}
+    plan = {"turn": turn, "bits": answer.bits, PROBES: answer.probes, POINTINGS: answer.pointings}
     tracks = [getattr(pointing, "tracks", "") for pointing in answer.pointings]
-    listed = {"tracks": tracks} if any(tracks) else {}
-    return pack({"turn": turn, "bits": answer.bits, **probes, **pointings, **listed})
+    return plan | {"tracks": tracks} if any(tracks) else plan
 
 
 def _prior_numbers(prior: Prior) -> list[float]:
@@ -119,16 +112,16 @@ def read_answer(message: Any, setup: Setup) -> Plan | SearchAgain:
     if has(message, "prior"):
         (prior,) = unpack(message, "prior")
         return SearchAgain(_read_prior(prior, setup) if prior else None)
-    probes, pointings = unpack_columns(message, *PROBES), unpack_columns(message, *POINTINGS)
-    check_beams(setup.rx, probes[1] + pointings[1])
-    tracked = list(map(TrackedPointing, *pointings))
-    for pointing, tracks in zip(tracked, optional(message, "tracks", ()), strict=False):
-        pointing.tracks = tracks
-    return Plan(unpack(message, "bits")[0], list(map(Probe, *probes)), tracked)
+    probes, pointings = unpack_rows(message, PROBES, Probe), unpack_rows(message, POINTINGS, TrackedPointing)
+    _check_column(setup.rx, [*probes, *pointings], 1)  # the receive beam is the second field of both
+    if type(message) is not dict:  # otherwise the pointings are the tracker's own
+        for pointing, tracks in zip(pointings, optional(message, "tracks", ()), strict=False):
+            pointing.tracks = tracks
+    return Plan(unpack(message, "bits")[0], probes, pointings)
 
 
-def write_posterior(search: int, heat: HeatMap) -> Any:
-    return pack({"search": search, **heat._replace(probabilities=heat.probabilities.ravel())._asdict()})
+def write_posterior(search: int, heat: HeatMap) -> Values:
+    return {"search": search, **heat._replace(probabilities=heat.probabilities.ravel())._asdict()}
 
 
 def read_posterior(message: Any) -> tuple[int, HeatMap]:
@@ -139,22 +132,22 @@ def read_posterior(message: Any) -> tuple[int, HeatMap]:
     return search, HeatMap(tx_cos, rx_cos, probabilities.reshape(len(tx_cos), -1))
 
 
-def write_scores(rows: Sequence[Row]) -> Any:
-    return pack(columns(SCORES, rows))
+def write_scores(rows: Sequence[Row]) -> Values:
+    return {SCORES: rows}
 
 
-def read_scores(message: Any, setup: Setup) -> list[Row]:
-    rows = list(map(Row, *_columns_given(message, SCORES, Row)))
-    check_beams(setup.tx, (row.tx_beam for row in rows))
-    check_beams(setup.rx, (row.rx_beam for row in rows))
+def read_scores(message: Any, setup: Setup) -> Sequence[Row]:
+    rows = unpack_rows(message, SCORES, Row, spare=len(Row._field_defaults))
+    _check_column(setup.tx, rows, SCORES.index("tx_beams"))
+    _check_column(setup.rx, rows, SCORES.index("rx_beams"))
     return rows
 
 
-def write_reports(reports: Sequence[Report]) -> Any:
-    return pack(columns(REPORTS, reports))
+def write_reports(reports: Sequence[Report]) -> Values:
+    return {REPORTS: reports}
 
 
-def read_reports(message: Any, setup: Setup) -> list[Report]:
-    values = _columns_given(message, REPORTS, Report)
-    check_beams(setup.rx, values[REPORTS.index("rx_beams")])
-    return list(map(Report, *values))
+def read_reports(message: Any, setup: Setup) -> Sequence[Report]:
+    reports = unpack_rows(message, REPORTS, Report, spare=len(Report._field_defaults))
+    _check_column(setup.rx, reports, REPORTS.index("rx_beams"))
+    return reports

@@ -18,7 +18,7 @@ def write_playback(recording: Recording, blocks: range, last: bool) -> Any:
     if not recording.data_beams:
         return playback
     rows = recording.data_beams[blocks.start : blocks.stop]
-    reports = messages.columns(messages.REPORTS, list(map(_report, blocks, rows)))
+    reports = messages.write_reports(list(map(_report, blocks, rows)))
     return pack({**reports, "tx_beams": [row.tx_beam for row in rows]}, playback)
 
 
@@ -51,7 +51,7 @@ class Playback:
             held = {"block": self._settled, "tx_beams": tx_beams, "last": self._settled + len(blocks) >= end}
             self._settled += len(blocks)
             yield "reports", messages.write_reports(reports)
-            yield "feedback", pack({"playback": pack(held)})
+            yield "feedback", {"playback": held}
 
     def _blocks(self, message: Any, playback: Any, to_infer: int) -> list[tuple[Report, int]]:
         pilots = messages.read_pilots(message, self._setup)

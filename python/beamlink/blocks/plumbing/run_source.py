@@ -11,6 +11,8 @@ from beamlink.blocks.plumbing.base import WORK_DONE, GuardedBlock
 from beamlink.blocks.plumbing.slots import TAG_KEYS
 from beamlink.pilots import Samples
 
+SLOTS_PORT = pmt.intern("slots")
+
 
 class Tagged(NamedTuple):
     kind: str
@@ -44,5 +46,5 @@ class RunSource(GuardedBlock):
             written, self._sent = written + len(part), (self._sent + len(part)) % len(run.samples)
             if self._sent == 0:
                 self.waiting.popleft()
-        over = not written and self.gateway.finished() and not self.gateway.nmsgs(pmt.intern("slots"))
+        over = not written and self.gateway.finished() and not self.gateway.nmsgs(SLOTS_PORT)
         return WORK_DONE if over else written

@@ -1,15 +1,18 @@
 """The tags that cut a link's stream into runs. Each is on its run's first sample."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import pmt
 
 SLOT = "slot"  # a pilot, and any guard after it
+BURST = "beamlink_burst"  # a row of slots; see burst.py
 DATA = "beamlink_data"  # one block's payload
 LOOPBACK = "beamlink_loopback"  # the signal that measures the receive chain
 CLOSE = "beamlink_close"  # the end of a turn, with the base station's acknowledgements; silence follows
-TAG_KEYS = {name: pmt.intern(name) for name in (SLOT, DATA, LOOPBACK, CLOSE)}
+TAG_KEYS = {name: pmt.intern(name) for name in (SLOT, BURST, DATA, LOOPBACK, CLOSE)}
+_KINDS = {id(key): name for name, key in TAG_KEYS.items()}  # a symbol that is held has one Python object
 MAX_BACKLOG = 1 << 16  # slots that a block keeps waiting before it refuses more
 
 
@@ -26,13 +29,17 @@ def stream_tags(block: Any, count: int) -> list[tuple[int, str, Any]]:
 
     Blocks that split a vector and join it again repeat a tag for each element. Ours are given once.
     """
-    first, placed, seen = block.gateway.nitems_read(0), [], set[int]()
-    for tag in block.gateway.get_tags_in_range(0, first, first + count):
-        place, kind = tag.offset - first, _kind(tag.key)
+    first = block.gateway.nitems_read(0)
+    tags = block.gateway.get_tags_in_range(0, first, first + count)
+    placed = [(tag.offset - first, _KINDS.get(id(tag.key), ""), tag) for tag in tags]
+    if len(placed) < 2:
+        return placed
+    once, seen = [], set[int]()
+    for place, kind, tag in sorted(placed, key=itemgetter(0)):
         if not (kind and place in seen):
-            placed.append((place, kind, tag))
+            once.append((place, kind, tag))
             seen.update([place] if kind else ())
-    return sorted(placed, key=lambda each: each[0])
+    return once
 
 
 def runs(block: Any, count: int) -> Iterator[Run]:
@@ -45,8 +52,3 @@ def runs(block: Any, count: int) -> Iterator[Run]:
             start, kind, value = place, next_kind, tag.value
     if count > start:
         yield Run(start, count, kind, value)
-
-
-def _kind(key: Any) -> str:
-    name = pmt.symbol_to_string(key) if pmt.is_symbol(key) else ""
-    return name if name in TAG_KEYS else ""

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +11,20 @@ import pmt
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
-from beamlink.arrays import Array, ComplexArray, angle_deg
+from beamlink import arrays
+from beamlink.arrays import Array, ComplexArray
 from beamlink.arrays.axes import check_visible
 from beamlink.arrays.directions import azimuth_deg, steering_weights
 from beamlink.arrays.phase_centre import rotated
-from beamlink.blocks.plumbing.base import GuardedBlock, guarded
+from beamlink.blocks.plumbing.base import CHECK_INBOX, GuardedBlock, enlarge_buffer, guarded
+from beamlink.blocks.plumbing.burst import BurstReader
 from beamlink.blocks.plumbing.codec import has, optional, pack, unpack, unpack_columns
 from beamlink.blocks.plumbing.messages import check_beams
-from beamlink.blocks.plumbing.slots import DATA, LOOPBACK, MAX_BACKLOG, SLOT, stream_tags
+from beamlink.blocks.plumbing.slots import BURST, DATA, LOOPBACK, MAX_BACKLOG, SLOT, stream_tags
 from beamlink.errors import BadInput, BadMessage, check_integer, check_number
 
 WAIT_S = 0.001  # between looks for a beam that has not come
+REMEMBERED_BEAMS = 256
 
 
 class Applied(NamedTuple):
@@ -29,38 +33,46 @@ class Applied(NamedTuple):
     """The beam's index, or that of the nearest narrow beam."""
 
 
-def element_ports(array: Array, streams: bool) -> list[Any]:
-    """One vector with a sample for each element, or a stream for each."""
-    return [np.complex64] * array.elements if streams else [(np.complex64, (array.elements,))]
-
-
-class SteeredBlock(GuardedBlock):
+class SteeredBlock(GuardedBlock, BurstReader):
     """Steered by a setter or by a message on `steer`, and adds the beam applied to each slot's tag.
 
     When `scheduled`, a tagged slot waits until a message has given a beam for its number, and a framer's
     data has the beam that its tag names.
     """
 
+    title: str
     end_name: str
     """"tx" or "rx", as in the tags' keys."""
 
     def __init__(
         self,
-        name: str,
-        ports: tuple[list[Any], list[Any]],
         array: Array,
-        angle: float | None,
-        scheduled: bool,
+        angle_deg: float | None = None,
+        *,
+        scheduled: bool = False,
+        streams: bool = False,
         elevation_deg: float = 0.0,
     ) -> None:
-        super().__init__(name, *ports)
-        self._array, self._scheduled = array, scheduled
+        elements = [np.complex64] * array.elements if streams else [(np.complex64, (array.elements,))]
+        transmits = self.end_name == "tx"
+        super().__init__(
+            self.title, *(([np.complex64], elements) if transmits else (elements, [np.complex64]))
+        )
+        if transmits and not streams:
+            enlarge_buffer(self, array.elements)
+        self._array, self._scheduled, self._streams = array, scheduled, streams
+        self._beams_key = f"{self.end_name}_beams"
+        self._weights_of = lru_cache(REMEMBERED_BEAMS)(array.weights)
         self._schedule: dict[int, int] = {}
         self._last_slot = self._newest_slot = -1
-        self._in_loopback: int | None = None  # the samples of it that have passed
-        self.set_angle_deg(angle_deg(sum(array.cos_range) / 2) if angle is None else angle, elevation_deg)
+        self._run_kind, self._passed = "", 0  # the run in hand, and its samples that have gone by
+        self._burst_weights: list[ComplexArray] = []  # for each slot, if that run is a burst
+        self._slot_samples = 0
+        middle_deg = arrays.angle_deg(sum(array.cos_range) / 2)
+        self.set_angle_deg(middle_deg if angle_deg is None else angle_deg, elevation_deg)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.add_input("steer", self.on_steer)
+        self._unread = self.inboxes["on_steer"]
 
     def weights(self) -> ComplexArray:
         return self._applied.weights.copy()
@@ -92,8 +104,8 @@ class SteeredBlock(GuardedBlock):
 
     @guarded
     def on_steer(self, message: Any) -> None:
-        if isinstance(message, pmt.pmt_base) and pmt.is_pair(message) and pmt.is_symbol(pmt.car(message)):
-            message = pmt.list1(message)  # the (key . value) that GNU Radio's own controls send
+        if type(message) is not dict and _is_key_and_value(message):
+            message = pmt.list1(message)
         try:
             self._add_to_schedule(message) if has(message, "slots") else self._steer(message)
         except BadInput as error:
@@ -103,11 +115,13 @@ class SteeredBlock(GuardedBlock):
         slots, beams = unpack_columns(message, "slots", "beams")
         check_beams(self._array, beams)
         self._schedule.update(zip(slots, beams, strict=True))
-        self._newest_slot = max(slots, default=self._newest_slot)
-        if len(self._schedule) > 2 * (kept := max(MAX_BACKLOG // 2, len(slots))):
+        self._newest_slot = slots[-1] if slots else self._newest_slot
+        if len(self._schedule) > MAX_BACKLOG and len(self._schedule) > 2 * len(slots):
+            kept = max(MAX_BACKLOG // 2, len(slots))
             self._schedule = dict(list(self._schedule.items())[-kept:])
 
     def _steer(self, message: Any) -> None:
+        message = pack(message) if type(message) is dict else message  # which gives each column its own key
         setters: dict[str, Any] = {
             "angle_deg": self.set_angle_deg,
             "beam": self.set_beam,
@@ -123,7 +137,7 @@ class SteeredBlock(GuardedBlock):
             self.set_angle_deg(*unpack(message, "angle_deg"), **direction)
         elif len(given) == 1 and not direction:
             setters[given[0]](*unpack(message, given[0]))
-        elif not given and (held := optional(message, f"{self.end_name}_beams")):
+        elif not given and (held := optional(message, self._beams_key)):
             self.set_beam(held[-1])  # the base station's `held`, or the vehicle's `reports`
         else:
             raise BadMessage(
@@ -140,13 +154,16 @@ class SteeredBlock(GuardedBlock):
                 self._applied = Applied(np.array(weights), beam)
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
-        count = min(len(each) for each in (*input_items, *output_items))
-        start, first, passed = 0, self.gateway.nitems_written(0), []
+        if self._unread:
+            self.on_steer(CHECK_INBOX)
+        count = min(map(len, (*input_items, *output_items)))
+        start, first, onward = 0, self.gateway.nitems_written(0), []
         for place, kind, tag in stream_tags(self, count):
             value = tag.value
             if kind:
-                self._apply_to(input_items, output_items, start, place)
-                start, self._in_loopback = place, None
+                if place > start:
+                    self._apply_to(input_items, output_items, start, place)
+                start, self._run_kind, self._passed, self._burst_weights = place, kind, 0, []
                 try:
                     value = self._start_run(kind, value)
                 except BadMessage as error:
@@ -155,48 +172,66 @@ class SteeredBlock(GuardedBlock):
                 if value is None:
                     count = place
                     break
-            passed.append((place, tag, value))
-        self._apply_to(input_items, output_items, start, count)
-        for place, tag, value in passed:
+            onward.append((place, tag, value))
+        if count > start:
+            self._apply_to(input_items, output_items, start, count)
+        for place, tag, value in onward:
             for port in range(len(output_items) if place < count else 0):
                 self.gateway.add_item_tag(port, first + place, tag.key, value, tag.srcid)
         self.gateway.consume_each(count)
-        if not count and not self.gateway.nmsgs(pmt.intern("steer")):
+        if not (count or self._has_messages()):
             time.sleep(WAIT_S)
         return count
 
     def _start_run(self, kind: str, tag: Any) -> Any:
         """Take the run's beam, and return the tag to pass on; None while a slot waits for its beam."""
+        if kind == BURST:
+            burst = self.bursts.find(tag)
+            beams, self._slot_samples = self._take_beams(burst.slots), burst.slot_samples
+            setattr(burst, self._beams_key, beams)
+            return tag if beams else None
         key = f"{self.end_name}_beam"
         if kind == SLOT:
-            (slot,) = unpack(tag, "slot")
-            if (beam := self._schedule.get(slot)) is not None:
-                self._applied, self._last_slot = Applied(self._array.weights(beam), beam), slot
-            elif self._scheduled:
-                return self._wait_for(slot)
-        elif kind == DATA and self._scheduled:
+            beams = self._take_beams(unpack(tag, "slot"))
+            self._burst_weights = []  # a setter acts at once on the samples after a single slot
+            return pack({key: beams[0]}, tag) if beams else None
+        if kind == DATA and self._scheduled:
             beam, phase_rad = unpack(tag, key, f"{self.end_name}_phase_rad")
             check_beams(self._array, [beam])
             self._applied = Applied(rotated(self._array, beam, phase_rad), beam)
-            return tag
-        elif kind == LOOPBACK:
-            self._in_loopback = 0
-        else:
-            return tag
-        return pack({key: self._applied.beam}, tag)
+        return pack({key: self._applied.beam}, tag) if kind == LOOPBACK else tag
 
-    def _wait_for(self, slot: int) -> None:
+    def _take_beams(self, slots: Sequence[int]) -> list[int]:
+        """Steer for a row of slots, and return their beams; none while they wait for them."""
+        try:
+            beams = list(map(self._schedule.__getitem__, slots))
+        except KeyError:
+            return self._wait_for(slots[0]) if self._scheduled else [self._applied.beam] * len(slots)
+        self._burst_weights = weights = list(map(self._weights_of, beams))
+        self._applied, self._last_slot = Applied(weights[-1], beams[-1]), slots[-1]
+        return beams
+
+    def _wait_for(self, slot: int) -> list[int]:
         """Slots rise, and a turn's beams come together. So if a later turn's are here, it has none."""
         stray = slot <= self._last_slot or self._newest_slot > self._last_slot
-        if stray and not self.gateway.nmsgs(pmt.intern("steer")):
+        if stray and not self._has_messages():
             raise BadMessage(f"slot {slot} was given no beam")
+        return []
+
+    def _has_messages(self) -> bool:
+        return bool(self._unread or self.gateway.nmsgs(pmt.intern("steer")))
 
     def _apply_to(self, inputs: Sequence[Any], outputs: Sequence[Any], start: int, stop: int) -> None:
-        if stop > start:
-            parts = ([each[start:stop] for each in ports] for ports in (inputs, outputs))
-            self.apply(self._applied.weights, *parts)
-            if self._in_loopback is not None:
-                self._in_loopback += stop - start
+        self.apply(self._burst_weights or [self._applied.weights], inputs, outputs, slice(start, stop))
+        self._passed += stop - start
 
-    def apply(self, weights: ComplexArray, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
+    def apply(
+        self, weights: list[ComplexArray], inputs: Sequence[Any], outputs: Sequence[Any], part: slice
+    ) -> None:
+        """`weights` has those of each slot of a burst, or one set for any other run."""
         raise NotImplementedError
+
+
+def _is_key_and_value(message: Any) -> bool:
+    """GNU Radio's own controls send such a pair."""
+    return isinstance(message, pmt.pmt_base) and pmt.is_pair(message) and pmt.is_symbol(pmt.car(message))

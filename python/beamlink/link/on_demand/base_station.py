@@ -22,25 +22,29 @@ class OnDemandBaseStation:
     def serve(self, request: Request) -> Transmission:
         if request.bits:
             self._on_the_way.append((request.block + self._setup.feedback_delay_blocks, request.bits))
-        tx_beams, acks = [], []
-        data_beams: list[int] = []
+        tx_beams, acks, data_beams = [], [], list[int]()
+        end, per_block, settled = self._end, self._setup.slots_per_block, request.settle_from
         for slot in request.slots:
-            block = slot // self._setup.slots_per_block
-            data_beams += self._settle(request.settle_from + len(data_beams), min(block, request.settle_to))
-            self._receive(block)
+            block = slot // per_block
+            if settled < block:
+                settled = self._settle(settled, min(block, request.settle_to), data_beams)
+            if self._on_the_way:
+                self._receive(block)
             place = self._sent if block == self._block else 0
-            tx_beams.append(self._end.pilot_beam(block, place))
-            self._block, self._sent = block, 0 if self._end.searching else place + 1
-            acks.append(self._end.acks)
-        data_beams += self._settle(request.settle_from + len(data_beams), request.settle_to)
+            tx_beams.append(end.pilot_beam(block, place))
+            self._block, self._sent = block, 0 if end.searching else place + 1
+            acks.append(end.acks)
+        self._settle(settled, request.settle_to, data_beams)
         return Transmission(request.slots, tx_beams, acks, request.settle_from, data_beams)
 
-    def _settle(self, first: int, end: int) -> list[int]:
-        beams = []
-        for block in range(first, end):
-            self._receive(block)
-            beams.append(self._end.data_beam(block))
-        return beams
+    def _settle(self, block: int, stop: int, data_beams: list[int]) -> int:
+        """Add the data beams from `block` up to `stop`, and return the first block that is still open."""
+        while block < stop:
+            if self._on_the_way:
+                self._receive(block)
+            data_beams.append(self._end.data_beam(block))
+            block += 1
+        return block
 
     def _receive(self, block: int) -> None:
         while self._on_the_way and self._on_the_way[0][0] <= block:

@@ -114,21 +114,26 @@ class OnDemandVehicle:
         accounts, slots = self._accounts, []
         if accounts.over:
             raise RunOver
+        slot, rx_beams, per_block, slot_s = self._slot, [], self._per_block, self._setup.slot_s
         for probe in probes:
-            self._wait_for(probe.block)
-            if (block := self._slot // self._per_block) >= accounts.end:
+            if slot < (block_start := probe.block * per_block):
+                slot = block_start
+            if (block := slot // per_block) >= accounts.end:
                 break
             cost = accounts.costs[block]
             cost.pilots += 1
-            cost.air_s += self._setup.slot_s
-            slots.append(self._slot)
-            self._slot += 1
+            cost.air_s += slot_s
+            slots.append(slot)
+            rx_beams.append(probe.rx_beam)
+            slot += 1
         accounts.settle(pointings)
-        self._wait_for(accounts.settled)
-        reception = yield self._next_turn(slots, [probe.rx_beam for probe in probes[: len(slots)]])
-        return [pilot for pilot in reception.pilots if self._in_step(pilot)]
+        self._slot = max(slot, accounts.settled * per_block)
+        pilots = (yield self._next_turn(slots, rx_beams)).pilots
+        return [pilot for pilot in pilots if self._in_step(pilot)]
 
     def _in_step(self, pilot: Pilot) -> bool:
+        if pilot.heard == self._acks and not self._unacknowledged:
+            return True
         if self._unacknowledged and pilot.heard == self._acks + 1:
             self._acks, self._unacknowledged, self._losses = pilot.heard, "", 0
         if pilot.heard != self._acks:
