@@ -28,7 +28,7 @@ SERVED_SHARE = 0.15
 # about the codebook's beamwidth.
 USEFUL_SHARE = 0.25
 SLOPE_STEP = 1 / 16  # beamwidths either side for a pattern's slope: enough to bridge a measurement's ripple
-EVEN_ELEMENTS = 16  # of the array whose beams an evenly spaced table has by default
+EVEN_ELEMENTS = 16  # by default, an evenly spaced table has the beams of a ULA of this size
 
 
 class BeamTable(FixedBeams, OneAxis):

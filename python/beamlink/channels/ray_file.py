@@ -40,7 +40,7 @@ class Snapshots(NamedTuple):
     gain: ComplexArray
     departure: RealArray
     arrival: RealArray
-    """From the car, towards where the path comes from."""
+    """The direction from the car towards where the path comes from."""
     notes: list[str]
     delay_s: RealArray
     """Each path's delay. All are zero if the file has none."""

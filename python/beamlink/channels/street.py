@@ -35,7 +35,7 @@ class Street:
     reflections: int = 2
     """The most reflections in one path."""
     trucks: int = 2
-    """Each drives in the lane on the base station's side of the car, and crosses the direct path once."""
+    """The number of trucks. Each drives one lane nearer than the car, and crosses the direct path once."""
     truck_speed_mps: float | None = None
     """Along the road, with the same sign as the car's. None gives each truck a random oncoming speed."""
 

@@ -26,7 +26,7 @@ Count = Annotated[int, msgspec.Meta(ge=0, le=2**62)]
 
 
 class Slot(msgspec.Struct, frozen=True, gc=False, omit_defaults=True):
-    """One annotation."""
+    """The SigMF annotation of one pilot slot."""
 
     start: int = msgspec.field(name="core:sample_start")
     samples: int = msgspec.field(name="core:sample_count")

@@ -20,7 +20,7 @@ SUMMARIES = ("total", "totals", "sum", "mean", "average")  # what a spreadsheet 
 ASSUMED_ROW_S = 0.1  # the time between rows, if neither the file nor the settings give it
 GAP_ROWS = 20  # after a gap this many rows long the car could be anywhere, so it counts as a new vehicle
 UNEVEN_SHARE = 0.5  # a step that differs from the usual one by over this share gets a note
-ROW_TOLERANCE = 0.01  # so does a `row_s` that differs from the file's by over this share
+ROW_TOLERANCE = 0.01  # a `row_s` that differs from the file's by over this share gets a note
 COARSE_STAMP_SHARE = 1 / 3  # if more of the times repeat, rows come faster than their stamps can show
 
 

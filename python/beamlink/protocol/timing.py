@@ -15,9 +15,9 @@ class Timing:
 
     pilot_s: float
     decision_s: float
-    """From a pilot to the first receive beam or schedule that depends on it."""
+    """The time from a pilot to the first receive beam or schedule that depends on it."""
     turnaround_s: float
-    """From a pilot to the first transmit beam that depends on it."""
+    """The time from a pilot to the first transmit beam that depends on it."""
     message_s: float = 0.0
     """The air time of a message and its acknowledgement."""
     message_bits: int | None = None
@@ -57,7 +57,7 @@ class Timing:
 
     @property
     def pilot_spacing_s(self) -> float:
-        """From the start of one pilot of a burst to the next."""
+        """The time from the start of one pilot in a burst to the start of the next."""
         return max(self.pilot_s, self.pilot_period_s)
 
 

@@ -54,7 +54,7 @@ class Arrivals:
 
 
 class SampleStream:
-    """One thread feeds it, and one other waits for samples. `gaps` counts the times that some were lost."""
+    """A buffer that one thread feeds and one other reads. `gaps` counts the times that samples were lost."""
 
     def __init__(self, channels: int, timing: DwellTiming, pacer: Pacer, name: str) -> None:
         self.channels, self._timing, self._pacer, self._name = channels, timing, pacer, name

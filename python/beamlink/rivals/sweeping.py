@@ -213,6 +213,6 @@ def _touches(array: Array, sector: Sector, beam: int) -> bool:
 
 
 def _direction(array: Array, beam: int) -> Any:
-    """As a `Prior` has it: a line's cosine, or a panel's two."""
+    """A beam's direction in the form of a `Prior`: one cosine for a linear array, and two for a panel."""
     cosines = array.beam_cosines(beam)
     return cosines if len(cosines) > 1 else cosines[0]

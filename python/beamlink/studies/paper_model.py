@@ -12,7 +12,7 @@ from beamlink.studies.search_runs import whole_searches
 from beamlink.tracking import Ekf
 
 INSIDE, OUTSIDE = "inside", "outside"
-SEARCH_SHARE, PASS_SHARE = 1 / 10, 1 / 500  # of the study's runs: 300 searches and 6 passes by default
+SEARCH_SHARE, PASS_SHARE = 1 / 10, 1 / 500  # shares of the study's runs: 300 searches and 6 passes by default
 SEARCHES: dict[str, dict[str, Any]] = {INSIDE: {"on_grid": True, "rayleigh": True}, OUTSIDE: {}}
 PASSES: dict[str, dict[str, Any]] = {
     # What `ekf` assumes: its own gain and motion, a known distance, and a decision in every block.

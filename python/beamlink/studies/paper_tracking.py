@@ -10,7 +10,7 @@ from beamlink.studies.intervals import Interval, bootstrap
 from beamlink.studies.runner import Measured, Point, Runner
 from beamlink.studies.tracking_runs import paper_tracks
 
-BLOCKS = {16: 160, 32: 100, 64: 70, 128: 45}  # by array size: enough for every model to lose the beam
+BLOCKS = {16: 160, 32: 100, 64: 70, 128: 45}  # by array size: enough for each built-in model to lose the beam
 WALKS_DEG = (0.125, 0.25, 0.35, 0.5, 0.7, 1.0)  # the process noises that are tried, to tune `angle-ekf`
 PRIOR_MODEL, TUNED = "angle-ekf, 0.5° walk", "angle-ekf, tuned"
 PAPER_BLOCKS = {"ekf": {16: 105, 32: 62, 64: 31, 128: 8}, PRIOR_MODEL: {16: 85, 32: 19, 64: 4, 128: 3}}

@@ -26,7 +26,10 @@ class RaySettings:
     """With "auto" a gap in the times is an outage. With "bridge" the paths are carried across it."""
     transmitter: str | int | None = None
     receiver: str | int | None = None
-    """Which of several in the file; None takes the first. In DeepMIMO it is a set of receivers."""
+    """Which receiver to read, as `transmitter` is for transmitters. None takes the first.
+
+    In DeepMIMO it names a set of receivers.
+    """
     receivers: str | tuple[int, ...] | None = None
     """The DeepMIMO receivers that the car passes in turn: a list, or ranges as in "0-99,120-100"."""
 

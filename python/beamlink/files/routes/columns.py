@@ -96,7 +96,8 @@ def read_fixes(table: Table, settings: RouteSettings, notes: list[str]) -> Fixes
 def _one_vehicle(table: Table, settings: RouteSettings, notes: list[str]) -> Table:
     if (column := table.match(VEHICLES)) is None and (column := table.match("id")):
         ids = table.texts(column)
-        column = None if len(set(ids)) == len(ids) else column  # it only counts the rows
+        # An id that never repeats only numbers the rows.
+        column = None if len(set(ids)) == len(ids) else column
     if column and any(ids := table.texts(column)):
         # SUMO names its CSV's columns person_x and so on if a pedestrian comes first. It has a row for an
         # empty timestep, and for each pedestrian, who is on an edge and no lane.

@@ -62,7 +62,7 @@ class _Pluto:
 
 
 class PlutoReceiver(_Pluto):
-    """Its samples have no time stamps, and stale ones may wait in the kernel's `buffers` for any time."""
+    """A Pluto's receiver. Its samples have no time stamps, and stale ones wait in the kernel's `buffers`."""
 
     def __init__(
         self, context: IioContext, sample_rate_hz: float, gain_db: float, channels: int, buffers: int
@@ -97,7 +97,7 @@ class PlutoReceiver(_Pluto):
     def close(self) -> None:
         """Put the transmitter's LO back as it was found. The transmitter stays fully attenuated."""
         self._buffer, self._count = None, 0
-        with contextlib.suppress(RunFailed):  # it may be gone
+        with contextlib.suppress(RunFailed):  # the device may no longer answer
             self._context.write(self._channel("altvoltage1", output=True), powerdown=self._powered_down)
 
 

@@ -77,7 +77,7 @@ class Timekeeper:
         self._alarms_s: dict[socket.socket, float] = {}
 
     def run(self) -> None:
-        """Until standard input closes."""
+        """Keep the time until standard input closes."""
         while True:
             if not self._receive(LOOK_S if self._alarms_s else IDLE_S):
                 continue

@@ -114,7 +114,7 @@ class FrameSender:
             )
 
     def run(self) -> None:
-        """Until the pacer stops it."""
+        """Serve vehicles until the pacer is stopped."""
         while True:
             session = self._session
             if session and host_time.now() < session.heard_s + self._timing.timeout_s:

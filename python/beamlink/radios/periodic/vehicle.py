@@ -58,7 +58,7 @@ class FrameVehicle:
         assert isinstance(self.end.air, PeriodicVehicle)
         self.end.air.earliest_s = lambda: self.contact.now() + self._notice_s
         self.end.air.on_pilots = self._note
-        self._samples: dict[float, tuple[int, Samples]] = {}  # of this turn's pilots, by their times
+        self._samples: dict[float, tuple[int, Samples]] = {}  # this turn's slots and samples, by their times
         self._faults: list[Fault] = []
         self._needs = self.end.run()
         self._need: Need | None = None

@@ -44,5 +44,5 @@ UNKNOWN = Model(name="USRP", bank=None, pins=32)
 
 
 def model_named(name: str | None) -> Model:
-    """From the scenario's `model`, or the name that a device gives."""
+    """The model with this name, which is the scenario's `model` or the one that a device reports."""
     return MODELS.get((name or "").lower(), UNKNOWN)

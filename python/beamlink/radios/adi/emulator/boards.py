@@ -21,7 +21,7 @@ OLD_FILTER = 0.01  # the amplitude that gets through a narrow FIR filter which a
 class AdarBoard:
     """Receives from the scene through the chips' inputs, or transmits into it through their outputs."""
 
-    band_hz = 325e6, 3.8e9  # of a Pluto as it is shipped
+    band_hz = 325e6, 3.8e9  # the tuning range of a Pluto as it is shipped
 
     def __init__(self, scene: Scene, device: Device, carrier_hz: float, faults: Emulation) -> None:
         self._scene, self._nominal_hz = scene, device.frequency_hz or carrier_hz

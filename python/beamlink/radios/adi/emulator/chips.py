@@ -20,7 +20,7 @@ PATHS = {
 OTHERS = """reset tr_spi tr_source sequencer_enable bias_mem_enable sw_drv_en_tr sw_drv_tr_state
     lna_bias_out_enable bias_current_rx_lna bias_current_rx bias_current_tx_drv bias_current_tx bias_enable
     bias_ctrl common_mem_enable static_rx_beam_pos_load static_tx_beam_pos_load"""
-VOLTS_A_CODE = -4.8 / 255  # of the DACs that bias the gates of external power amplifiers
+VOLTS_A_CODE = -4.8 / 255  # the step of the DACs that bias the gates of external power amplifiers
 RAM_POSITIONS = 121
 
 

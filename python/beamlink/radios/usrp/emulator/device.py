@@ -24,7 +24,7 @@ from beamlink.radios.waveforms import AMPLITUDE
 
 BUFFER_S = 0.5  # received samples overflow once they have waited this long for the host
 OVERFLOW_SAMPLES = 3072  # lost in each overflow that the scenario asks for
-MOST_PACKETS = 4  # in one reply to the host
+MOST_PACKETS = 4  # the most received packets in one reply to the host
 LO_LEAKAGE = 1.0  # amplitude over the noise; it shows at DC unless the LO is tuned out of the band
 # A register write, or samples to send: when the host sent it, its time or NaN, its kind, a value and a mask.
 RECORD = struct.Struct("ddIIIxxxx")
