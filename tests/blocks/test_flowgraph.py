@@ -86,7 +86,7 @@ def test_a_stock_block_sees_every_tag_and_message_and_changes_no_result(small_li
     graph.sink, graph.tap = blocks.vector_sink_c(), blocks.message_debug()
     graph.connect(graph.combiner, graph.sink)
     for block in guarded_blocks(graph):
-        for port in block._is_urgent:
+        for port in block._is_urgent.keys() - {"schedule"}:  # that one would tell the block it has a radio
             graph.msg_connect(block, port, graph.tap, "store")
     private.run()
     graph.run()
