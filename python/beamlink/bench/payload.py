@@ -19,7 +19,7 @@ from beamlink.channels.wideband import LOOK_AHEAD
 from beamlink.protocol import Setup
 
 ELEMENTS, RATE_HZ, BLOCK_SAMPLES, BLOCKS = 64, 1e7, 10_000, 40
-PEER_TAPS = 32  # as few as ours come to, for one path
+PEER_TAPS = 32  # the length of our own filter when there is one path
 
 
 def against_stock() -> Comparison:

@@ -60,9 +60,8 @@ def study_against_python() -> Comparison:
     require_equal(
         "RAF's searches", searches(20), searches(20, partial(_run_by_run, reference.stage_noise)), 0
     )
-    drawn = cycle(
-        complex_normal(np.random.default_rng(1), 100_000).tolist()
-    )  # the timed peer's noise is free
+    # The peer's noise is drawn beforehand, and so is not timed.
+    drawn = cycle(complex_normal(np.random.default_rng(1), 100_000).tolist())
     peer = partial(_run_by_run, lambda seed, run: drawn)
     ours_s, peer_s = compare(
         timed(lambda: searches(RUNS)), timed(lambda: searches(PEER_RUNS, peer)), rounds=3

@@ -1,4 +1,4 @@
-"""Timing two ways of doing one job, turn about, so that the machine's moods fall on both."""
+"""Timing two ways of doing one job, in turns, so that changes in the machine's load affect both."""
 
 import statistics
 import time

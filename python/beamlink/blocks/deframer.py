@@ -20,7 +20,7 @@ class Deframer(GuardedBlock):
     def __init__(self) -> None:
         super().__init__("Deframer", [np.complex64], [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._left = 0  # of this run's samples
+        self._left = 0  # samples of this run still to come
         self._tags: deque[tuple[int, list[Any]]] = deque()  # each with the number of its sample
         self.delivered = 0
 

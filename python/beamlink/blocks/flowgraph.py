@@ -31,7 +31,7 @@ from beamlink.link.methods import Link
 from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.scoring import Truth
 
-POLL_S = 0.05
+POLL_S = 0.05  # between looks for a failed block, or a reason to stop
 
 
 class VehicleGraph(gr.top_block):

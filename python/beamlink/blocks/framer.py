@@ -39,7 +39,7 @@ class DataRuns:
             )
         self.queue = PayloadQueue(math.ceil(self._per_block))
         self._centres = PhaseCentre(setup.tx), PhaseCentre(setup.rx)
-        self._block, self._owed = 0, 0.0  # the next to send; the part of a sample that is left over
+        self._block, self._owed = 0, 0.0  # the next block to send, and a fraction of a sample carried over
 
     def runs(self, stream: Any) -> Iterator[Callable[[], Tagged | None]]:
         tx_beams, rx_beams, overheads = unpack_columns(stream, "tx_beams", "rx_beams", "overheads")

@@ -12,9 +12,9 @@ from beamlink.blocks.packet_counter import LENGTH_KEY
 from beamlink.blocks.plumbing.base import GuardedBlock
 
 CARRIERS, PREFIX = 64, 16
-SYMBOLS = 9  # that are looked at: two to synchronise, the header, and six of data
+SYMBOLS = 9  # symbols of a packet that are read: two to synchronise, the header, and six of data
 PILOT_CARRIERS = np.array([-21, -7, 7, 21]) + CARRIERS // 2
-EVERY_S = 0.1
+EVERY_S = 0.1  # between the packets shown, on the host's clock
 
 
 class OfdmConstellation(GuardedBlock):

@@ -12,7 +12,7 @@ from beamlink.blocks.packet_counter import LENGTH_KEY, PacketCounter
 DATA_CARRIERS, CARRIER_BITS = 48, 2
 LEADING_SYMBOLS, CHECK_BYTES = 3, 4  # two to synchronise and the header; the CRC
 MODEM: dict[str, Any] = {"packet_length_tag_key": LENGTH_KEY, "bps_payload": CARRIER_BITS}
-DISTINCT_PACKETS = 101
+DISTINCT_PACKETS = 101  # the sender repeats its random data after this many packets
 
 
 def packet_samples(packet_bytes: int) -> int:
@@ -46,8 +46,7 @@ class PacketReceiver(gr.hier_block2):
     def __init__(self) -> None:
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "Packet Receiver", samples, gr.io_signature(0, 0, 0))
-        self.gate = blocks.tag_gate(
-            gr.sizeof_gr_complex
-        )  # the stock receiver mistakes the sender's tags for its own
+        # The stock receiver would mistake the sender's tags for its own.
+        self.gate = blocks.tag_gate(gr.sizeof_gr_complex)
         self.modem, self.counter = digital.ofdm_rx(CARRIERS, PREFIX, **MODEM), PacketCounter()
         self.connect(self, self.gate, self.modem, self.counter)

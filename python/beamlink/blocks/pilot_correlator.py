@@ -26,9 +26,9 @@ from beamlink.pilots.receive_chain import (
 from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.protocol import Pilot
 
-MAX_AMPLITUDE = 1e9  # of a pilot over the noise; NaN fails this test too
-ECHO_S = 0.25
-REMEASURE_TURNS = 32  # an unusual noise power may have been a passing overload
+MAX_AMPLITUDE = 1e9  # a pilot further above the noise counts as damaged, as does NaN
+ECHO_S = 0.25  # a turn that is heard again within this time is not published again
+REMEASURE_TURNS = 32  # an unusual noise power is measured again this often, as it may be a passing overload
 TAG = ("turn", "remaining", "block", "time_s", "tx_beam", "rx_beam", "ack")
 
 
@@ -77,7 +77,7 @@ class PilotCorrelator(GuardedBlock, BurstReader):
         self._chain_noise = chain.noise_power(self._correlator.reference)
 
     def _take(self, place: int, kind: str, tag: Any) -> bool:
-        """False until all of the tag's samples have come."""
+        """Handle one tag. Returns False while some of its samples have not arrived."""
         start = len(self._kept) - (self.samples - place)
         try:
             burst = self.bursts.find(tag) if kind == BURST else None
@@ -135,7 +135,7 @@ class PilotCorrelator(GuardedBlock, BurstReader):
             self._publish({})
 
     def _measure(self, start: int | None, count: int, slot_samples: int) -> list[complex]:
-        """Over the noise amplitude; NaN for slots that were cut short."""
+        """Each slot's correlation over the noise amplitude, or NaN if the slots were cut short."""
         if start is None:
             return [math.nan] * count
         scale = (self._chain_noise if self._noise_power == 1 else self._noise_power) ** -0.5
@@ -144,9 +144,8 @@ class PilotCorrelator(GuardedBlock, BurstReader):
 
     def _add(self, turn: int, pilots: list[Pilot]) -> None:
         self._open(turn)
-        if (
-            self._pilots and pilots and pilots[0].time_s <= self._pilots[-1].time_s
-        ):  # the turn is being sent again
+        is_repeat = self._pilots and pilots and pilots[0].time_s <= self._pilots[-1].time_s
+        if is_repeat:
             self._pilots = [pilot for pilot in self._pilots if pilot.time_s < pilots[0].time_s]
         whole = [pilot for pilot in pilots if abs(pilot.y) < MAX_AMPLITUDE]
         self._pilots += whole
@@ -172,7 +171,7 @@ class PilotCorrelator(GuardedBlock, BurstReader):
         self._turn, self._pilots = None, []
 
     def _is_echo(self) -> bool:
-        """A repeat that arrives just behind the answer was asked for in haste, and is not published again."""
+        """Whether this turn was just published. The watchdog repeats a turn that was merely slow."""
         now_s = time.monotonic()
         for turn, pilots, then_s in self._published:
             if turn == self._turn and pilots == self._pilots and now_s - then_s < ECHO_S:

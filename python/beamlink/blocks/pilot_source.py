@@ -16,7 +16,7 @@ from beamlink.pilots import Samples, ZadoffChu
 from beamlink.pilots.receive_chain import LOOPBACK_SAMPLES
 from beamlink.pilots.waveform import PILOT_SAMPLES
 
-REMEMBERED_TURNS = 16  # an older repeat gets no beam, and the beamformer drops it
+REMEMBERED_TURNS = 16  # repeats are recognised this far back; the beamformer drops an older one
 MAX_SILENCE = 1 << 20  # samples of guard or of padding
 STREAM_NEEDS = "attempt", "loopback", "guard_samples", "padding_samples"
 
@@ -75,7 +75,7 @@ class PilotSource(RunSource):
             self.waiting.append(Tagged(CLOSE, closing, _silence(1 + padding)))
 
     def _row_of_pilots(self, guard: int) -> Samples:
-        """As many as one burst may have."""
+        """The samples of the longest burst."""
         slot = np.concatenate([self._pilot, _silence(guard)])
         return np.tile(slot, min(MAX_SLOTS, max(1, MAX_SAMPLES // len(slot))))
 

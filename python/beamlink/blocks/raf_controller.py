@@ -24,7 +24,7 @@ from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
 from beamlink.link.vehicle import VehicleEnd
 
-TIMEOUT_S = 6.0
+TIMEOUT_S = 6.0  # of silence before the run fails; long enough for a busy host to answer
 LAST_ATTEMPTS = 3  # repeats of the last request, after which the block ends by itself
 NO_PLAN = "no plan answers what is sent on track; connect an EKF Tracker to both ports, or to neither"
 
@@ -72,12 +72,12 @@ class RafController(GuardedBlock):
         )
         self._awaited: tuple[str, int] | None = None  # the port and the turn that may come next
         self._asked: Turn | Handover | Observed | None = None
-        self._settled: Sequence[Report] = ()  # by the turn that was asked
+        self._settled: Sequence[Report] = ()  # the blocks that the last turn ended
         self._repeated: deque[tuple[str, int]] = deque(maxlen=64)  # these may be answered more than once
         self._consultations = self._attempts = 0
-        self._session = secrets.randbits(31)  # tells a remote base station a restart from a repeat
+        self._session = secrets.randbits(31)  # lets a remote base station tell a restart from a repeat
         self._begun = self._on_radio = False
-        self._time_s = 0.0  # a radio's, at its last pilots
+        self._time_s = 0.0  # a radio's clock at its last pilots
         self.add_input("pilots", self.on_pilots)
         self.add_input("plan", self.on_plan)
         self.add_input("measurement", self.on_measurement)
@@ -147,7 +147,7 @@ class RafController(GuardedBlock):
             self._ask_again()
             return
         if self._repeated and has(message, "guard_samples"):
-            return  # the same news, from a repeat
+            return  # a repeated request has brought the same spacing again
         if self._on_radio and has(message, "time_s"):
             (self._time_s,) = unpack(message, "time_s")
             self._vehicle.air.catch_up(self._time_s)
@@ -189,7 +189,7 @@ class RafController(GuardedBlock):
         self._watchdog.reset()
 
     def _take_turn(self, turn: Turn) -> Reception:
-        """What is returned is the answer, if none is awaited."""
+        """Send the turn's messages. Returns its answer if no other block has to give one."""
         request = turn.request
         self._settled = reports = self._vehicle.take_reports()
         if throttle := self._throttle:
@@ -232,7 +232,7 @@ class RafController(GuardedBlock):
         self.publish("feedback", feedback)
 
     def _stream_needs(self, attempt: int) -> Values:
-        """For the source and the simulated channel. The base station passes it on unread."""
+        """What the source and the simulated channel need to know. The base station passes it on unread."""
         padding = self._padding
         needs: Values = {
             "attempt": attempt,
@@ -272,9 +272,8 @@ class RafController(GuardedBlock):
             self.end_publishers()
             return
         awaits_pilots = self._awaited and isinstance(self._asked, Turn)
-        if silent_s > self.timeout_s and not (
-            self.payload and not self._padding.loopback
-        ):  # a sink may be slow
+        sink_may_be_slow = self.payload and not self._padding.loopback
+        if silent_s > self.timeout_s and not sink_may_be_slow:
             raise RunFailed(why_no_pilots(silent_s) if awaits_pilots else NO_PLAN)
         if awaits_pilots:
             self._padding.unanswered(attempt)

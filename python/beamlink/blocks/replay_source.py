@@ -12,7 +12,7 @@ from beamlink.blocks.plumbing.slots import SLOT
 from beamlink.files.recording import Recording, Slot, read_recording
 from beamlink.pilots import ZadoffChu
 
-TURN_SLOTS = 256
+TURN_SLOTS = 256  # recorded slots that are sent as one turn
 
 
 class ReplaySource(RunSource):

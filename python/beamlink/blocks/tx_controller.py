@@ -14,8 +14,8 @@ from beamlink.link.messages import Request, Transmission
 from beamlink.link.methods import Link
 
 MAX_BACKLOG = 4096  # blocks by which the payload may lag the clock
-MAX_LOST_TURNS = 64  # in a row, of a vehicle in the same flowgraph
-MAX_STEP_S = 1e4  # of the clock in one request
+MAX_LOST_TURNS = 64  # a request from the same flowgraph that skips more turns is malformed
+MAX_STEP_S = 1e4  # a request that moves the clock further is malformed
 
 
 class TxController(GuardedBlock):
@@ -33,7 +33,7 @@ class TxController(GuardedBlock):
         self._turn = 0
         self._until_s = 0.0
         self._session: int | None = None
-        self._sent = Transmission((), (), (), 0, ())  # in the last turn
+        self._sent = Transmission((), (), (), 0, ())  # the answer to the last turn
         self._held: Batch[int] = Batch(link.setup.block_s)
         self._unsent: dict[int, int] = {}  # by block, the data beams that no payload has used yet
         self._changes = BeamChanges(link.setup.tx, link.setup.block_s)

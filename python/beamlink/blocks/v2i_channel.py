@@ -57,7 +57,7 @@ class V2IChannel(GuardedBlock, BurstReader):
         self._channel, self._slot_channels = channel, SlotChannels(channel)
         self._wideband: WidebandChannel | None = None
         self._time_s, self._current = 0.0, self._slot_channels.at([0.0])  # one for each slot of the run
-        self._kind, self._slot_samples, self._passed = "", 0, 0  # the run in hand; its samples gone by
+        self._kind, self._slot_samples, self._passed = "", 0, 0  # of the current run
         self._data: DataRun | None = None
         _clocks_s.pop(channel, None)
 

@@ -10,6 +10,7 @@ from beamlink.channels.channel import Channel
 from beamlink.channels.paths import complex_normal, stream
 
 REMEMBERED = 1 << 13  # slots whose phase noise is kept, in case they are sent again
+PHASE_NOISE_S = 1e-3  # `phase_noise_deg` is the drift over this time
 
 
 class Air:
@@ -30,7 +31,7 @@ class Air:
         return list((y + complex_normal(self._noise, len(times)) if self._channel.noisy else y).tolist())
 
     def rotation(self, times_s: RealArray) -> ComplexArray:
-        """By the oscillators' frequency offset and phase noise. A slot that is sent again has the same."""
+        """The phase from the oscillators' offset and noise. A slot that is sent again gets the same one."""
         effects = self._channel.effects
         phase = 2 * np.pi * effects.frequency_offset_hz * times_s
         if effects.phase_noise_deg:
@@ -40,7 +41,7 @@ class Air:
     def _phase_noise(self, time_s: float) -> float:
         if time_s not in self._phases:
             spread = math.radians(self._channel.effects.phase_noise_deg) * math.sqrt(
-                abs(time_s - self._time_s) / 1e-3
+                abs(time_s - self._time_s) / PHASE_NOISE_S
             )
             self._time_s, self._phase = time_s, self._phase + spread * self._jitter.standard_normal()
             if len(self._phases) > 2 * REMEMBERED:

@@ -10,7 +10,7 @@ from beamlink.arrays.ula import STEPS
 from beamlink.channels.paths import Factors, Paths
 from beamlink.kernel import BestBeams
 
-ROUNDS = 2  # of the two ends' choices in turn; more gain under 0.01 dB in a city
+ROUNDS = 2  # times that each end chooses again; more rounds gain under 0.01 dB in a city
 
 
 def weights_of(array: Array, beams: Sequence[int]) -> ComplexArray:

@@ -11,8 +11,8 @@ from beamlink.channels.channel import Channel, Factors
 from beamlink.channels.paths import stream
 
 TICKS_A_SECOND = 10**12  # times are rounded, so that a slot is recognised when it comes
-LOOK_AHEAD_BLOCKS = 32  # which is also how late a change to a running channel may take hold
-LOOK_AHEAD_VALUES = 2**16  # complex numbers, about what a processor's second cache holds
+LOOK_AHEAD_BLOCKS = 32  # worked out in one call; a change to a running channel may be this late
+LOOK_AHEAD_VALUES = 2**16  # complex numbers in one call, about what a processor's L2 cache holds
 USUAL_SHARE = 0.2  # a place in the block is worked out ahead if this share of the blocks had a pilot there
 LOOPBACK_TICK = 2**63  # names the loop-back signal's noise, as a slot's time names its own
 
@@ -35,7 +35,7 @@ class SlotChannels:
         self._known: dict[int, SlotChannel] = {}
         self._used: list[int] = []  # the slots since the last look ahead
         self._ahead_to = 0  # the first block that has not been looked at
-        self._most_ahead = 0  # slots
+        self._most_ahead = 0  # how many slots fit in LOOK_AHEAD_VALUES
 
     def at(self, times_s: Sequence[float]) -> list[SlotChannel]:
         ticks = [round(time_s * TICKS_A_SECOND) for time_s in times_s]
@@ -71,9 +71,7 @@ class SlotChannels:
         """The slots to expect after `last`, unless they are known already."""
         period = self._block_ticks
         if not period or (following := int((last + 1) / period) + 1) <= self._ahead_to:
-            self._used = (
-                self._used[-LOOK_AHEAD_VALUES:] if len(self._used) > LOOK_AHEAD_VALUES else self._used
-            )
+            del self._used[:-LOOK_AHEAD_VALUES]
             return []
         used, self._used = self._used + ticks, []
         starts = [round(int((tick + 1) / period) * period) for tick in used]

@@ -28,7 +28,7 @@ class Accounts:
         self._setup = setup
         self.end = math.inf if blocks is None else blocks
         self.costs: defaultdict[int, Cost] = defaultdict(Cost)
-        """Of the blocks that are not yet settled."""
+        """The costs of the blocks that are not yet settled."""
         middle = setup.rx.beam_towards(sum(setup.rx.cos_range) / 2)
         self.pointing = Pointing("search", middle, math.nan, math.nan)
         self.settled = 0

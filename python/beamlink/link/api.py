@@ -19,7 +19,9 @@ from beamlink.protocol.timing import profile_of
 from beamlink.search import DEFAULT_SEARCH
 from beamlink.tracking import DEFAULT_TRACKER, Hold
 
-REMEMBERED_BEAMS = 256  # at each end
+REMEMBERED_BEAMS = 256  # beams at each end whose weights are cached
+MAX_AMPLITUDE = 1e12  # over the noise; a larger measurement must be on the wrong scale
+SLOTS_A_BLOCK = 1000  # for `align` with ideal timing, as in the default set-up
 
 Measure = Callable[[ComplexArray, ComplexArray, float], complex]
 
@@ -107,7 +109,7 @@ def align(
     settings = _settings(locals())
     check_number("slot_s", slot_s, 1e-12, 1)
     profile = profile_of(timing)
-    block_s = max(Setup.block_s, profile.pilot_s) if profile else 1000 * slot_s
+    block_s = max(Setup.block_s, profile.pilot_s) if profile else SLOTS_A_BLOCK * slot_s
     setup = Setup(**settings, block_s=block_s)
     loop = Loop(Link(setup, method, Hold()), _sounder(measure, setup, noise_power))
     found, cost = loop.search(), loop.vehicle.accounts.total()
@@ -217,7 +219,7 @@ def _sounder(measure: Measure, setup: Setup, noise_power: float) -> Sounder:
             y: complex = complex(result) * scale
         except (TypeError, ValueError):
             y = complex(math.nan)
-        if not (cmath.isfinite(y) and abs(y) < 1e12):
+        if not (cmath.isfinite(y) and abs(y) < MAX_AMPLITUDE):
             raise BadInput(
                 f"measure returned {result!r} at t = {time_s:g} s; it must return one finite complex number, "
                 f"on the scale of noise_power ({noise_power:g})"

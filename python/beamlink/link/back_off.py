@@ -1,8 +1,8 @@
 """Waiting longer after each lost message, since feedback may be blocked together with the path."""
 
-PROMPT_REPEATS = 2  # losses in a row that chance explains, and that are repeated at once
-LONGEST_BLOCKS = 8  # so that the link is back soon after the path is
-LONGEST_TRIES = 8  # but a costly try may still be followed by this many times its own length
+PROMPT_REPEATS = 2  # this many losses in a row may be chance, so the message is repeated at once
+LONGEST_BLOCKS = 8  # the longest wait, so that the link is back soon after the path is
+LONGEST_TRIES = 8  # a try that lasts over a block may be followed by a wait of this many tries
 
 
 def back_off(losses: int, try_length: float, block_length: float) -> float:

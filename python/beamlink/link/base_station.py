@@ -24,9 +24,9 @@ class BaseStationEnd:
             tracking_setup, setup.tx.beam_towards(sum(setup.tx.cos_range) / 2)
         )
         self._steering: deque[tuple[int, str]] = deque()  # the tracker's messages, until they are due
-        self._listed: Sequence[int] | None = None  # the pilots of the block in hand
+        self._listed: Sequence[int] | None = None  # the current block's pilot beams
         self.acks = 0
-        """Search messages taken."""
+        """How many search messages have been received."""
         self.undecodable = 0
 
     @property
@@ -44,7 +44,7 @@ class BaseStationEnd:
         return [tracking.pilot_beam(block) for _ in range(UNDECLARED_PILOTS)]
 
     def pilot_beam(self, block: int, place: int) -> int:
-        """For a pilot that was asked for. The tracker's list of them starts again when it runs out."""
+        """The beam of a requested pilot. The tracker's list for the block repeats if it runs out."""
         if self.searching:
             return self.searching.next_beam()
         tracking = self._tracking_in(block) if self._steering else self._tracking

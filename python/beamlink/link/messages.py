@@ -47,7 +47,7 @@ class Transmission(NamedTuple):
     """The base station's answer to a request."""
 
     slots: Sequence[int]
-    """Those of the request's that carry a pilot."""
+    """The requested slots that carry a pilot."""
     tx_beams: Sequence[int]
     acks: Sequence[int]
     """At each pilot, how many search messages the base station has taken."""
@@ -97,7 +97,7 @@ class Report(NamedTuple):
     searches: int
     """Searches that ended in this block."""
     acquisitions: int
-    """Those of them that were confident."""
+    """How many of those searches were confident."""
     overhead: float = math.nan
     """The share of the block that pilots and messages took."""
     tracks: str = ""

@@ -22,7 +22,7 @@ LONGEST_MESSAGE = 64  # slots; a longer gap between two pilots was idle
 NARROW_GAIN = 0.8  # a wide beam's peak is below this share of a narrow one's
 ALTERNATING = 0.25, 1.5  # beamwidths between two pilots that lie either side of one direction
 NEARBY = np.arange(-16, 17) / 16  # beamwidths from a search's strongest pilot, where its result may lie
-FITTED_PILOTS = 256  # the last of a search, which refine its result
+FITTED_PILOTS = 256  # a search's result is fitted to this many of its last pilots
 
 Beams = tuple[int, int]
 BEAM_OF = attrgetter("tx_beam"), attrgetter("rx_beam")

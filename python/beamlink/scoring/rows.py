@@ -7,8 +7,8 @@ import numpy as np
 
 from beamlink.arrays import RealArray
 
-ALIGNED_DB, CLOSE_DB = 3.0, 1.0
-OUTAGE_DB = 0.0
+ALIGNED_DB, CLOSE_DB = 3.0, 1.0  # the losses up to which a block counts as aligned, and as `within_1db`
+OUTAGE_DB = 0.0  # by default, a block with a lower data SNR is in outage
 WORST_DB = 60.0  # a beam on an exact null would otherwise make the mean loss infinite
 
 
@@ -36,7 +36,7 @@ class Row(NamedTuple):
     """1 or 0, as is `within_1db`."""
     within_1db: float = math.nan
     tx_elevation_deg: float = math.nan
-    """Of the data beam, above the array's own horizon; 0 for an array of one axis."""
+    """The data beam's, above the array's own horizon. It is 0 for an array of one axis."""
     rx_elevation_deg: float = math.nan
     true_tx_elevation_deg: float = math.nan
     true_rx_elevation_deg: float = math.nan
@@ -45,7 +45,7 @@ class Row(NamedTuple):
 
 
 class Scores(NamedTuple):
-    """Of a batch of blocks, with the meanings that `Row` gives them."""
+    """The scores of a batch of blocks. Each has the meaning that `Row` gives it."""
 
     loss_db: RealArray
     snr_db: RealArray

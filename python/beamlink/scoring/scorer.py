@@ -98,7 +98,7 @@ class Scoring:
     def _elevations(
         self, tx_beams: Sequence[int], rx_beams: Sequence[int], times_s: RealArray
     ) -> list[list[float]]:
-        """Of the two data beams, and of the strongest path at the two ends."""
+        """The elevations of the two data beams, and of the strongest path at the two ends."""
         ends = (self._setup.tx, tx_beams), (self._setup.rx, rx_beams)
         upward = getattr(self._truth, "upward_cosines", None)
         true = np.clip(upward(times_s), -1, 1) if upward else np.full((2, len(times_s)), np.nan)

@@ -22,10 +22,10 @@ from beamlink.blocks.plumbing.upstream import DONE, SYSTEM, end_upstream
 from beamlink.errors import BadMessage
 
 WORK_DONE = -1
-VECTOR_BUFFER_BYTES = 1 << 21
+VECTOR_BUFFER_BYTES = 1 << 21  # of a stream of element vectors
 LOGGED_IN_FULL = 8  # after this many dropped messages, only every power of two is logged
 CHECK_INBOX = pmt.intern("beamlink: check the inbox")
-MAX_UNREAD = 8  # messages that are not urgent, after which their receiver is woken all the same
+MAX_UNREAD = 8  # a block is woken once this many messages wait, even if none is urgent
 
 _log = logging.getLogger("beamlink")
 _blocks: "weakref.WeakSet[GuardedBlock]" = weakref.WeakSet()
@@ -36,7 +36,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def guarded(method: Method) -> Method:
-    """For a message handler, or another method that the scheduler calls."""
+    """Catches the errors of a message handler, or of another method that the scheduler calls."""
 
     @functools.wraps(method)  # the scheduler looks handlers up by name
     def call(self: "GuardedBlock", *arguments: Any) -> None:
@@ -62,7 +62,7 @@ class Route(NamedTuple):
     port: Any
     connected: bool
     inboxes: Sequence[deque[Values]]
-    """Empty unless every receiver has one."""
+    """The receivers' inboxes. Empty unless every receiver is one of our blocks."""
     urgent: bool
 
 
@@ -77,7 +77,7 @@ class GuardedBlock(LeanBlock):
         self.ended = False
         self._is_sink = bool(inputs) and not outputs
         self.inboxes: dict[str, deque[Values]] = {}
-        """By the name of the handler."""
+        """Messages from our own blocks that wait to be read, by the name of their handler."""
         self._inboxes_by_port: dict[str, deque[Values]] = {}
         self._is_urgent: dict[str, bool] = {}  # for each output
         self._routes: dict[str, Route] = {}  # connections change only while the block is stopped
@@ -186,12 +186,12 @@ class GuardedBlock(LeanBlock):
 
 
 def enlarge_buffer(block: GuardedBlock, elements: int) -> None:
-    """GNU Radio's own buffer holds so few vectors that a payload's time would go on calls."""
+    """GNU Radio's own buffer holds so few vectors that a payload would be slowed by the number of calls."""
     block.set_min_output_buffer(0, max(64, VECTOR_BUFFER_BYTES // (8 * elements)))
 
 
 def blocks_by_name() -> dict[str, GuardedBlock]:
-    """All of ours in this process, by the names that GNU Radio knows them by."""
+    """All of our blocks in this process, by the names that GNU Radio knows them by."""
     with _running_lock:
         blocks = list(_blocks)
     return {name: block for block in blocks for name in (block.gateway.symbol_name(), block.gateway.alias())}

@@ -16,7 +16,7 @@ from beamlink.errors import BadMessage
 
 # The titles of the blocks that read each stream, from the source on. A deframer may read the last as well.
 PRIVATE_PATH = "ULA Beamformer", "V2I Channel", "ULA Combiner", "Pilot Correlator"
-MAX_SLOTS, MAX_SAMPLES = 64, 4096  # of a burst, so that the watchdog sees a long turn make progress
+MAX_SLOTS, MAX_SAMPLES = 64, 4096  # a burst is kept short, so that the watchdog sees a long turn progress
 
 
 @dataclass(slots=True)
@@ -36,7 +36,7 @@ class Burst:
 
 
 class Bursts:
-    """Those that are on their way along one path. A burst's tag holds only its number."""
+    """The bursts that are on their way along one path. A burst's tag holds only its number."""
 
     def __init__(self) -> None:
         self._numbers, self._by_number = count(), dict[int, Burst]()
@@ -56,8 +56,9 @@ class Bursts:
 
 
 class BurstReader:
+    """A block that understands bursts. The source gives it `bursts` when it finds the block on its path."""
+
     bursts = Bursts()
-    """The source's own, once it has found this block on its path."""
 
 
 def open_private_path(source: GuardedBlock, bursts: Bursts) -> bool:

@@ -13,7 +13,7 @@ from beamlink.link.messages import Report
 from beamlink.protocol import Setup
 
 MAX_BACKLOG = 1 << 21  # blocks that one end may be ahead of the other
-MAX_MISSED = 4096  # blocks whose message was lost, and that are taken to be like the next
+MAX_MISSED = 4096  # the longest gap from lost messages that is filled with copies of the next block
 
 
 class JoiningBlock(GuardedBlock):

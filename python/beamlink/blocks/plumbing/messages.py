@@ -17,7 +17,7 @@ from beamlink.scoring import Row
 
 MAX_SETTLED = 10**6  # blocks in one request
 REQUEST = ("turn", "bits", "block", "slots", "settle_from", "settle_to", "last")
-CLOCK = ("occasion", "until_s")  # of a request on a periodic frame
+CLOCK = ("occasion", "until_s")  # a request has these too on a periodic frame
 PILOTS = ("blocks", "times_s", "tx_beams", "rx_beams", "y", "acks")
 ESTIMATE = ("bits", "tx_beam", "rx_beam", "gain", "confidence", "confident")
 PROBES = ("probe_blocks", "probe_beams")

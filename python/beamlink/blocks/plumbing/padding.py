@@ -1,8 +1,9 @@
 """The extra samples that the vehicle asks the source for, so that pilots get through the user's blocks."""
 
-FIRST, GROWTH, MOST = 64, 4, 1 << 14  # samples of silence after a turn; the most costs a few milliseconds
-CALM_TURNS = 100  # answered at the first attempt, after which the padding is halved
-TROUBLED_TURNS = 8  # two silences within so many turns are not chance
+# The silence after a turn starts at FIRST samples, and grows by a factor of GROWTH each time it is too short.
+FIRST, GROWTH, MOST = 64, 4, 1 << 14  # MOST samples cost a few milliseconds
+CALM_TURNS = 100  # the padding is halved after this many turns are answered at the first attempt
+TROUBLED_TURNS = 8  # the padding grows if two turns this close together both go unanswered
 
 
 class Padding:

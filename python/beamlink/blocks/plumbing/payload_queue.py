@@ -13,8 +13,8 @@ from beamlink.blocks.plumbing.base import GuardedBlock
 from beamlink.pilots import Samples
 
 PATIENCE_S = 0.5  # a source that takes longer to fill a block is idle, and is not waited for
-FULL_WAIT_S = 0.05
-LEAST_ROOM = 1 << 16  # samples
+FULL_WAIT_S = 0.05  # a full queue returns to the scheduler this often, so that it can be stopped
+ROOM_BLOCKS, LEAST_ROOM = 4, 1 << 16  # the queue holds this many blocks, and at least this many samples
 
 
 def write_tags(tags: Sequence[tuple[int, Any]]) -> Any:
@@ -26,14 +26,16 @@ def write_tags(tags: Sequence[tuple[int, Any]]) -> Any:
 
 
 class PayloadQueue(GuardedBlock):
-    """A sink, so that a source that is idle or has ended holds up no pilot. `take` is for another thread.
+    """Queues the user's samples for the framer, whose thread calls `take`.
+
+    It is a sink of its own, so that a source that is idle or has ended does not delay the pilots.
 
     Samples that are not finite become zeros, and are counted in `not_finite`.
     """
 
     def __init__(self, block_samples: int, patience_s: float = PATIENCE_S) -> None:
         super().__init__("Framer", inputs=[np.complex64])
-        self._room = max(LEAST_ROOM, 4 * block_samples)
+        self._room = max(LEAST_ROOM, ROOM_BLOCKS * block_samples)
         self._patience_s = patience_s
         self._changed = threading.Condition()
         self._parts: deque[Samples] = deque()

@@ -29,7 +29,7 @@ class RunSource(GuardedBlock):
     def __init__(self, name: str) -> None:
         super().__init__(name, outputs=[np.complex64])
         self.waiting: deque[Tagged | Callable[[], Tagged | None]] = deque()
-        self._sent = 0  # samples of the first that waits
+        self._sent = 0  # samples already sent of the first waiting run
 
     def process(self, input_items: Sequence[Any], output_items: Sequence[Any]) -> int:
         out, written, first = output_items[0], 0, self.gateway.nitems_written(0)

@@ -23,8 +23,8 @@ from beamlink.blocks.plumbing.messages import check_beams
 from beamlink.blocks.plumbing.slots import BURST, DATA, LOOPBACK, MAX_BACKLOG, SLOT, stream_tags
 from beamlink.errors import BadInput, BadMessage, check_integer, check_number
 
-WAIT_S = 0.001  # between looks for a beam that has not come
-REMEMBERED_BEAMS = 256
+WAIT_S = 0.001  # how long a slot sleeps before it looks again for its beam
+REMEMBERED_BEAMS = 256  # beams whose weights are cached
 
 
 class Applied(NamedTuple):
@@ -65,7 +65,7 @@ class SteeredBlock(GuardedBlock, BurstReader):
         self._weights_of = lru_cache(REMEMBERED_BEAMS)(array.weights)
         self._schedule: dict[int, int] = {}
         self._last_slot = self._newest_slot = -1
-        self._run_kind, self._passed = "", 0  # the run in hand, and its samples that have gone by
+        self._run_kind, self._passed = "", 0  # the current run's kind, and its samples so far
         self._burst_weights: list[ComplexArray] = []  # for each slot, if that run is a burst
         self._slot_samples = 0
         middle_deg = arrays.angle_deg(sum(array.cos_range) / 2)
@@ -212,7 +212,7 @@ class SteeredBlock(GuardedBlock, BurstReader):
         return beams
 
     def _wait_for(self, slot: int) -> list[int]:
-        """Slots rise, and a turn's beams come together. So if a later turn's are here, it has none."""
+        """A turn's beams arrive together and in order. If a later turn's are here, this slot has none."""
         stray = slot <= self._last_slot or self._newest_slot > self._last_slot
         if stray and not self._has_messages():
             raise BadMessage(f"slot {slot} was given no beam")

@@ -4,9 +4,10 @@ import threading
 import time
 from collections.abc import Callable
 
-TICK_S = 0.02
-FIRST_TICKS, MOST_TICKS = 5, 50  # before the first repeat, and between later ones
-BUSY_CPU_S, BUSY_TICK = 0.001, 0.2  # a tick in which the process works this long counts for less
+TICK_S = 0.02  # between looks at the loop
+FIRST_TICKS, MOST_TICKS = 5, 50  # the wait before the first repeat, and the longest between later ones
+# If the process used BUSY_CPU_S in a tick, the answer may still be coming. That tick counts as BUSY_TICK.
+BUSY_CPU_S, BUSY_TICK = 0.001, 0.2
 
 
 class Watchdog:

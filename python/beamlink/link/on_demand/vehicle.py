@@ -19,7 +19,7 @@ class OnDemandVehicle:
 
     def __init__(self, setup: Setup, accounts: Accounts) -> None:
         self._setup, self._accounts, self._per_block = setup, accounts, setup.slots_per_block
-        self._slot = 0  # the next that is free
+        self._slot = 0  # the next free slot
         self._present = 0  # the block that a radio has reached; in a simulation, time waits for the link
         self._turn = self._announced = self._acks = self._losses = 0
         self._unacknowledged = ""

@@ -14,8 +14,8 @@ from beamlink.search.plus.windows import STEPS, Comb
 
 DRIFT_MPS = 15.0  # how fast the car is taken to move while a search goes on
 NEAR_MARGIN = 1  # cells beyond a prior's spread that the receiver still searches
-MOST_CONTRAST = 1e4  # of a mean power over the scatter of the floor, which a simulation may leave at zero
-HEAT_BINS = 64  # at most, at each end
+MOST_CONTRAST = 1e4  # caps a mean power over the floor's scatter, which can be zero in a simulation
+HEAT_BINS = 64  # the most bins at each end of the posterior's picture
 
 
 class Belief:
@@ -75,7 +75,7 @@ class Belief:
         return list(map(self._rx.beam, self.kernel.plan(place, wait, most)))
 
     def likeliest(self, points: Sequence[Sequence[float]], combs: Sequence[Comb]) -> tuple[list[int], float]:
-        """The best of `points` for each axis's comb, and the probability that they then hold the path."""
+        """Where among `points` to centre each axis's comb, and the probability that the path is inside."""
         any_path = self.kernel.path_probability
         places, probability = [], any_path
         for axis, comb in enumerate(combs):

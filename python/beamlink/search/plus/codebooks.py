@@ -9,9 +9,9 @@ from beamlink.arrays import Array, ComplexArray, RealArray
 from beamlink.kernel import BeamPattern, Codebook
 from beamlink.protocol.measurement import MeasurementModel
 
-POINTS = 4  # of an axis's grid, in one cell
-SHAPE_ERROR = 0.3  # of a beam's peak amplitude: lobes this small do not change which beam to try
-CACHED_POINTS = 2**23  # of the patterns kept for one axis, at eight bytes each
+POINTS = 4  # points of an axis's grid in one cell
+SHAPE_ERROR = 0.3  # lobes under this share of the peak amplitude do not change which beam to try
+CACHED_POINTS = 2**23  # values in all the patterns kept for one axis, at eight bytes each
 
 Family = tuple[BeamPattern, int, int, int]
 
@@ -35,7 +35,7 @@ class AxisBeams:
 
     def __init__(self, axis: Array, model: MeasurementModel, transmits: bool) -> None:
         self._axis, self._model, self._transmits = axis, model, transmits
-        self._aims: list[tuple[int, int]] = []  # of the codebook's beams: the centre's point, and the width
+        self._aims: list[tuple[int, int]] = []  # each codebook beam's centre in points, and width in cells
         self.pattern = lru_cache(maxsize=CACHED_POINTS // len(axis.grid))(self._pattern)
         self.codebook = Codebook(self._steered_families() if steers(axis) else self._table_families())
         self.size = len(self._aims) or len(axis.narrow_beams)

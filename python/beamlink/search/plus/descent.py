@@ -10,36 +10,38 @@ from beamlink.search.plus.belief import Belief
 from beamlink.search.plus.navigator import PILOT_SNR, Navigator
 from beamlink.search.plus.windows import narrowed, tiling, to_points, window_of
 
-# Moving the window.
-ZOOM_ABOVE = 0.9  # the probability that a child holds the path
-ZOOM_AT_LAST = 0.3  # will do after GIVE_UP cycles, as when two paths or two lobes are equally strong
-BACK_BELOW = 0.15  # the probability that the window still does
-RX_FOUND = 0.5  # the share of the best power that the likeliest receive beam expects
-RX_HEARD = 0.35  # the same share, when the path has been heard and may be in either of two places
-TOO_WIDE = 0.5  # of PILOT_SNR: a sweep whose pilots would be weaker than this is narrowed
-# Stopping.
-PRECISE_DB = 0.45  # the expected loss at which refining stops
-PRECISE_WITH_PHASE_DB = 0.0  # phase is for finding the angle itself, so all of the patience is used
-PATIENCE = 3  # cycles of a fine window, after which a confident result is taken as it is
-GIVE_UP = 8  # cycles, after which a loud path that will not come into focus is taken too
-LEAST_CYCLE = 5  # pilots that count as a cycle where it is shorter, so that both flanks are tried
-LOUD_SNR = 30.0  # as a power ratio: above this, doubt comes from other paths, and more pilots will not end it
-# The budget.
-SWEEPS = 12.0  # sweeps of every pair of cells, at unit SNR
-MOST_SWEEPS = 8  # at any SNR
-BLIND_BUDGET, WIDE_BUDGET, NEAR_BUDGET = 1500, 100, 20  # the least pilots: with no prior, and with each kind
-OVERTIME, PATH_HEARD = 60, 0.25  # pilots more for a tracker's short search, if a path is so likely
-BLIND_BUDGET_TIMED = 4  # times as many on a periodic frame, where starting afresh costs milliseconds
+# Moving the window. A child is one of the narrower windows that the transmitter can zoom into.
+ZOOM_ABOVE = 0.9  # zoom when a child holds the path with this probability
+ZOOM_AT_LAST = 0.3  # this probability is enough after GIVE_UP cycles, as when two paths are equally strong
+BACK_BELOW = 0.15  # turn back when the window holds the path with less than this probability
+# The receiver's focus is the share of the best possible power that its likeliest beam expects.
+RX_FOUND = 0.5  # the focus at which the receiver's side of the path counts as found
+RX_HEARD = 0.35  # the focus at which the path has been heard, but may be in either of two places
+TOO_WIDE = 0.5  # a sweep is narrowed if its pilots would have less than this share of PILOT_SNR
+# Stopping. A cycle is one round of the window's beams.
+PRECISE_DB = 0.45  # refining stops when the expected pointing loss is this small
+PRECISE_WITH_PHASE_DB = 0.0  # phase is used to find the angle itself, so refining never stops early
+PATIENCE = 3  # cycles of a fine window, after which a confident result is no longer refined
+GIVE_UP = 8  # cycles, after which a strong path is accepted even without confidence
+LEAST_CYCLE = 5  # a shorter cycle counts as this many pilots, so that both flanks of the beam are tried
+LOUD_SNR = 30.0  # above this power ratio, doubt comes from other paths, and more pilots will not end it
+# The budget of pilots.
+SWEEPS = 12.0  # the budget at 0 dB, in sweeps of every pair of cells; it goes inversely with the SNR
+MOST_SWEEPS = 8  # the limit of that rule, however low the SNR
+BLIND_BUDGET, WIDE_BUDGET, NEAR_BUDGET = 1500, 100, 20  # the least pilots with no, a wide and a narrow prior
+OVERTIME = 60  # extra pilots for a tracker's short search that runs out just as it hears a path
+PATH_HEARD = 0.25  # the probability of a path that earns those pilots
+BLIND_BUDGET_TIMED = 4  # multiplies BLIND_BUDGET on a periodic frame, where a fresh start takes milliseconds
 AFTER_FLOOR_SWEEP = 4  # pilots; mean powers have so little noise that more would only repeat themselves
-# Batches.
-FLOOR_SPACING = 0.7  # cells, in a sweep of mean powers: a path between two beams is well above a sidelobe
-LONGEST_OPENING = 64  # pilots; a weaker link goes straight to the adaptive search
-OPENING_SHARE = 11.0  # times the root of a round trip's pilots: the least opening that is worth its wait
-# A batch that is unlikely to hear anything still ends: after so many pilots, so many waits, and such a share
-# of the pilots so far.
+# Batches: the pilots of one round trip.
+FLOOR_SPACING = 0.7  # cells between a mean-power sweep's beams; a path between two still beats a sidelobe
+LONGEST_OPENING = 64  # pilots in the opening sweep; a weaker link goes straight to the adaptive search
+OPENING_SHARE = 11.0  # an opening sweep is worth its wait if it has this times √(pilots in a round trip)
+# A batch that is unlikely to hear anything must still end. Its limit is the sum of SHORT_BATCH pilots,
+# MOST_WAITS round trips, and MOST_GROWTH of the pilots so far.
 SHORT_BATCH, MOST_WAITS, MOST_GROWTH = 16, 4, 0.25
-LONGEST_BATCH = 1024  # pilots
-WAIT_GROWTH = 1e-3  # pilots of wait for each pilot so far, which keeps a long search's work in proportion
+LONGEST_BATCH = 1024  # pilots, which bounds the work of planning one batch
+WAIT_GROWTH = 1e-3  # a round trip costs at least this share of the pilots so far, so long searches batch more
 
 
 class Verdict(NamedTuple):
@@ -113,7 +115,7 @@ class Descent:
         return [beam for beam in beams for _ in range(cycle)]
 
     def _floor_sweep(self) -> list[int]:
-        """Mean powers need narrow beams everywhere: most show the floor, and a few the path above it."""
+        """Sweep narrow beams for mean powers. Most show the noise floor, and a few the path above it."""
         rx = self._setup.rx
         combs = (
             tiling(axis, 1)._replace(size=math.ceil(axis.cells / FLOOR_SPACING), spacing=FLOOR_SPACING)
@@ -141,7 +143,7 @@ class Descent:
         at_top = len(navigator.stack) == 1
         if not at_top:
             centres = [[to_points(comb.centre)] for comb in window.combs]
-            # On a slow radio the focus also fades as pilots age, but a loud path is no false alarm.
+            # On a slow radio the focus also falls as pilots age, so a strong path is not a false alarm.
             faded = belief.kernel.rx_focus < RX_HEARD and belief.kernel.loudest**2 < LOUD_SNR
             false_alarm = len(navigator.stack[-2].beams) == 1 and faded
             if false_alarm or belief.likeliest(centres, window.combs)[1] < BACK_BELOW:
@@ -159,7 +161,7 @@ class Descent:
 
     def _may_zoom(self) -> bool:
         navigator = self._navigator
-        if len(navigator.beams) == 1:  # every pilot reaches the receiver, so find its side first
+        if len(navigator.beams) == 1:  # the transmit beam is fixed, so find the receive beam first
             return self.belief.kernel.rx_focus > RX_FOUND
         return not navigator.window.is_fine or navigator.sent >= PATIENCE * len(navigator.beams)
 

@@ -20,18 +20,20 @@ from beamlink.search.plus.windows import (
     window_of,
 )
 
-PILOT_SNR = 3.0  # as a power ratio: the least at which a sweep without phase is efficient
-LEAST_REACH = 2.5  # cells either side, of the smallest window around a prediction
-REACHES = 8  # that a message can name, each twice the last
+PILOT_SNR = 3.0  # the lowest power ratio at which a sweep without phase is efficient
+LEAST_REACH = 2.5  # cells that the smallest window reaches on either side of a prediction
+REACHES = 8  # window sizes that a message can name, each twice the last
 FINISH, GO_TO, START_AGAIN = range(ESCAPES := 3)
 
 
 class Navigator:
-    """The stack of windows. The base station has one, and the vehicle a copy with which it words feedback.
+    """The stack of windows. The base station has one, and the vehicle encodes its feedback on a copy.
 
-    A message picks from a menu that both know: a child to zoom into; turn back, which at the bottom of the
-    stack narrows the sweep; an escape, followed by an absolute direction or window; and, in a fine window, a
-    final direction inside it.
+    A message picks one item from a menu that both ends know:
+    - zoom into one of the window's children;
+    - turn back to the window before, or narrow the beams if this is the first sweep;
+    - an escape, which is followed by an absolute direction or window;
+    - in a fine window, a final direction inside it.
     """
 
     def __init__(self, setup: Setup) -> None:

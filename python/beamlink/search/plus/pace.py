@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from beamlink.protocol import Setup
 
-FREE_WAIT = 0.35  # pilots: charged for a round trip that takes no time, so that likely misses share one
+FREE_WAIT = 0.35  # pilots charged for an instant round trip, so that pilots likely to miss share one
 SCARCE_PILOTS = 100  # with a cap this low, every pilot waits for the last one's outcome
-WAIT_FACTOR = 0.7  # of its wait: the length of a batch that is sure to hear the path; longer ones overshoot
+WAIT_FACTOR = 0.7  # the share of a round trip that is charged; the full cost makes batches overshoot the path
 SHORT_CYCLES = (5, 15)  # beams in a window of one axis and of two, when a message costs only its bits
-CYCLES_A_MESSAGE = 4.0  # a window goes round about so often in the time of the message that would narrow it
+CYCLES_A_MESSAGE = 4.0  # a window is sized to be swept this many times while one message is on its way
 LONGEST_CYCLE = 36  # beams; a longer window would waste most of its pilots however slow the messages
-SWEEP_SHARE = 1.4  # times the root of a round trip's pilots: the two ends then share an opening batch evenly
+SWEEP_SHARE = 1.4  # a first sweep of this times √(pilots in a round trip) shares the batch between the ends
 
 
 @dataclass(frozen=True)

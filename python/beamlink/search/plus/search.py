@@ -10,12 +10,13 @@ from beamlink.search.plus.descent import Descent, Verdict
 from beamlink.search.plus.navigator import Navigator
 from beamlink.search.plus.windows import beam_at_steps
 
-# As power ratios, of each pilot in the opening sweep of the first descent and of the second.
-QUICK_SNR, CAREFUL_SNR = 0.4, 8.0
+# The opening sweep's beams are made narrow enough to give each pilot this SNR, as a power ratio.
+QUICK_SNR, CAREFUL_SNR = 0.4, 8.0  # in the first descent, and in the second
 SUSPICIOUS = 0.6  # a path with under this share of the expected magnitude may be a reflection
-# A descent with so many sweeps at unit SNR, and so many pilots besides, would have met a stronger path.
+# A first descent would have met a stronger path if it took SHORTEST_DESCENT pilots and then THOROUGH_SWEEPS
+# sweeps at 0 dB, or fewer in proportion at a higher SNR. No second descent is then made.
 THOROUGH_SWEEPS, SHORTEST_DESCENT = 8, 300
-BETTER_THAN_PRIOR = 0.3  # the confidence below which the tracker's prediction is the better guess
+BETTER_THAN_PRIOR = 0.3  # below this confidence, the tracker's prediction is the better guess
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,7 @@
-"""The windows of beams that the transmitter of `raf-plus` goes round: a comb of beams on each axis."""
+"""The windows of beams that the transmitter of `raf-plus` sweeps: a comb of beams on each axis.
+
+A cell is one narrow beamwidth. Messages count directions in steps, and the posterior in points of its grid.
+"""
 
 import itertools
 import math
@@ -9,7 +12,7 @@ from typing import NamedTuple
 from beamlink.arrays import Array
 from beamlink.search.plus.codebooks import POINTS, cos_of
 
-STEPS = 8  # positions in a cell that a message can name: at most 0.06 dB from the path
+STEPS = 8  # positions in a cell that a message can name; the nearest loses at most 0.06 dB
 FINEST = 0.5  # cells between the beams of the last window, so that the path is on the flanks of two
 MARGIN = 1  # cells by which a window is wider than the beam it zooms into, for a path on that beam's edge
 LEAST_FINE = 3  # beams on an axis of the last window: one on the path, and one on each flank
@@ -108,7 +111,7 @@ class Window:
         """Whether its beams overlap enough to place the path between them."""
         self._centres = [comb.centres for comb in combs]
         self.points = [[to_points(centre) for centre in centres] for centres in self._centres]
-        """Of its beams' centres, on each axis."""
+        """Its beams' centres, in points, on each axis."""
         aims = itertools.product(*map(enumerate, self._centres))
         outwards = sorted(aims, key=lambda aim: sum((place + 1) // 2 for place, _ in aim))
         beams = (beam_at_steps(array, [steps for _, steps in aim], self.widths) for aim in outwards)
@@ -116,7 +119,7 @@ class Window:
 
     @cached_property
     def child_combs(self) -> list[Comb]:
-        """Centred on 0; empty when this window is as small as any."""
+        """The shape of a child, centred on 0. Empty when no window is smaller than this one."""
         extents = [comb.width for comb in self.combs]
         spacings = [min(comb.width, math.ceil(comb.spacing * 2) / 2) for comb in self.combs]
         combs = finest_combs(self._array, extents, spacings, 0 if self.is_fine else self._longest_cycle)
@@ -130,7 +133,7 @@ class Window:
         return math.prod(comb.size for comb in self.combs) if self.child_combs else 0
 
     def child(self, places: Sequence[int]) -> "Window":
-        """The one around the beam at these places of each comb."""
+        """The child around the beam at these places of each comb."""
         combs = zip(self.child_combs, self._centres, places, strict=True)
         moved = tuple(comb._replace(centre=centres[place]) for comb, centres, place in combs)
         return window_of(self._array, moved, self._longest_cycle)

@@ -15,7 +15,7 @@ from beamlink.tracking.plus.sweep_rows import SweepRows
 
 # A search that is unsure of the best beam has still found a path, if it has this power and this confidence.
 CREDIBLE_POWER, CREDIBLE_CONFIDENCE = 10.0, 0.3
-LISTING_S = 0.01  # between new lists of the tracks, which are only for display
+LISTING_S = 0.01  # time between new lists of the tracks, which are only for display
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +80,7 @@ class PlusReceiver:
                 return self._prior(*pointings[-1][2:], snr_db)
 
     def _amplitude(self, found: Estimate) -> float:
-        """Of the search's path; 0 if there is probably none."""
+        """The amplitude of the path that the search found, or 0 if there is probably none."""
         likely = abs(found.gain) ** 2 > CREDIBLE_POWER and found.confidence > CREDIBLE_CONFIDENCE
         no_better_guess = not (self._search_again and self._setup.measurement.has_scale)
         return max(1.0, abs(found.gain)) if found.confident or likely or no_better_guess else 0.0
