@@ -26,21 +26,18 @@ templates:
   make: beamlink.blocks.BaseStation(${link}, ${pilot_samples}, sample_rate_hz=${sample_rate_hz} or None)
 
 documentation: |-
-  The roadside end of the link: the TX Controller, the Pilot Source or Framer, and the Beamformer in one.
+  The roadside end of the link. It sends the pilots and your data, and steers its array as the vehicle's feedback asks. It holds a TX Controller, a Pilot Source or a Framer, and a Beamformer.
 
   Link: the Link variable that both ends share.
   Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
-  Payload rate: the sample rate of your data, in samples a second. Above 0 it adds the payload input; turn on
-      the Vehicle's Payload too.
+  Payload rate: the sample rate of your data, in samples a second. Above 0 it adds the payload input. Turn on the Vehicle's Payload too.
 
   payload (in): your modem's complex samples, at unit power. They are sent between the pilots.
-  out: a vector with a sample for each element.
-  feedback (in): from the Vehicle: bits (0s and 1s) sent in block, and the clock: turn, slots, settle_from, settle_to and last,
-      with occasion and until_s under real timing.
-  held (out): for the Scorer: tx_beams, the data beam of each block from block on.
-  beam (out): one message for each change of the data beam: beam, angle_deg, weights and time_s. The steer
-      input of a beamformer or a combiner takes it as it is.
+  feedback (in): the Vehicle's feedback messages.
+  out: a vector with a sample for each element, for the V2I Channel.
+  held (out): the base station's data beam in each block, for the Scorer.
+  beam (out): one message for each change of this end's data beam, with beam, angle_deg, weights and time_s. It can go straight to the steer input of a beamformer or a combiner.
 
-  Reference: docs/sending-data.md and docs/blocks.md.
+  Reference: docs/overview.md and docs/sending-data.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

@@ -40,22 +40,24 @@ templates:
   - set_angle_deg(${angle_deg}, ${elevation_deg})
 
 documentation: |-
-  Combines an array's elements into one stream: each output is w^H times the input vector.
+  A receive beamformer. It combines the signals r of an array's elements into one stream, w^H r, where w is the beam's weights.
 
-  Angle: in degrees from the array's axis. Broadside is 90.
-  Elevation: in degrees above a panel's horizon.
-  Array: an array variable.
-  A stream an element: in place of one vector, as multi-channel radios have.
-  Steered by: with "Link controller", each tagged slot waits until its beam has come.
+  Array: the id of a ULA, UPA or Beam Table variable.
+  Steered by: with "Angle or message", the beam follows Angle and the steer input. With "Link controller", each pilot waits until a controller has sent its beam.
+  Angle: the beam's direction, in degrees from the array's axis. Broadside is 90.
+  Elevation: the beam's direction in degrees above a planar array's horizon.
+  A stream an element: gives each element its own port, as a multi-channel radio has, in place of one vector.
 
-  steer (in): a dictionary, or a (key . value) pair, with one of
-      angle_deg: a number, with elevation_deg if you wish
-      azimuth_deg and elevation_deg: from broadside. Either alone leaves the other as it was
-      beam: an index; 0 to N-1 are the DFT beams, in rising cosine
-      weights: a complex vector, one an element
-  or, from a controller, its beam message, or the vectors slots and beams.
-  The beam applied is added to each "slot" tag as rx_beam. Other tags pass unchanged.
+  in: a vector with a sample for each element.
+  out: the combined samples.
+  steer (in): changes the beam. Send a controller's beam or beams message, or a dictionary or (key . value) pair with one of these:
+  - angle_deg, and optionally elevation_deg.
+  - azimuth_deg and elevation_deg, from broadside. Either one alone leaves the other as it was.
+  - beam, a beam's number. Beams 0 to N-1 are the DFT beams, in order of rising cosine.
+  - weights, a complex vector with an entry for each element.
 
-  Reference: docs/blocks.md.
+  The number of the beam is added to each "slot" tag as rx_beam. Other tags pass unchanged.
+
+  Reference: docs/blocks.md and docs/conventions.md.
 
 file_format: 1

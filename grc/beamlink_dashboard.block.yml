@@ -23,15 +23,14 @@ templates:
     ${gui_hint() % ('self._%s_win' % id)}
 
 documentation: |-
-  Shows the two beam patterns from above, the true and tracked angles, SNR, loss and state, and the search's
-  posterior as a heat map. Set the Vehicle's Pace, so that the link is slow enough to watch.
+  Shows the link live: the two beams from above, the last search as a heat map, the true and tracked angles, and the SNR and the loss. Set the Vehicle's Pace so that the link is slow enough to watch.
 
   Link: the Link variable that both ends share.
-  History: how many of the latest blocks are shown.
-  GUI Hint: its place in the window, as row, column, height and width.
+  History: how many of the latest blocks are plotted.
+  GUI Hint: the dashboard's place in the window, as row, column, height and width.
 
-  scores (in): from the Scorer, which lists its keys.
-  posterior (in): from the Vehicle or the RAF Controller: search, tx_cos, rx_cos and probabilities.
+  scores (in): the Scorer's figures for each block.
+  posterior (in): the search's probabilities, from the Vehicle or the RAF Controller.
 
   Reference: docs/first-link.md.
 

@@ -14,11 +14,11 @@ templates:
   make: beamlink.blocks.Deframer()
 
 documentation: |-
-  Takes the pilots out again. It gives one sample for each that the Framer took, in order and with its tags.
+  Removes the pilots that a Framer inserted. It gives one sample for each that the Framer took, in order and with its tags.
 
   in: the Combiner's output, which also goes to the Pilot Correlator.
   out: your modem's samples, over noise of unit power.
 
-  Reference: docs/sending-data.md.
+  Reference: docs/payload.md.
 
 file_format: 1

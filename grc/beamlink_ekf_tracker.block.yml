@@ -17,15 +17,13 @@ templates:
   make: beamlink.blocks.EkfTracker(${link})
 
 documentation: |-
-  Runs the Link's tracker between searches: it says which beams to probe and which to use for data.
+  Runs the Link's tracker between searches. It chooses which beams to probe, which to use for data, and what to feed back to the base station.
 
   Link: the Link variable that both ends share.
 
-  track (in): turn, and either a search's result (block, tx_beam, rx_beam, gain, confidence, confident, bits) or
-      the last plan's pilots (y, blocks, times_s, tx_beams, rx_beams, acks).
-  plan (out): turn; bits to feed back; probe_blocks and probe_beams to measure; and for the next blocks states,
-      rx_beams, tx_cos and rx_cos. Or turn and prior, which asks for a new search.
+  track (in): from the RAF Controller, the result of a search or the pilots that the last plan asked for.
+  plan (out): for the RAF Controller, the next probes, data beams and feedback bits, or a request for a new search.
 
-  Reference: the tracker of Shaham et al., "Fast Channel Estimation and Beam Tracking for Millimeter Wave Vehicular Communications".
+  Reference: docs/tracking.md for ekf-plus. For ekf, see docs/methods.md and eqs. 47 to 63 of Shaham et al., "Fast Channel Estimation and Beam Tracking for Millimeter Wave Vehicular Communications". docs/messages.md lists the keys of each message.
 
 file_format: 1

@@ -24,13 +24,13 @@ templates:
   - set_loss(${loss})
 
 documentation: |-
-  Loses feedback on its way from the RAF Controller to the TX Controller. The delay is a setting of the Link.
+  Loses feedback messages at random on their way from the vehicle to the base station. To delay them, set the Link's Feedback delay.
 
   Loss: the probability, from 0 to 1, that a message's bits are erased.
   Seed: the same seed loses the same messages.
 
-  in, out: feedback messages: bits (0s and 1s) sent in block, and the clock: turn, slots, settle_from, settle_to and last,
-      with occasion and until_s under real timing.
+  in: feedback from the Vehicle or the RAF Controller.
+  out: the same messages, for the Base Station or the TX Controller. A lost one still passes, without its bits, because it also carries the simulation's clock.
 
   Reference: docs/timing.md.
 

@@ -23,17 +23,16 @@ templates:
   make: beamlink.blocks.Framer(${link}, ${sample_rate_hz}, ${pilot_samples})
 
 documentation: |-
-  Takes the Pilot Source's place, and sends your samples in the time between the pilots. The pilots go on when your
-  source is idle or has ended. Turn on the RAF Controller's Payload with it.
+  Sends the pilots, and your samples in the time between them. Use it in place of the Pilot Source, and turn on the RAF Controller's Payload. The pilots continue when your source is idle or has ended.
 
   Link: the Link variable that both ends share.
   Payload rate: the sample rate of your data, in samples a second.
   Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
 
   in: your modem's complex samples, at unit power.
-  slots (in): from the TX Controller: turn, and the vectors slots, blocks, times_s and acks.
-  out: pilots and data, with tags that mark each, for the Beamformer.
+  slots (in): the TX Controller's list of the pilots to send.
+  out: the pilots and the data, marked with tags, for the Beamformer.
 
-  Reference: docs/sending-data.md.
+  Reference: docs/payload.md.
 
 file_format: 1

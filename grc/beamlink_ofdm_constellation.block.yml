@@ -17,13 +17,12 @@ templates:
   make: beamlink.blocks.OfdmConstellation(${length_key})
 
 documentation: |-
-  Shows the symbols of the stock OFDM Transmitter's packets (64 carriers, a prefix of 16), as they arrive. The stock
-  OFDM Receiver gives only its decisions.
+  Equalises received packets from the stock OFDM Transmitter (64 carriers and a cyclic prefix of 16), so that you can plot their constellation. The stock OFDM Receiver gives only its decisions. If the frequency offset is over half the carrier spacing, the pilot carriers appear as stray points.
 
   Length tag: the key of the tag that the transmitter puts on each packet's first sample.
 
   in: the received payload.
-  symbols (out): a PDU of one packet's equalised symbols, ten times a second, for a QT GUI Constellation Sink.
+  symbols (out): a PDU with one packet's symbols, ten times a second, for a QT GUI Constellation Sink.
 
   Reference: docs/sending-data.md.
 

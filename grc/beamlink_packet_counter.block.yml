@@ -21,8 +21,8 @@ documentation: |-
 
   Length tag: the key of the tag that starts each packet.
 
-  in: bytes.
-  count (out): the number so far, as a plain integer, which a QT GUI Message Edit Box shows.
+  in: the bytes of the packets.
+  count (out): the number of packets so far, as a plain integer that a QT GUI Message Edit Box can show.
 
   Reference: docs/sending-data.md.
 

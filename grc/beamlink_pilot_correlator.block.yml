@@ -24,15 +24,14 @@ templates:
   - set_noise_power(${noise_power})
 
 documentation: |-
-  Turns each tagged slot into one measurement, with a matched filter. It first measures the delay, the filtering and
-  the gain of any blocks between the link's combiner and itself. A slot that is cut short or not finite is left out.
+  Turns each received pilot into one complex measurement, with a matched filter. Before the first pilot, it measures the delay, the filtering and the gain of any blocks between the link's combiner and itself. A pilot that is cut short or is not finite is left out.
 
   Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
-  Noise power: of one input sample, linear. At 1 it is measured.
+  Noise power: the linear noise power of one input sample. Leave it at 1 to have it measured.
 
-  in: samples with "slot" tags.
-  pilots (out): turn, and the vectors y (over the noise amplitude), blocks, times_s, tx_beams, rx_beams and acks.
+  in: the Combiner's samples, with the tags that mark the pilots.
+  pilots (out): the measurements y, scaled so that the noise has unit power, with their times and beams. They go to the RAF Controller.
 
-  Reference: docs/blocks.md.
+  Reference: docs/blocks.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

@@ -20,14 +20,13 @@ templates:
   make: beamlink.blocks.PilotSource(${pilot_samples})
 
 documentation: |-
-  Sends one Zadoff-Chu pilot of unit energy for each slot that the TX Controller grants. When the vehicle asks, it
-  adds silence, so that pilots get through blocks that hold samples back.
+  Sends a Zadoff-Chu pilot of unit energy in each slot that the TX Controller schedules. When the vehicle asks, it adds silence to flush the pilots through blocks that hold samples back.
 
   Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
 
-  slots (in): from the TX Controller: turn, and the vectors slots, blocks, times_s and acks.
-  out: the pilots. Each starts with a "slot" tag: a dictionary of slot, block, time_s, turn, ack and remaining.
+  slots (in): the TX Controller's list of the pilots to send.
+  out: the pilots, marked with tags, for the Beamformer.
 
-  Reference: docs/blocks.md.
+  Reference: docs/blocks.md. docs/messages.md describes the tags.
 
 file_format: 1

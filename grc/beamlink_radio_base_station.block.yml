@@ -18,15 +18,14 @@ templates:
   make: beamlink.blocks.radio.RadioBaseStation(${testbed}).sets_exit_status()
 
 documentation: |-
-  The whole base station on a USRP, on a periodic frame in real time. It transmits only while a Radio Vehicle
-  keeps in touch.
+  The whole base station on a USRP, running a periodic frame in real time. It transmits only while a Radio Vehicle keeps in touch.
 
-  Testbed: a USRP with GPIO at each end, and a Link whose Timing is usrp.
-  feedback (in): from the Radio Vehicle: session, time_s, opens, last, occasion, bits.
-  status (out): for the Radio Vehicle: session, sent_s, until_s, lead_s, and any late_slots, acked_occasions,
-  missed_occasions, and tx_beams from block on.
-  beam (out): each change of the data beam: beam, angle_deg, weights, time_s.
+  Testbed: a Testbed variable with a USRP with GPIO at each end, and a Link whose Timing is usrp.
 
-  Reference: docs/hardware.md.
+  feedback (in): the Radio Vehicle's feedback messages.
+  status (out): for the Radio Vehicle, the acknowledgements, the data beams, and any pilots that were late.
+  beam (out): one message for each change of this end's data beam, with beam, angle_deg, weights and time_s. It can go straight to the steer input of a beamformer or a combiner.
+
+  Reference: docs/radio-link.md and docs/hardware.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

@@ -21,19 +21,17 @@ templates:
   make: beamlink.blocks.radio.RadioReceiver(${testbed}).sets_exit_status()
 
 documentation: |-
-  The vehicle's radio, in place of the combiner and the pilot correlator. It applies each slot's beam, finds the
-  pilot in frequency and time, and estimates the noise. Late, damaged, clipped and mistimed slots are left out.
+  The vehicle's radio, which takes the place of the Combiner and the Pilot Correlator. It sets the beam for each pilot, finds the pilot in frequency and time, and estimates the noise. Late, damaged, clipped and mistimed pilots are left out.
 
-  Testbed: the link's radios.
-  Streams: one an element for the device Streams, or one for an array that is only steered, with full scale at 1.
-  rx_time tags are used if present.
-  schedule (in): from the RAF Controller.
-  grant (in): from the Radio Transmitter; or, for a source that runs by itself, the TX Controller's schedule.
-  pilots (out): turn, y (over the noise amplitude), blocks, times_s, tx_beams, rx_beams, acks, and time_s, the
-  radio's clock in seconds.
-  held (out): block and tx_beams, for a Scorer when the TX Controller is on another host.
-  steer (out): weights, the calibrated data beam of a coherent receiver, for a ULA Combiner on the same streams.
+  Testbed: the Testbed variable that describes the link's radios.
 
-  Reference: docs/hardware.md.
+  in: your own source's samples, with full scale at 1. The device Streams has an input for each element, an array that is only steered has one, and other devices have none. Any rx_time tags are used.
+  schedule (in): the RAF Controller's receive beam for each pilot.
+  grant (in): the Radio Transmitter's times for the pilots. If the source runs by itself, connect the TX Controller's schedule here.
+  pilots (out): the measurements y, scaled so that the noise has unit power, for the RAF Controller. Their time_s is the radio's clock.
+  held (out): the base station's data beams, for a Scorer when the TX Controller is on another host.
+  steer (out): the calibrated weights of a coherent receiver's data beam, for a ULA Combiner on the same streams.
+
+  Reference: docs/radio-link.md and docs/hardware.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

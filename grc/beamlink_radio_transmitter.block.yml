@@ -18,15 +18,14 @@ templates:
   make: beamlink.blocks.radio.RadioTransmitter(${testbed}).sets_exit_status()
 
 documentation: |-
-  The base station's radio, in place of the pilot source and the beamformer. It is switched off when the
-  flowgraph stops.
+  The base station's radio, which takes the place of the Pilot Source and the Beamformer. It is switched off when the flowgraph stops.
 
-  Testbed: the link's radios.
-  Stream: only for an array that is only steered: the signal, for your own sink.
-  schedule (in): from the TX Controller.
-  grant (out): for the Radio Receiver. First the schedule, with each pilot's times_s and sweeps, and sent_s, all
-  in seconds on this radio's clock; afterwards turn and late_slots. A message of sent_s alone tells the time.
+  Testbed: the Testbed variable that describes the link's radios.
 
-  Reference: docs/hardware.md.
+  schedule (in): the TX Controller's transmit beam for each pilot.
+  out: the signal, for your own sink. Only an array that is only steered has this port.
+  grant (out): tells the Radio Receiver when each pilot will be sent, by this radio's clock, and afterwards which were late.
+
+  Reference: docs/radio-link.md and docs/hardware.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

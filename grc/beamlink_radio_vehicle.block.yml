@@ -25,16 +25,17 @@ templates:
   make: beamlink.blocks.radio.RadioVehicle(${testbed}, ${blocks} or None).sets_exit_status()
 
 documentation: |-
-  The whole vehicle on a USRP, on a periodic frame in real time. It finds the base station's frame, and runs the
-  Link's search and tracker. A late decision leaves the old beam in force.
+  The whole vehicle on a USRP, running a periodic frame in real time. It synchronises to the base station's frame, and runs the Link's search and tracker. If a decision comes too late, the old beam stays in force.
 
-  Testbed: a USRP with GPIO at each end, and a Link whose Timing is usrp.
-  Blocks: the length of the run.
-  status (in), feedback (out): to and from the Radio Base Station, which lists their keys.
-  reports (out), held (out): for a Scorer, as from the RAF and TX Controllers, with the beams really in force.
-  beam (out): each change of the data beam: beam, angle_deg, weights, time_s.
-  posterior (out): for the Dashboard. Working it out takes time from the search.
+  Testbed: a Testbed variable with a USRP with GPIO at each end, and a Link whose Timing is usrp.
+  Blocks: the number of blocks after which the flowgraph ends. With 0 it never ends.
 
-  Reference: docs/hardware.md.
+  status (in): the Radio Base Station's status messages.
+  feedback (out): the feedback messages, for the Radio Base Station.
+  reports (out), held (out): the data beams that were really in force at the vehicle and at the base station, for a Scorer.
+  beam (out): one message for each change of this end's data beam, with beam, angle_deg, weights and time_s. It can go straight to the steer input of a beamformer or a combiner.
+  posterior (out): the search's probabilities, for the Dashboard. Working them out slows the search.
+
+  Reference: docs/radio-link.md and docs/hardware.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

@@ -38,32 +38,26 @@ templates:
   - set_pace(${pace} or None)
 
 documentation: |-
-  The vehicle's decisions. It runs the Link's search, hands over to the tracker, and sends the feedback.
+  Makes the vehicle's decisions. It runs the Link's search, hands the result to the tracker, and sends feedback to the base station.
 
   Link: the Link variable that both ends share.
-  Blocks: how many to run before ending the flowgraph; 0 is for ever.
-  Pace: a multiple of real time to hold the link to; 0 is full speed.
-  Payload: turn it on when a Framer stands in for the Pilot Source.
-  Own measurements: you make them, through probe and measurement, and no base station is needed.
-  Timeout: the seconds without pilots after which the flowgraph ends with the cause.
+  Blocks: the number of blocks after which the flowgraph ends. With 0 it never ends.
+  Pace: slows the link to this multiple of real time. With 0 it runs as fast as it can.
+  Payload: turn this on when a Framer takes the place of the Pilot Source.
+  Own measurements: turn this on to make the measurements yourself, through the ports probe and measurement. No base station is needed then.
+  Timeout: if no pilots arrive for this many seconds, the flowgraph ends and reports the cause.
 
-  pilots (in): from the Pilot Correlator: turn, y, blocks, times_s, tx_beams, rx_beams and acks. An ack is the
-      number of search messages that the base station had taken when it sent that pilot.
-  feedback (out): bits (0s and 1s) sent in block, and the clock: turn, slots, settle_from, settle_to and last,
-      with occasion and until_s under real timing.
-  beams (out): for the combiner: the vectors slots and beams.
-  track (out), plan (in): to and from the EKF Tracker, which lists their keys. Left unconnected, this block runs
-      the tracker itself.
-  reports (out): for the Scorer. For each of blocks: states, rx_beams, tx_cos, rx_cos, pilots, feedback_bits,
-      searches, acquisitions and overheads.
-  schedule (out): for a Radio Receiver, in place of beams: turn, slots, beams, block, held_beams, time_s and last.
-  posterior (out): at each step of raf-plus: search (its number), tx_cos, rx_cos, and probabilities, row by row.
-  beam (out): one message for each change of the data beam: beam, angle_deg, weights and time_s. The steer
-      input of a beamformer or a combiner takes it as it is.
-  probe (out): with Own measurements, it asks for one: beam, angle_deg, weights,
-      tx_beam and time_s.
-  measurement (in): its answer: time_s, beam, and a power or a complex value, with the noise's power as 1.
+  pilots (in): the measurements, from the Pilot Correlator or a Radio Receiver.
+  feedback (out): the feedback messages, for the TX Controller.
+  beams (out): the receive beam for each pilot, for the Combiner's steer input.
+  schedule (out): the same for a Radio Receiver, in place of beams.
+  track (out), plan (in): connect these to an EKF Tracker. If they are left unconnected, this block runs the tracker itself.
+  reports (out): the vehicle's state, data beam and costs in each block, for the Scorer.
+  posterior (out): the probability of each pair of angles at each step of raf-plus, for the Dashboard.
+  beam (out): one message for each change of this end's data beam, with beam, angle_deg, weights and time_s. It can go straight to the steer input of a beamformer or a combiner.
+  probe (out): with Own measurements, asks for one measurement. It has beam, angle_deg, weights, tx_beam and time_s.
+  measurement (in): your answer, with time_s, beam, and a power or a complex value. Scale it so that the noise has unit power.
 
-  Reference: Algorithm 2 of Shaham et al., "Fast Channel Estimation and Beam Tracking for Millimeter Wave Vehicular Communications".
+  Reference: docs/search.md for raf-plus. For raf, see docs/methods.md and Algorithm 2 of Shaham et al., "Fast Channel Estimation and Beam Tracking for Millimeter Wave Vehicular Communications". docs/messages.md lists the keys of each message.
 
 file_format: 1

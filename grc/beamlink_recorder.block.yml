@@ -23,19 +23,17 @@ templates:
   make: beamlink.blocks.Recorder(${link}, ${file}, ${pilot_samples}, carrier_hz=${carrier_hz} or None)
 
 documentation: |-
-  Writes the combiner's tagged slots as a SigMF recording, with an annotation a slot that gives its beams.
+  Writes the received pilots as a SigMF recording, with an annotation that gives the beams of each pilot.
 
   Link: the Link variable that both ends share.
-  File: NAME.sigmf-meta. The samples go beside it, in NAME.sigmf-data.
-  Pilot samples: the length of a pilot, in samples, as at the Pilot Source.
-  Carrier: in Hz, for the metadata; 0 leaves it out.
+  File: the name of the metadata file, NAME.sigmf-meta. The samples go beside it, in NAME.sigmf-data.
+  Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
+  Carrier: the frequency in Hz to write in the metadata. With 0 it is left out.
 
-  in: the combiner's samples, with their "slot" tags.
-  reports (in): from the RAF Controller: blocks, states, rx_beams and each block's cost.
-  held (in): from the TX Controller: block and tx_beams. With both, the data beams are stored; without, a replay
-      infers them.
-  feedback (in): from the RAF Controller, to store each message's block and bits.
+  in: the Combiner's samples, with the tags that mark the pilots.
+  reports (in), held (in): from the RAF Controller and the TX Controller. Connect both to record the data beams. Otherwise a replay has to infer them.
+  feedback (in): the RAF Controller's feedback messages, to record them too.
 
-  Reference: docs/formats.md.
+  Reference: docs/recordings.md.
 
 file_format: 1

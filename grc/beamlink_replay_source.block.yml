@@ -19,15 +19,14 @@ templates:
   make: beamlink.blocks.ReplaySource(${file})
 
 documentation: |-
-  A SigMF recording, in place of the pilot source, both arrays and the channel. It feeds the Pilot Correlator.
-  The controllers then follow the recorded beams, whatever their methods. The Link needs the recorded arrays.
+  Plays a SigMF recording in place of the Pilot Source, both arrays and the channel. The controllers then follow the recorded beams, whatever their methods. The Link must have the arrays that were recorded.
 
-  File: the recording's NAME.sigmf-meta.
+  File: the recording's metadata file, NAME.sigmf-meta.
 
   slots (in): from the TX Controller. The first message starts the replay.
-  tx_beams (in), rx_beams (in): the controllers' own slots and beams, which a replay ignores.
-  out: the recorded pilots, with their "slot" tags.
+  tx_beams (in), rx_beams (in): the two controllers' beams messages, which a replay ignores.
+  out: the recorded pilots with their tags, for the Pilot Correlator.
 
-  Reference: docs/formats.md.
+  Reference: docs/recordings.md.
 
 file_format: 1

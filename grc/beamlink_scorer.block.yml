@@ -22,20 +22,18 @@ templates:
   make: beamlink.blocks.Scorer(${link}, ${channel}, trace=${trace}, verbose=${verbose}, outage_db=${outage_db})
 
 documentation: |-
-  Measures how far each block's beams are below the best pair. A block is aligned when its loss is at most 3 dB.
+  Compares each block's data beams with the best pair on the true channel, and works out the loss, the SNR and the rate. A block is aligned when its loss is at most 3 dB.
 
   Link: the Link variable that both ends share.
-  Print totals: on the console, when the flowgraph stops.
-  Channel model: the truth. With None the Scorer only counts.
-  Trace file: a CSV with a row a block; empty for none.
-  Outage below (dB): a block whose data beams give a lower SNR is in outage.
+  Channel model: the true channel. With None, as on hardware, the Scorer only counts blocks, pilots and feedback.
+  Trace file: a CSV file to write, with a row for each block. Leave it empty for none.
+  Print totals: prints a summary on the console when the flowgraph stops.
+  Outage below: a block is in outage when its data beams give a lower SNR than this, in dB.
 
-  reports (in): from the RAF Controller: blocks, states, rx_beams, tx_cos, rx_cos and each block's cost.
-  held (in): from the TX Controller: block and tx_beams.
-  scores (out): vectors with a value a block: times_s, states, pilots, feedback_bits, loss_db, snr_db, tx_beams,
-  rx_beams, tx_angles_deg, rx_angles_deg, true_tx_angles_deg, true_rx_angles_deg, range_m, rates_bps_hz,
-  best_rates_bps_hz, overheads, outages and within_1db.
+  reports (in): the vehicle's data beams and costs, from the Vehicle or the RAF Controller.
+  held (in): the base station's data beams, from the Base Station or the TX Controller.
+  scores (out): the figures of each block, such as loss_db, snr_db and the true and estimated angles, for the Dashboard.
 
-  Reference: docs/conventions.md.
+  Reference: docs/conventions.md defines the figures. docs/messages.md lists the keys of each message.
 
 file_format: 1

@@ -22,10 +22,12 @@ templates:
   - set_sample_rate(${sample_rate_hz})
 
 documentation: |-
-  GNU Radio's own throttle, for a flowgraph that must open without a warning in every version of Companion.
-  Later versions deprecate the old Throttle block, and 3.10.5 lacks the new one.
+  GNU Radio's own throttle, for a flowgraph that must open without a warning in every version of Companion. Later versions deprecate the old Throttle block, and 3.10.5 lacks the new one.
 
   Sample rate: the stream is held to this average rate, in samples a second.
+
+  in: complex samples.
+  out: the same samples.
 
   Reference: GNU Radio's Throttle block.
 

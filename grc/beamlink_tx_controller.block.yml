@@ -22,21 +22,18 @@ templates:
   make: beamlink.blocks.TxController(${link}, remote=${remote})
 
 documentation: |-
-  The base station's decisions. It chooses its beams from the clock and the feedback bits, and nothing else.
+  Makes the base station's decisions. It chooses each transmit beam from the clock and the feedback bits, and knows nothing else.
 
   Link: the Link variable that both ends share.
-  Vehicle on another host: turns may be lost, another vehicle may come, and a vehicle's last turn does not end
-      the block.
+  Vehicle on another host: turn this on when the feedback comes over a network. The block then allows for lost requests, and waits for the next vehicle when one finishes.
 
-  feedback (in): from the RAF Controller: bits (0s and 1s) sent in block, and the clock: turn, slots, settle_from, settle_to and last,
-      with occasion and until_s under real timing.
-  beams (out): for the beamformer: the vectors slots and beams.
-  slots (out): for the Pilot Source or the Framer: turn, and the vectors slots, blocks, times_s and acks.
-  held (out): for the Scorer: tx_beams, the data beam of each block from block on.
-  schedule (out): on radios, in place of beams and slots: turn, slots, beams, acks, block, held_beams, time_s, last.
-  beam (out): one message for each change of the data beam: beam, angle_deg, weights and time_s. The steer
-      input of a beamformer or a combiner takes it as it is.
+  feedback (in): the RAF Controller's feedback messages.
+  beams (out): the transmit beam for each pilot, for the Beamformer's steer input.
+  slots (out): the list of the pilots to send, for the Pilot Source or the Framer.
+  schedule (out): both of these for a Radio Transmitter, in place of beams and slots.
+  held (out): the base station's data beam in each block, for the Scorer.
+  beam (out): one message for each change of this end's data beam, with beam, angle_deg, weights and time_s. It can go straight to the steer input of a beamformer or a combiner.
 
-  Reference: docs/timing.md.
+  Reference: docs/timing.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

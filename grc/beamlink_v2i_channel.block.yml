@@ -17,15 +17,13 @@ templates:
   make: beamlink.blocks.V2IChannel(${channel})
 
 documentation: |-
-  Carries the transmit elements' samples to the receive elements, and adds noise of unit power at each. A Framer's
-  payload meets each path's delay and Doppler, and the arrays' beam squint.
+  The vehicle-to-infrastructure channel. It carries the transmit elements' samples to the receive elements, and adds noise of unit power at each. Pilots see a narrowband channel. A Framer's payload also sees each path's delay and Doppler shift, and the arrays' beam squint.
 
-  Channel model: one of the Channel Model variables.
+  Channel model: the id of a Road, Drive, Ray-Traced or Sweeps Channel Model variable.
 
-  in: a vector with a sample for each transmit element. A "slot" tag's time_s sets the channel's time. Samples with
-      no tags follow the clock of the link that uses the same model.
+  in: a vector with a sample for each transmit element. The time_s in a "slot" tag sets the channel's time. Samples with no tags follow the clock of the link that uses the same model.
   out: a vector with a sample for each receive element.
 
-  Reference: docs/sending-data.md.
+  Reference: docs/scenarios.md and docs/payload.md.
 
 file_format: 1

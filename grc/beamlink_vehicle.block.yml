@@ -32,25 +32,22 @@ templates:
   - set_pace(${pace} or None)
 
 documentation: |-
-  The moving end of the link: the Combiner, the Pilot Correlator, the RAF Controller and the EKF Tracker in one.
+  The moving end of the link. It measures the pilots, runs the search and the tracker, steers its array, and sends feedback to the base station. It holds a Combiner, a Pilot Correlator, a RAF Controller and an EKF Tracker.
 
   Link: the Link variable that both ends share.
-  Blocks: how many to run before ending the flowgraph; 0 is for ever.
-  Pace: a multiple of real time to hold the link to; 0 is full speed.
+  Blocks: the number of blocks after which the flowgraph ends. With 0 it never ends.
+  Pace: slows the link to this multiple of real time. With 0 it runs as fast as it can.
   Pilot samples: the length of a pilot, in samples. It must be the same at both ends.
-  Payload: adds the payload output, for a Base Station that has a payload rate.
+  Payload: adds the payload output. Turn it on when the Base Station has a payload rate.
 
-  in: a vector with a sample for each element.
-  out: the combined samples, pilots included. With Payload on, connect it too, if only to a Null Sink.
+  in: a vector with a sample for each element, from the V2I Channel.
+  out: the combined samples, with the pilots still in them. When Payload is on, this must be connected, if only to a Null Sink.
   payload (out): one sample for each that the Base Station took, in order and with its tags.
-  feedback (out): for the Base Station: bits (0s and 1s) sent in block, and the clock: turn, slots, settle_from, settle_to and last,
-      with occasion and until_s under real timing.
-  reports (out): for the Scorer. For each of blocks: states, rx_beams, tx_cos, rx_cos, pilots, feedback_bits,
-      searches, acquisitions and overheads.
-  posterior (out): at each step of raf-plus: search (its number), tx_cos, rx_cos, and probabilities, row by row.
-  beam (out): one message for each change of the data beam: beam, angle_deg, weights and time_s. The steer
-      input of a beamformer or a combiner takes it as it is.
+  feedback (out): the feedback messages, for the Base Station.
+  reports (out): the vehicle's state, data beam and costs in each block, for the Scorer.
+  posterior (out): the probability of each pair of angles at each step of raf-plus, for the Dashboard.
+  beam (out): one message for each change of this end's data beam, with beam, angle_deg, weights and time_s. It can go straight to the steer input of a beamformer or a combiner.
 
-  Reference: docs/sending-data.md and docs/blocks.md.
+  Reference: docs/overview.md and docs/sending-data.md. docs/messages.md lists the keys of each message.
 
 file_format: 1

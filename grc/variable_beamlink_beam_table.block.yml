@@ -44,17 +44,17 @@ templates:
     for note in ${id}.notes: print("beamlink:", note, file=sys.stderr)
 
 documentation: |-
-  An array that offers only a fixed book of beams, for other blocks to refer to by its id.
+  An array with a fixed codebook, such as a front end's stored beams. Other blocks refer to it by its id.
 
-  Measured patterns: a table of angle_deg and a column a beam, in the order of the beams' indices;
-  an .npy, .npz or .mat file; or a folder with a file for each beam.
-  Without it, so many beams of a half-wavelength array of so many elements are taken to be evenly spread over
-  45 degrees either side of broadside.
-  Broadside is at: the file's angle in front of the array; 90 if its angles are from the axis. None guesses.
-  Cut: which rows to read, as in el_deg=0.
-  Variable: the matrix of powers in an .npz or .mat file, or their column in a file that has one beam.
-  Angle unit: degrees or radians, where the file does not say.
+  Measured patterns: a file with each beam's gain against angle, in the order of the beams' numbers. It may be a CSV, .npy, .npz or .mat file, or a folder with a file for each beam.
+  Power: whether the file's powers are linear or in dB.
+  Angle unit: degrees or radians, if the file does not say.
+  Broadside is at: the file's angle in front of the array. It is 90 if the angles are from the array's axis, and 0 if they are from broadside. With None it is guessed.
+  Cut: which of several cuts to read, as in el_deg=0.
+  Variable: the name of the matrix in an .npz or .mat file, or of the power's column in a file for one beam.
+  Beams: if there is no file, the number of beams. They are spread evenly over 45 degrees on either side of broadside.
+  Elements: if there is no file, each beam is as wide as that of a half-wavelength array of this size.
 
-  Reference: docs/formats.md.
+  Reference: docs/beam-files.md.
 
 file_format: 1

@@ -120,34 +120,41 @@ templates:
   - set_blockage_db(${blockage_db})
 
 documentation: |-
-  The true channel of a car on a recorded route, for the V2I Channel and the Scorer to refer to.
+  Simulates the channel of a car on a recorded route. The V2I Channel and the Scorer refer to it by its id.
 
-  File: CSV, GPX, NMEA or SUMO's FCD output; empty for the example. What is guessed or dropped in reading it
-  is printed on the console, and the File tab overrules it.
-  Link budget: a Link Budget block, in place of the aligned SNR.
-  Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
-  Aligned SNR: in dB, of one pilot with both narrow beams on the path, at the route's mean path gain.
-  Position: east, north and up in metres; or latitude, longitude and metres above the road.
-  Base station axis: the azimuth of its array, from east towards north. None lays it along the road.
-  Gain: Gauss-Markov is the paper's Rayleigh gain, correlated from one block to the next.
-  Scatterers: points beside the road that together are Rician K below the line of sight.
-  Blockages [(start s, length s, dB)]: the line of sight loses so many dB for a while, as in [(1.0, 0.2, 35)].
-  Blocked now: the same loss, for a button. It and the SNR may change during a run.
-  Vehicle id: which of a SUMO file's vehicles. Track: which of a file's separate tracks.
-  Distance to route: in metres to the right of the route's middle, for a base station with no position.
-  Time unit: that of the file's times, in place of a guess.
-  Position unit: metres or degrees. Heading: how the file measures it, or from the motion.
-  Longest gap: in seconds; a longer one ends the track. Top speed: in m/s; a faster step is a jump.
-  Points as written: keep those that would be dropped or smoothed.
-  Carrier: in Hz. It sets the Doppler.
-  Gain correlation: of the Gauss-Markov gain, from 0 to 1.
-  Path loss: the gain falls with distance, as in free space.
-  Doppler: each path's phase follows its length.
-  Frequency offset: between the two ends' oscillators, in Hz.
-  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
-  Element phase error, Element gain error: fixed, in degrees and dB rms, at both ends, and unknown to the algorithms.
+  File: the route, as CSV, GPX, NMEA or SUMO's floating car data. Leave it empty for the example. Anything that is guessed or dropped in reading it is printed on the console, and the File tab can overrule it.
+  Link: the Link variable that both ends share.
+  Aligned SNR: the SNR in dB of one pilot when both narrow beams point at the path, at the mean path gain. It may change during a run.
+  Link budget: a Link Budget variable, which sets the SNR in place of Aligned SNR.
+  Base station mount, Vehicle mount: Array Mount variables. With None, an array is upright, lies along the road and has isotropic elements.
+  Carrier: the carrier frequency in Hz, which sets the Doppler shift.
   Seed: the same seed gives the same channel and noise.
+  Vehicle id: which vehicle to follow, if the file has several.
+  Base station: whether it stands beside the middle of the route, or at a Position in metres or degrees.
+  Distance to route: how far to the right of the middle of the route it stands, in metres.
+  Position: its east, north and up in metres, or its latitude, longitude and height in metres above the road.
+  Base station axis: the azimuth of its array's axis, in degrees from east towards north. None lays the array along the road.
 
-  Reference: docs/formats.md.
+  Time unit: the unit of the file's times. With auto it is taken from the column's name, or guessed.
+  Position unit: whether the file's positions are in metres or degrees.
+  Heading: how the file measures the heading. Choose motion to use the direction of travel instead.
+  Track: which unbroken stretch of the route to follow, counted from 1.
+  Longest gap: a gap of more seconds than this ends the track.
+  Top speed: a step that is faster than this, in m/s, counts as a jump.
+  Points as written: keeps the points that would otherwise be dropped or smoothed.
+
+  Gain: Steady does not fade. Gauss-Markov is the paper's Rayleigh fading.
+  Gain correlation: that fading's correlation from one block to the next, from 0 to 1.
+  Path loss: makes the gain fall with distance, as in free space.
+  Scatterers: the number of fixed points beside the road that add multipath.
+  Rician K: the power of the line of sight over that of all the scatterers, in dB.
+  Blocked now: attenuates the line of sight by this many dB. It may change during a run, so a button can set it.
+  Blockages [(start s, length s, dB)]: a list of planned blockages of that path, as in [(1.0, 0.2, 35)].
+  Doppler: makes each path's phase follow its length.
+  Frequency offset: the offset between the two ends' oscillators, in Hz.
+  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
+  Element phase error, Element gain error: fixed rms errors at both ends, in degrees and dB. The link is not told them.
+
+  Reference: docs/drive-files.md and docs/scenarios.md.
 
 file_format: 1

@@ -57,23 +57,27 @@ templates:
         ${search}, ${tracker}, search_options=${search_options}, tracker_options=${tracker_options})
 
 documentation: |-
-  What the base station and the vehicle must agree on. The controllers, the tracker and the scorer refer to it.
+  Holds the settings that the base station and the vehicle must agree on. The other blocks refer to it by its id.
 
-  Search, Tracker: a name from the list, or FILE.py:Class for your own.
-  Measured sweeps: a Sweeps Channel Model, which then sets the timing. The arrays are its own, as in channel.tx.
-  Expected SNR: in dB, of one pilot with both narrow beams on the path. A prior: a wrong one costs pilots.
-  Timing: 'ideal', in which decisions take no time; 'nr', '11ay' or 'usrp'; or beamlink.Timing(...).
-  Block, Slot: in seconds. The data beams are chosen once a block. With ideal timing a pilot or a feedback bit
-      takes one slot.
-  Base station array, Vehicle array: array variables.
-  Feedback delay: in blocks, on top of the timing's own.
+  Base station array, Vehicle array: the ids of ULA, UPA or Beam Table variables.
+  Measured sweeps: to run on measured powers, give a Sweeps Channel Model here, and it sets the timing. Use its own arrays too, as in channel.tx and channel.rx.
+  Search, Tracker: a name from the list, or FILE.py:Class for your own method.
+  Expected SNR: the SNR in dB to expect when both narrow beams point at the path. A wrong value costs pilots.
+  Timing: with ideal, decisions take no time. The profiles nr, 11ay and usrp give a periodic frame with realistic delays, and beamlink.Timing(...) gives your own.
+  Block: the time for which one pair of data beams holds, in seconds.
+  Slot: with ideal timing, the time of one pilot or one feedback bit, in seconds.
+  Feedback delay: an extra delay from sending a message to its effect, in blocks.
   Seed: for methods that draw random numbers.
-  Target error: the chance of a wrong beam that a search may leave. Max pilots: a cap on one search.
-  Coherent: set False when phase means nothing from one pilot to the next.
-  Distance to road: a prior, in metres, on the distance from the base station's array to the lane.
-  Frame: blocks that the tracker plans at once. Larger frames run faster and react later.
-  Search options, Tracker options: the method's own settings, such as dict(branching=4) or dict(beacon_blocks=50).
 
-  Reference: docs/scenarios.md and docs/timing.md.
+  Target error: the probability of error at which a search stops.
+  Max pilots: the most pilots in one search. With 0 the method sets its own limit.
+  Coherent: set this to False if the phase does not hold from one pilot to the next, as on radios.
+  Search options: the search's own settings, such as dict(branching=4).
+
+  Distance to road: the tracker's guess at the distance from the base station's array to the lane, in metres.
+  Frame: the number of blocks that the tracker plans at once. A larger frame runs faster, but the beams react later.
+  Tracker options: the tracker's own settings, such as dict(beacon_blocks=50).
+
+  Reference: docs/scenarios.md and docs/timing.md. docs/python.md lists the methods and their settings.
 
 file_format: 1

@@ -21,12 +21,12 @@ templates:
         tx_power_dbm=${tx_power_dbm}, bandwidth_hz=${bandwidth_hz}, noise_figure_db=${noise_figure_db})
 
 documentation: |-
-  Takes the place of the aligned SNR in a channel model that refers to it. Paths then have their absolute gains, and oxygen absorbs near 60 GHz.
+  Works out the SNR from a link budget, for a channel model that refers to it by its id. The paths then have their absolute gains, and oxygen absorbs near 60 GHz.
 
-  Transmit power: in dBm, into the whole array.
-  Bandwidth: of the noise, in Hz.
-  Noise figure: the vehicle's, in dB.
+  Transmit power: the power into the whole array, in dBm.
+  Bandwidth: the noise bandwidth, in Hz.
+  Noise figure: the vehicle's noise figure, in dB.
 
-  Reference: 3GPP TR 37.885 for the defaults, and TR 38.901, 7.6.1 for oxygen.
+  Reference: docs/scenarios.md. The defaults are from 3GPP TR 37.885, and the oxygen loss from TR 38.901, section 7.6.1.
 
 file_format: 1

@@ -31,14 +31,14 @@ templates:
         element_pattern="${element_pattern}")
 
 documentation: |-
-  Where one end's array is and which way it faces, for a channel model to refer to. The algorithms are not told.
+  Says how high one end's array is and which way it faces, for a channel model that refers to it by its id. The search and the tracker are not told.
 
-  Height: in metres above the road. With None at both ends the arrays are level.
-  Bearing: the azimuth that it faces, in degrees anticlockwise from east or, on the car, from its heading. None lays it along the road, facing the other end.
-  Downtilt: in degrees; positive looks down.
-  Slant: in degrees, about the direction that it faces.
-  Elements: TR 38.901's has 8 dBi and is 65 degrees wide, and TR 37.885's has 5 dBi and 90 degrees. Both have a weak back.
+  Height: the height above the road, in metres. With None at both ends the arrays are level.
+  Bearing: the azimuth that the array faces, in degrees anticlockwise from east or, on the car, from its heading. None lays the array along the road, facing the other end.
+  Downtilt: the tilt in degrees. A positive tilt looks down.
+  Slant: the array's rotation about the direction that it faces, in degrees.
+  Elements: the pattern of one element. TR 38.901's has 8 dBi and is 65 degrees wide, and TR 37.885's has 5 dBi and is 90 degrees wide. Both are weak at the back.
 
-  Reference: 3GPP TR 38.901, 7.1 and 7.3; docs/conventions.md.
+  Reference: docs/conventions.md, and 3GPP TR 38.901, sections 7.1 and 7.3.
 
 file_format: 1

@@ -142,31 +142,46 @@ templates:
         address=${address} or None, settle_s=${settle_s} or None, mirror=${mirror})
 
 documentation: |-
-  One end's hardware, for a Testbed to refer to. The drivers have been run only against emulators.
+  Describes one end's hardware, for a Testbed that refers to it by its id. The drivers have been run only against emulators.
 
-  Address: never searched for. ip:HOST for libiio; addr=HOST or type=b200,serial=NUMBER for a USRP.
+  Device: the kind of hardware, which decides the settings that are shown. Streams gives the Radio Receiver an input for each element, for a source such as a KrakenSDR.
+  Address: ip:HOST for libiio, and addr=HOST or type=b200,serial=NUMBER for a USRP. The network is never searched.
   Transmit: the base station's device is refused unless this is set.
-  IF: what the SDR is tuned to behind a converter. With 0 it is the carrier, or 2.2 GHz on a Phaser.
-  Seek the source in: two frequencies, between which a Phaser sweeps its LO at the start.
-  Element map: each ADAR1000's label, with the element, from 1, on each of its four channels.
-  Options: the arguments of your own driver. Pluto's address: the SDR behind an ADAR1000 board.
-  Kernel buffers: the Pluto's queue, which is emptied after each beam. Antenna, Subdevices: a USRP's, as UHD names them.
-  PA gate when on, PA gate when off (V): the bias of an ADAR1000 board's amplifiers. It transmits only if on is stated.
-  Beam index: how the front end is told its beam. Bank: the USRP's, such as FP0. Reset pin, Increment pin: for stepping.
-  Pulse (s): between changes of the pins. Host's time a command (s): for those that the queue cannot hold.
-  Command queue: the most timed commands to leave waiting. Settling (s): from a change of beam to usable samples.
-  Mirrored: reverses the array. Calibration file: from 'beamlink calibrate'.
-  Pins: the bits of the beam's index, least significant first.
+  IF: the frequency to which the SDR is tuned behind a converter. With 0 it is the carrier, or 2.2 GHz on a Phaser.
+  Gain: the SDR's manual gain, in dB.
+  Settling: the time in seconds from a change of beam to usable samples. With 0 it is the device's own.
+  Mirrored: reverses the order of the elements.
+  Calibration file: a file that 'beamlink calibrate' wrote.
+  Calibrate at start: calibrates at the start of each run, from a source at this angle from the array's axis.
+
+  For a Phaser or another ADAR1000 board:
+  Pluto's address: the address of the SDR behind the board.
+  Seek the source in: two frequencies, between which a Phaser sweeps its LO to find the source.
+  Element map: each chip's label, with the element on each of its four channels. Elements count from 1.
+  Kernel buffers: the length of the Pluto's queue, which is emptied after each change of beam.
+  PA gate when on, PA gate when off: the amplifiers' gate voltages. The board transmits only if you state the first.
+
+  For a USRP:
+  Model: b200, b210, x300, x310, n310 or x410.
+  Antenna, Subdevices: these are as UHD names them.
+  LO source: internal or external. Leave it empty to share the first channel's LO.
+  Beam index: how the GPIO pins tell the front end which beam to use.
+  Bank: the GPIO bank, such as FP0.
+  Pins: the pins of a parallel index, with the least significant bit first.
+  Reset pin, Increment pin: the pins that return to the first beam and step to the next.
+  Pulse: the time from one change of the pins to the next, in seconds.
+  Host's time a command: the seconds that the host takes to send a command that the radio's queue could not hold.
   Wiring: the arguments of beamlink.radios.Gpio, for a strobe, mode pins or spi=beamlink.radios.Spi(...).
-  Model: b200, b210, x300, x310, n310 or x410. LO source: internal or external; empty shares the first channel's.
+  Command queue: the most timed commands to leave waiting in the radio.
+
+  For your own array:
+  Driver: your driver, as FILE.py:Class.
+  Options: your driver's arguments.
+  Steers only: set this if your own source or sink carries the samples, through the radio block's stream port. That is always so with a serial port.
   Serial lines: the arguments of beamlink.radios.Serial.
-  Steers only: as with a serial port, your own source or sink carries the samples, on the radio block's stream port.
-  Calibrate at start: the angle, from the array's axis, at which the source then stands.
-  Streams: the Radio Receiver gets an input for each element, as from a KrakenSDR.
 
-  The Link's array must claim no more than the device can do: an ADAR1000 has 7 phase bits, and transmits
-  with phase only; a USRP with GPIO needs a table of beams.
+  The Link's array must not ask for more than the device can do. An ADAR1000 has 7 phase bits, and transmits with phase only. A USRP with GPIO needs a Beam Table.
 
-  Reference: docs/hardware.md.
+  Reference: docs/radio-devices.md, docs/radio-settings.md and docs/own-array.md.
 
 file_format: 1

@@ -75,27 +75,31 @@ templates:
   - set_blockage_db(${blockage_db})
 
 documentation: |-
-  The true channel from a table of ray-traced paths, for the V2I Channel and the Scorer to refer to.
+  Takes the channel from a ray tracer's paths. The V2I Channel and the Scorer refer to it by its id.
 
-  File: a row a path, NIST's qdOutput.json, or a DeepMIMO scenario's params.json; empty for the example.
-  What is guessed or dropped in reading it is printed on the console, and the File tab overrules it.
-  DeepMIMO receivers: those that the car passes in turn, as in 0-99,120-100.
-  Link budget: a Link Budget block, in place of the aligned SNR.
-  Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
-  Aligned SNR: the paths are scaled so that the strongest has this SNR on average.
-  Base station axis: the azimuth of its array. None lays it along the road.
-  Step: for a file with steps in place of times. None takes 0.1 s.
-  Add carrier phase: whether the phase leaves out the delay. None: it does in a file with steps and delays.
-  Blockages [(start s, length s, dB)]: the strongest path loses so many dB for a while, as in [(1.0, 0.2, 35)].
-  Blocked now: the same loss, for a button. It and the SNR may change during a run.
-  Time unit: that of the file's times, in place of a guess.
-  Gaps in time: an outage, or bridged. Transmitter: which of the file's, if it has several.
-  Doppler: each path's phase follows its length.
-  Frequency offset: between the two ends' oscillators, in Hz.
-  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
-  Element phase error, Element gain error: fixed, in degrees and dB rms, at both ends, and unknown to the algorithms.
+  File: a CSV file with a row for each path, NIST Q-D's qdOutput.json, or a DeepMIMO scenario's params.json. Leave it empty for the example. Anything that is guessed or dropped in reading it is printed on the console, and the File tab can overrule it.
+  Link: the Link variable that both ends share.
+  Aligned SNR: the paths are scaled so that the strongest has this SNR on average, in dB. It may change during a run.
+  Link budget: a Link Budget variable, which sets the SNR in place of Aligned SNR.
+  Base station mount, Vehicle mount: Array Mount variables. With None, an array is upright, lies along the road and has isotropic elements.
+  Carrier: the carrier frequency in Hz, which sets the Doppler shift.
   Seed: the same seed gives the same channel and noise.
+  Base station axis: the azimuth of its array's axis, in degrees. None lays the array along the road.
 
-  Reference: docs/formats.md.
+  Step: the seconds between steps, for a file that has steps in place of times. None takes 0.1 s.
+  Add carrier phase: whether to add the carrier's phase over each path's delay. None adds it in a file that has steps and delays.
+  Time unit: the unit of the file's times. With auto it is taken from the column's name, or guessed.
+  Gaps in time: a missing step is an outage, unless you choose to bridge it.
+  Transmitter, Receiver: which to use, if the file has several.
+  DeepMIMO receivers: the receivers that the car passes in turn, as in 0-99,120-100.
+
+  Blocked now: attenuates the strongest path by this many dB. It may change during a run, so a button can set it.
+  Blockages [(start s, length s, dB)]: a list of planned blockages of that path, as in [(1.0, 0.2, 35)].
+  Doppler: makes each path's phase follow its length.
+  Frequency offset: the offset between the two ends' oscillators, in Hz.
+  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
+  Element phase error, Element gain error: fixed rms errors at both ends, in degrees and dB. The link is not told them.
+
+  Reference: docs/ray-files.md and docs/scenarios.md.
 
 file_format: 1

@@ -87,30 +87,36 @@ templates:
   - set_speed_mps(${speed_mps})
 
 documentation: |-
-  The true channel of a car passing the base station, for the V2I Channel and the Scorer to refer to.
-  With a Start of None the pass is centred on the base station. When it ends, the next car enters.
+  Simulates the channel of a car that passes the base station on a straight road. When one pass ends, the next car enters. The V2I Channel and the Scorer refer to it by its id.
 
-  Link budget: a Link Budget block, in place of the aligned SNR.
-  Street: a Street block, for walls, the ground and trucks.
-  Base station mount, Vehicle mount: Array Mount blocks. With None an array is upright, isotropic and along the road.
-  Aligned SNR: in dB, of one pilot with both narrow beams on the path, at the pass's mean path gain.
-  Speed: negative drives the other way, and 0 parks.
-  Gain: Gauss-Markov is the paper's Rayleigh gain, correlated from one block to the next.
-  Scatterers: points beside the road that together are Rician K below the line of sight.
-  Blockages [(start s, length s, dB)]: the line of sight loses so many dB for a while, as in [(1.0, 0.2, 35)].
-  Blocked now: the same loss, for a button. It, the SNR and the speed may change during a run.
-  Distance to lane: in metres from the array. Length of pass: in metres. Start: metres along the road.
-  Braking: in m/s²; negative speeds up. Speed noise: the deviation of a block's change of speed, in m/s.
-  Lane change: metres away from the base station, over the middle of the pass.
-  Vehicle array yaw: in degrees from parallel to the base station's.
-  Carrier: in Hz. It sets the Doppler.
-  Gain correlation: of the Gauss-Markov gain, from 0 to 1.
-  Path loss: the gain falls with distance, as in free space.
-  Doppler: each path's phase follows its length.
-  Frequency offset: between the two ends' oscillators, in Hz.
-  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
-  Element phase error, Element gain error: fixed, in degrees and dB rms, at both ends, and unknown to the algorithms.
+  Link: the Link variable that both ends share.
+  Aligned SNR: the SNR in dB of one pilot when both narrow beams point at the path, at the mean path gain. It may change during a run.
+  Link budget: a Link Budget variable, which sets the SNR in place of Aligned SNR.
+  Base station mount, Vehicle mount: Array Mount variables. With None, an array is upright, lies along the road and has isotropic elements.
+  Carrier: the carrier frequency in Hz, which sets the Doppler shift.
   Seed: the same seed gives the same channel and noise.
+  Street: a Street variable, which adds walls, the ground and trucks.
+
+  Distance to lane: the distance from the base station to the lane, in metres.
+  Speed: the car's speed in m/s, which may change during a run. A negative speed drives the other way, and 0 parks the car.
+  Length of pass: the distance that the car drives, in metres.
+  Start: the car's first position along the road, in metres. None centres the pass on the base station.
+  Braking: the deceleration in m/s². A negative value accelerates.
+  Speed noise: the standard deviation of the change of speed in one block, in m/s.
+  Lane change: the car steers this many metres away from the base station, during the middle half of the pass.
+  Vehicle array yaw: how many degrees the car's array is turned from parallel to the base station's.
+
+  Gain: Steady does not fade. Gauss-Markov is the paper's Rayleigh fading.
+  Gain correlation: that fading's correlation from one block to the next, from 0 to 1.
+  Path loss: makes the gain fall with distance, as in free space.
+  Scatterers: the number of fixed points beside the road that add multipath.
+  Rician K: the power of the line of sight over that of all the scatterers, in dB.
+  Blocked now: attenuates the line of sight by this many dB. It may change during a run, so a button can set it.
+  Blockages [(start s, length s, dB)]: a list of planned blockages of that path, as in [(1.0, 0.2, 35)].
+  Doppler: makes each path's phase follow its length.
+  Frequency offset: the offset between the two ends' oscillators, in Hz.
+  Phase noise: the oscillators' random walk, in degrees rms after 1 ms.
+  Element phase error, Element gain error: fixed rms errors at both ends, in degrees and dB. The link is not told them.
 
   Reference: docs/scenarios.md.
 

@@ -26,15 +26,15 @@ templates:
         trucks=${trucks}, truck_speed_mps=${truck_speed_mps})
 
 documentation: |-
-  Walls, the ground and passing trucks, for a Road Channel Model to refer to. That model's seed draws the trucks.
+  Adds walls, the ground and passing trucks to a Road Channel Model that refers to it by its id. That model's seed draws the trucks.
 
-  Walls: each one's distance from the base station towards the car, in metres. One may be behind the base station, and one beyond the car.
-  Wall loss: of one reflection, in dB. None is concrete's.
+  Walls: each wall's distance from the base station towards the car, in metres. One may be behind the base station, and one beyond the car.
+  Wall loss: the loss of one reflection, in dB. None gives that of concrete.
   Ground: whether the road reflects.
-  Reflections: the most in one path.
-  Trucks: each is 3 m high and crosses the direct path once. A high mast sees over them.
-  Truck speed: along the road, in m/s. None draws an oncoming speed for each.
+  Reflections: the most reflections in one path.
+  Trucks: the number of trucks. Each is 3 m high and crosses the direct path once, so a high mast sees over them.
+  Truck speed: their speed along the road, in m/s. None draws an oncoming speed for each.
 
-  Reference: 3GPP TR 38.901, 7.6.4.2 (blockage model B).
+  Reference: docs/scenarios.md, and 3GPP TR 38.901, section 7.6.4.2 (blockage model B).
 
 file_format: 1

@@ -43,16 +43,16 @@ templates:
     for note in ${id}.notes: print("beamlink:", note, file=sys.stderr)
 
 documentation: |-
-  Measured powers as the true channel: a row a block, and a column for each of the receiver's beams.
-  Give it to the Link as Measured sweeps, and to the V2I Channel and the Scorer.
+  Answers each pilot with a measured power, from a file with a row for each block and a column for each receive beam. Give its id to the Link as Measured sweeps, and to the V2I Channel and the Scorer.
 
-  File: CSV, .npy, .npz or .mat; empty for the example, which has 80 rows.
-  Beam table: the beams' measured patterns. With None they are taken to be evenly spaced.
-  Row: the time from one row to the next. While it is 0.1 s, the file's own times may take its place.
-  Variable: the matrix of powers in an .npz or .mat file.
-  Use the file's times: False takes the rows to be evenly spaced.
-  Time unit: that of the file's times, in place of a guess.
+  File: a CSV, .npy, .npz or .mat file. Leave it empty for the example, which has 80 rows.
+  Beam table: a Beam Table variable with the beams' patterns. With None the beams are taken to be evenly spaced.
+  Power: whether the file's powers are linear or in dB.
+  Row: the seconds from one row to the next.
+  Use the file's times: if this is True and Row is left at 0.1, the time between rows comes from the file.
+  Time unit: the unit of the file's times. With auto it is taken from the column's name, or guessed.
+  Variable: the name of the matrix of powers in an .npz or .mat file.
 
-  Reference: docs/formats.md.
+  Reference: docs/beam-files.md.
 
 file_format: 1

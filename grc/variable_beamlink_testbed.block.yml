@@ -50,20 +50,23 @@ templates:
         ${carrier_hz}, emulate=${emulate})
 
 documentation: |-
-  A link's radios, for the radio blocks to refer to.
+  Describes a link's radios. The radio blocks refer to it by its id.
 
-  Base station's device: None for a source that runs by itself. The Link then has one transmit element.
-  Emulate on channel: a channel model, to run the same drivers against emulators on loopback; None for hardware.
-  Vehicle's device: a Radio Device. Carrier (Hz): over the air. Sample rate (Hz): of both radios.
-  Samples a pilot: those that are captured; on a periodic frame a pilot has what its slot holds.
-  Signal: what a source sends that has no clock of its own.
-  Dwell: the time that one pilot really takes. Lead: how far ahead pilots are scheduled.
-  Oscillators apart: two USRPs sample at a multiple of the rate, if that is needed to cover this offset.
-  Timeout: how long a device may be silent before the run fails.
+  Link: the Link variable that both ends share. Set its Coherent to False, because the radios have no common phase.
+  Vehicle's device: a Radio Device variable.
+  Base station's device: a Radio Device variable, or None for a source that runs by itself. With None, the Link must have one transmit element.
+  Emulate on channel: give a channel model to run the same drivers against emulators on loopback. None uses the hardware.
+  Carrier: the frequency on the air, in Hz.
+  Signal: what a source that runs by itself sends.
+  Sample rate: the sample rate of both radios, in Hz.
+  Samples a pilot: the samples captured for each pilot. On a periodic frame, a pilot has as many as its slot holds.
+  Oscillators apart: how far apart two USRPs' carriers may be, in ppm. They sample faster if that is needed to cover the offset.
+  Dwell: the seconds that one pilot really takes. With 0 it is the shortest that the devices allow.
+  Lead: how many seconds ahead the pilots are scheduled.
+  Timeout: how many seconds a device may be silent before the run fails.
 
-  Give the Scorer this block's truth, as in testbed.truth. It is None on hardware.
-  Set the Link's Coherent to False: radios share no phase.
+  Set the Scorer's Channel model to this variable's truth, as in testbed.truth. On hardware that is None.
 
-  Reference: docs/hardware.md.
+  Reference: docs/hardware.md and docs/radio-settings.md.
 
 file_format: 1

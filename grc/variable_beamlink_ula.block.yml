@@ -26,12 +26,13 @@ templates:
   var_make: self.${id} = ${id} = beamlink.ULA(${elements}, ${spacing}, ${sector_deg}, ${phase_bits} or None, ${phase_only})
 
 documentation: |-
-  A uniform linear array, for other blocks to refer to by its id. One element is a fixed antenna.
+  A uniform linear array. Other blocks refer to it by its id.
 
-  Sector: the directions searched and steered, in degrees from the array's axis. Broadside is 90.
-  Phase bits: the resolution of the phase shifters.
-  Phase only: the elements have no gain control.
-  Elements: how many. Spacing: from one to the next, in wavelengths.
+  Elements: the number of elements. One element is a fixed antenna.
+  Spacing: the distance between elements, in wavelengths.
+  Sector: the range of angles that are searched and steered, in degrees from the array's axis. Broadside is 90.
+  Phase bits: the resolution of the phase shifters. With 0 they are ideal.
+  Phase only: set this if the elements have no gain control.
 
   Reference: docs/conventions.md.
 

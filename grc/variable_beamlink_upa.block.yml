@@ -34,12 +34,12 @@ templates:
 documentation: |-
   A uniform planar array, or panel. Other blocks refer to it by its id, wherever they take a ULA.
 
-  Rows, Columns: the element in row m and column n is entry m * columns + n of a vector. At most 4,096 in all.
-  Spacing: between elements, in wavelengths, along both axes.
-  Sector: the directions searched and steered, in degrees from the horizontal axis. Broadside is 90.
-  Elevations: the same, in degrees above the panel's own horizon.
-  Phase bits: the resolution of the phase shifters.
-  Phase only: the elements have no gain control.
+  Rows, Columns: the array's size, up to 4,096 elements in all. The element in row m and column n is entry m * columns + n of a vector.
+  Spacing: the distance between elements along both axes, in wavelengths.
+  Sector: the range of angles that are searched and steered, in degrees from the horizontal axis. Broadside is 90.
+  Elevations: the range of elevations that are searched and steered, in degrees above the array's own horizon.
+  Phase bits: the resolution of the phase shifters. With 0 they are ideal.
+  Phase only: set this if the elements have no gain control.
 
   Reference: docs/conventions.md.
 
