@@ -6,8 +6,10 @@
 namespace beamlink::tracking {
 namespace {
 
-constexpr int prompt_repeats = 2;  // after so many losses in a row the path back is probably blocked
-constexpr int most_back_off = 3;   // doublings of the wait, from one block
+/// A lost message is retransmitted at once this many times in a row. After that the uplink is probably blocked.
+constexpr int prompt_repeats = 2;
+/// The wait then doubles from one block with each loss, at most this many times.
+constexpr int most_back_off = 3;
 
 }  // namespace
 
@@ -31,9 +33,9 @@ bool Feedback::say(int topic, const std::string& command) {
     if (!silent_ && (full || block_ < busy_until_)) return false;
     message_ += command;
     told_.hear(command, arrival());
-    // The parts of a long message go one at a time, each after the last is acknowledged.
-    const Block parts =
-        limits_->splits_messages ? (Block(command.size()) + limits_->message_bits) / (limits_->message_bits + 1) : 1;
+    // The parts of a long message go one at a time, each after the last is acknowledged. The link puts one bit before
+    // the whole command, so the first part holds `message_bits` of it and each later part one more.
+    const Block parts = 1 + Block(command.size()) / (limits_->message_bits + 1);
     const bool split = limits_->splits_messages && int(command.size()) > limits_->message_bits;
     if (split) busy_until_ = block_ + (parts + 1) * delay_;
     records_[topic] = {split ? busy_until_ : arrival(), silent_, false};

@@ -1,7 +1,10 @@
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 
 from beamlink import ULA, follow
+from beamlink.protocol.timing import PROFILES
 from beamlink.studies.link_runs import blockages, passes, run_link
 from beamlink.studies.parked_runs import parked_car
 from beamlink.studies.plus_tracking import PASSES, TOLD_THE_PAPERS_MODEL
@@ -64,3 +67,13 @@ def test_a_parked_car_keeps_one_beam_and_a_valid_covariance():
 def test_a_creeping_car_is_followed():
     road = {"speed_mps": 0.5, "braking_mps2": 0, "length_m": 1, "speed_noise_mps": 0}
     assert run_link({"road": road}, PLUS)["loss_db"].mean() < 0.3
+
+
+def test_a_course_that_is_one_bit_too_long_for_a_message_is_not_taken_for_lost():
+    """A course takes 25 bits with its header. Limits of 23 and 24 bits both split it into two parts."""
+
+    def feedback_bits(limit):
+        timing = asdict(PROFILES["nr"]) | {"message_bits": limit}
+        return run_link({"timing": timing, "blocks": 1500}, PLUS)["feedback_bits"].sum()
+
+    assert feedback_bits(24) < 1.1 * feedback_bits(23)
