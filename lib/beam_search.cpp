@@ -8,34 +8,42 @@
 namespace beamlink {
 namespace {
 
-/// A pilot at this SNR, as a power ratio, tells half of what a clean one would. Searching is quickest near it.
+/// A pilot at this SNR, as a power ratio, tells half of what a noiseless one would. A search is quickest near it.
 constexpr float half_useful_snr = 5;
 /// Once the likeliest beam expects this share of the best power, the path is inside it and its flanks tell most.
 constexpr double in_focus = 0.7;
-/// From the path to a flank probe, in points: steep, and still under 2 dB down over both of a panel's axes.
+/// A flank probe is aimed this many points from the path. The beam is steep there, and still under 2 dB down over
+/// both of a panel's axes.
 constexpr double flank_points = 1.5;
 /// A loss up to this, in dB, counts as within 3 dB. The rest is a margin for the grid's own error.
 constexpr double aligned_db = 2.7;
 /// A wrong beam's loss counts as no more than this, in dB, so that the expected loss shows the aim's precision.
 constexpr double worst_loss_db = 10;
-/// A later beam must be this factor better, so that equal choices fall side by side and leave no slivers.
+/// A later beam must be better by this factor. Equally good probes then fall side by side and leave no gaps.
 constexpr float clearly_better = 1.001f;
-/// Only points this likely, as a share of the likeliest, are tried as the aim.
+/// A point is tried as the aim only if it has this share of the likeliest point's probability.
 constexpr double aim_share = 0.3;
-/// And no more than this many of them. A posterior with more has no aim worth the name.
+/// At most this many points are tried. A posterior that has more is too spread out for the aim to matter.
 constexpr int most_aims = 32;
+/// A span's score falls by up to this share as the path moves from its middle to its edge. Spans overlap, and this
+/// picks the one that has the path nearest to its middle.
+constexpr double edge_discount = 0.05;
 
+// Planning a batch of probes.
 /// A box is halved for a probe if it makes up this share of what the probe lights, so that the next probe can tell
 /// which part has been covered.
 constexpr double resolve_share = 0.15;
-/// Unless it is under this share of what the batch's mean probe hears.
+/// A box is not halved if it is under this share of what the batch's probes hear on average.
 constexpr double resolve_least = 0.05;
-/// The most that one planned probe is trusted to hear of a box. A long batch then repeats its best probes, and does
-/// not chase the unlikely.
+/// A planned probe is trusted to hear a path with at most this probability. A long batch then repeats its best
+/// probes, and does not chase unlikely directions.
 constexpr float surest_hearing = 0.8;
+/// At least this share of the path's probability counts as unprobed, since the probes' worth is divided by it.
+constexpr double least_unprobed = 1e-3;
 /// No wider beam is tried once one hears this share of all that the transmit beam lights.
 constexpr double wide_enough = 0.7;
 
+/// How much a pilot of this amplitude tells, from 0 to 1.
 float usefulness(float amplitude) {
     const float snr = std::min(amplitude * amplitude, 1e9f);
     return snr * snr / (snr * snr + half_useful_snr * half_useful_snr);
@@ -95,7 +103,7 @@ std::vector<Index> BeamSearch::plan(Index place, double wait, Index most) {
             beams[axis].pattern = tx_beam[axis].get(), peak *= tx_beam[axis]->peak();
         }
 
-        const double unprobed = std::max(path_probability - heard, 1e-3 * path_probability);
+        const double unprobed = std::max(path_probability - heard, least_unprobed * path_probability);
         const RxBeam rx_beam = focused ? on_flank() : most_telling(beams, peak, repeats, unprobed);
         planned.push_back(rx_beam[0] + Index{rx_beam[1]} * codebooks_[tx_axes_]->size());
         for (int axis = tx_axes_; axis < posterior_.axes(); ++axis) {
@@ -114,7 +122,7 @@ std::vector<Index> BeamSearch::plan(Index place, double wait, Index most) {
     return planned;
 }
 
-/// Either side of the path in turn, and on a panel the four corners.
+/// The next flank probe. It goes to each side of the path in turn, or on a panel to each of the four corners.
 BeamSearch::RxBeam BeamSearch::on_flank() {
     RxBeam beam{};
     // An even cycle would meet the same flank with the same transmit beam each time round.
@@ -129,8 +137,8 @@ BeamSearch::RxBeam BeamSearch::on_flank() {
     return beam;
 }
 
-/// On a panel, one axis chooses as if the other heard everything, then the other, then the first again.
-/// They take turns to lead.
+/// The most informative receive beam for a transmit beam. On a panel, one axis chooses as if the other heard
+/// everything, then the other chooses, and then the first again. The axes take turns to go first.
 BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats,
                                             double unprobed) {
     lit_.clear();
@@ -142,7 +150,7 @@ BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams
         lit_.push_back({{box.from[first], box.from[second]}, {box.to[first], box.to[second]},
                         mass * lit.gain, mass * lit.power, box.amplitude});
     }
-    // The path should be elsewhere, so listen where it is thought to be: this beam may show that to be a sidelobe.
+    // This transmit beam lights no likely box. Listening towards the path may still show that it is on a sidelobe.
     if (lit_.empty()) return {aim(first).beam, rx_axes() == 1 ? 0 : aim(second).beam};
     if (rx_axes() == 1) return {best_on_axis(0, {}, tx_peak, repeats), 0};
 
@@ -155,9 +163,9 @@ BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams
     return best;
 }
 
-/// The beam whose outcome is least predictable: the variance of its gain over the posterior, times its usefulness
-/// at the SNR that it would have. So beams are as wide as the SNR allows, and then halve what is left. When the
-/// batch will meet this transmit beam `repeats` times, each beam takes a smaller part.
+/// The beam whose outcome is least predictable. A beam's worth is the variance of its gain over the posterior, times
+/// its usefulness at the SNR that it would have. So beams are first as wide as the SNR allows, and then halve what is
+/// left. When the batch will meet this transmit beam `repeats` times, `crowding` makes each beam take a smaller part.
 int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats) {
     const Codebook& codebook = *codebooks_[tx_axes_ + rx_axis];
     const int points = codebook.points();
@@ -219,7 +227,7 @@ int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, do
             if (worth > (best_worth > 0 ? clearly_better * best_worth : best_worth)) best = number, best_worth = worth;
         }
         if (count > 1 && most_power > wide_enough * total[1]) break;
-        // Parts cannot be smaller than what one narrow beam hears. The narrow beams come first.
+        // A beam's part cannot be less than what one narrow beam hears. The narrow families come first.
         if (shape->width() <= points_per_cell) most_in_one_beam = std::max(most_in_one_beam, most_power);
         const bool last_narrow = index + 1 < codebook.families().size() &&
                                  codebook.families()[index + 1].shape->width() > points_per_cell;
@@ -228,6 +236,7 @@ int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, do
     return best;
 }
 
+/// The point on an axis whose narrow beam is expected to get the most power. It is kept until the next pilots.
 const BeamSearch::Aim& BeamSearch::aim(int axis) {
     std::optional<Aim>& aim = aims_[axis];
     if (aim) return *aim;
@@ -294,8 +303,6 @@ std::pair<Index, double> BeamSearch::likeliest_span(int axis, View<double> centr
     const int points = codebook.points();
     check::values("centres", centres, check::integer("len(centres)", centres.size(), 1, check::max_cells), -1e7, 1e7);
     check::range("reach", reach, 0, 1e7);
-    // Spans overlap, so of those that hold the path, the one with it nearest to the middle wins.
-    constexpr double edge_discount = 0.05;
     std::pair<Index, double> best{0, 0};
     double best_score = -1;
     for (Index span = 0; span < centres.size(); ++span) {

@@ -8,16 +8,21 @@
 namespace beamlink {
 namespace {
 
-constexpr double pi = 3.14159265358979323846;
-constexpr Index coarse_stride = 4;     // steps: a quarter of a beamwidth, so at most 0.22 dB from a peak
-constexpr Index coarse_reach = 6;      // strides either side: paths that cancel leave lobes a beamwidth away
-constexpr double worth_refining = 0.7;  // of the best power so far: four axes' coarse ripple, and a margin
+using detail::pi;
+
+/// The coarse climb moves this many steps at a time. That is a quarter of a beamwidth, so at most 0.22 dB is missed.
+constexpr Index coarse_stride = 4;
+/// It looks this many strides either side, since paths that cancel leave their lobes a beamwidth away.
+constexpr Index coarse_reach = 6;
+/// A coarse peak is refined if it has this share of the best power so far. That allows for what the coarse climb
+/// misses on four axes, with a margin.
+constexpr double worth_refining = 0.7;
 
 Index wrapped(Index value, Index period) { return (value % period + period) % period; }
 
 }  // namespace
 
-/// The beams' places on all axes, and each path's array factor there.
+/// One hill climb. It holds the beams' places on all axes, and each path's array factor there.
 class BestBeams::Climb {
 public:
     Climb(const std::vector<Axis>& axes, View<Complex> gains, View<double> places)
@@ -40,7 +45,8 @@ public:
         }
     }
 
-    /// No beams within a beamwidth of these give more amplitude: an array factor is below 1 / (2 beamwidths).
+    /// A bound on the amplitude of any beams within a beamwidth of these. It uses the envelope of the array factor,
+    /// which is 1 / (2 x) at x beamwidths off centre.
     double amplitude_bound() const {
         double bound = 0;
         for (Index path = 0; path < gains_.size(); ++path) {
@@ -101,7 +107,7 @@ private:
         for_each_factor(axis, place, [&](Index path, double factor) { factors_[path * count_ + axis] = factor; });
     }
 
-    /// Each path's gain through all the other axes.
+    /// Sets `others_` to each path's gain through every axis but this one.
     void leave_out(Index axis) {
         for (Index path = 0; path < gains_.size(); ++path) {
             others_[path] = gains_[path];

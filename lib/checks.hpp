@@ -15,7 +15,7 @@ inline constexpr Index max_cells = Index{1} << 28;
 [[noreturn]] void fail_range(const char* name, double value, double low, double high);
 [[noreturn]] void fail_length(const char* name, Index length, Index expected);
 
-/// NaN is in no range.
+/// Returns `value` if it is from `low` to `high`, which NaN never is.
 inline double range(const char* name, double value, double low, double high) {
     if (!(value >= low && value <= high)) fail_range(name, value, low, high);
     return value;
@@ -31,7 +31,7 @@ inline Index integer(const char* name, Index value, Index low, Index high) {
     return value;
 }
 
-/// T is double or Complex.
+/// Requires `length` values, each from `low` to `high`. T is double or Complex.
 template <class T>
 void values(const char* name, View<T> values, Index length, double low, double high) {
     if (values.size() != length) fail_length(name, values.size(), length);

@@ -7,12 +7,12 @@
 namespace beamlink {
 namespace {
 
-/// Of a beam's peak amplitude. Outer sidelobes below this do not change which beam is best to try.
+/// A beam counts as dark below this share of its peak amplitude. Such sidelobes do not change which beam to try.
 constexpr double dark_gain = 0.07;
 constexpr double max_response = 1e3, least_peak = 1e-6;
 constexpr Index max_points = Index{1} << 20;
 
-/// The first point and the length of what is left without the longest dark stretch.
+/// The shortest span that holds every gain at or above `threshold`, as its first point and its length.
 std::pair<int, int> lit_span(View<double> gains, double threshold, bool wraps) {
     const int points = static_cast<int>(gains.size());
     std::vector<int> lit;

@@ -6,7 +6,7 @@
 namespace beamlink {
 namespace {
 
-constexpr double two_pi = 6.283185307179586;
+constexpr double two_pi = 2 * detail::pi;
 
 /// The reference as it arrives at `frequency`, with the phase of its middle kept.
 std::vector<Complex> shifted(const Sample* reference, Index length, double frequency) {

@@ -9,10 +9,10 @@ namespace beamlink {
 namespace {
 
 constexpr double max_response = 1e3, max_y = 1e9;
-/// With y in this unit, squared errors are costs in bits. It is the root of log 2.
+/// The square root of log 2. With y in this unit, squared errors are costs in bits.
 constexpr double y_unit = 0.8325546111576977;
-/// In bits. If even the best cell's cost has risen by more, the weights are too near underflow and are taken again.
-constexpr float most_least_cost = 16;
+/// If even the best cell's cost is over this many bits, the weights are too near underflow, and are rescaled.
+constexpr float rescale_above_bits = 16;
 
 simd::PolarResponses in_thirds(detail::AlignedFloats& values) {
     const std::size_t third = values.size() / 3;
@@ -23,7 +23,7 @@ void to_polar(View<Complex> responses, detail::AlignedFloats& out) {
     simd::selected().to_polar(reinterpret_cast<const double*>(responses.begin()), responses.size(), in_thirds(out));
 }
 
-/// The place of a cell's first field.
+/// The index in `cells_` of a cell's first field.
 Index place_of(Index cell) { return simd::cell_fields * (cell - cell % simd::max_lanes) + cell % simd::max_lanes; }
 
 }  // namespace
@@ -64,7 +64,7 @@ void GridPosterior::update(View<Complex> row_response, View<Complex> col_respons
     to_polar(row_response, row_responses_);
     to_polar(col_response, col_responses_);
     take_in(y / y_unit);
-    if (least_cost_ > most_least_cost) weigh_again();
+    if (least_cost_ > rescale_above_bits) weigh_again();
 }
 
 void GridPosterior::weigh_again() {

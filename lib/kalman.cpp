@@ -9,7 +9,7 @@ namespace beamlink {
 namespace {
 
 constexpr double limit = 1e100;
-constexpr double symmetry_tolerance = 1e-6;
+constexpr double symmetry_tolerance = 1e-6;  // a share of the two variances, by which mirrored entries may differ
 
 double dot(const double* a, const double* b, Index n) { return std::inner_product(a, a + n, b, 0.0); }
 

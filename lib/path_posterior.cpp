@@ -11,47 +11,54 @@ namespace beamlink {
 namespace {
 
 // The model.
-/// Between the strengths tried, in dB. Half of it is an error in amplitude within `model_error`.
+/// The strengths that are tried are this many dB apart. An error of half a step is within `model_error`.
 constexpr double level_step_db = 2;
-/// How fast the prior falls, in nats a dB from the expected SNR: nearly as heavy a tail as Rayleigh fading's.
+/// The prior falls by this many nats for each dB from the expected SNR. Its tail is nearly as heavy as Rayleigh's.
 constexpr double level_prior_slope = 0.28;
 /// The prior odds that there is nothing to find.
 constexpr double no_path_odds = 0.02;
-/// The share of a beam's peak power that counts as noise: the grid's own error, weaker paths, imperfect elements.
+/// This share of a beam's peak power counts as noise. It covers the grid's error, weaker paths and imperfect elements.
 constexpr double model_error = 0.03;
 /// A magnitude that noise alone reaches once in 8,000 pilots.
 constexpr double noise_peak = 3;
 
-// When to do more work.
-/// A pilot is left out of a box whose cost it would change by under this many nats.
+// Which pilots count in which boxes.
+/// A pilot is left out of a box whose cost it would change by under this many nats. The box is then dark to it.
 constexpr float dark_nats = 0.5;
-/// As shares of a pilot's peak power: a box is always left out below the first, and never above the second.
+/// A box is always dark below the first of these shares of a pilot's peak power, and never above the second.
 constexpr float darkest_power = 0.004;
 constexpr float lightest_power = 0.1;
-/// A box may be lit in one corner only. The pilot waits for its halves if its mean is under this share of being dark.
+/// A box may be lit in one corner only. If its mean power is under this share of the dark threshold, the pilot is not
+/// counted until the box has been halved.
 constexpr float faintest_share = 0.3;
+/// A pilot is counted afresh when the deviation of its noise has grown by this factor.
+constexpr float noisier_factor = 1.15;
+
+// When a box is halved, and when it is ignored.
 /// Beams light a box evenly when the square of their mean gain is this share of their mean power.
 constexpr double even_share = 0.8;
-/// A box is halved when the probability that it might gain by it is above this.
+/// A box is halved when that might add more than this to its probability.
 constexpr double heavy_mass = 0.015;
-/// A coarse box pays for the spread of its gains, and its best point would not. This share of that cost counts as a
-/// possible gain; with all of it, too many hopeless boxes would be halved.
+/// A coarse box pays a cost for the spread of its gains, which its best point would not. This share of that cost
+/// counts as what halving might save. With all of it, too many hopeless boxes would be halved.
 constexpr float forgiven_share = 0.7;
-/// A blur of this many nats could change the box's own weight by as much again.
+/// A blur of this many nats could double a box's weight. With less blur, halving the box promises less in proportion.
 constexpr float telling_blur = 8;
-/// Probes are planned without the boxes under this share of the mean box's probability.
+/// Probes are planned without the boxes that have under this share of the mean box's probability.
 constexpr float unlikely_share = 0.1;
-/// A box is left alone below this share of the mean box's probability.
+/// Estimates leave out the boxes that have under this share of the mean box's probability.
 constexpr double negligible_share = 1e-3;
-/// The strengths tried are moved when the estimate is this far from their middle, in dB.
+
+// The range of strengths.
+/// The range is moved when the estimated strength is this many dB from its middle.
 constexpr double recentre_beyond_db = 8;
-/// The lowest middle, in dB. Its weakest strengths are then already too weak ever to be found.
+/// The middle is never moved below this SNR, in dB. The weakest strengths are then already too weak to be found.
 constexpr double lowest_centre_db = 10;
-/// A pilot is counted afresh when the deviation of its noise has changed by this factor.
-constexpr float noisier_factor = 1.15;
-/// Room is kept for so many boxes, and for so many more pilots in each, to spare the allocator.
+
+// Memory.
+/// Room is reserved for this many boxes, and for this many more pilots in each, to save allocations.
 constexpr Index usual_boxes = 1024, spare_pilots = 16;
-/// This bounds the memory, at some 300 MB.
+/// The tree stops growing at this many boxes, which take some 300 MB.
 constexpr Index max_boxes = Index{1} << 20;
 
 constexpr double max_y = 1e13, least_peak = 1e-6;
@@ -63,7 +70,7 @@ float product(PerAxisVector values) { return (values[0] * values[1]) * (values[2
 
 double decibels(double amplitude) { return 20 * std::log10(amplitude); }
 
-/// Adds `mass`, spread evenly over the points from `from` to `to`, to the bins that share out `points`.
+/// Calls `add(bin, share)` with each bin's share of the points from `from` to `to`. The bins divide `points` evenly.
 template <class Add>
 void share_out(int from, int to, int points, int bins, Add add) {
     const double low = double(from) * bins / points, high = double(to) * bins / points;
@@ -161,8 +168,8 @@ void PathPosterior::set_levels(double centre_db) {
     }
 }
 
-/// The model's error is taken from the loudest pilot. Were it tied to each hypothesis's own strength, quiet
-/// pilots far from a strong path would count against that path.
+/// A pilot's noise power, with the model's error and the path's drift. These are scaled by the loudest pilot. If each
+/// hypothesis scaled them by its own strength, quiet pilots far from a strong path would count against that path.
 float PathPosterior::noise_of(const Heard& pilot, double now_s) const {
     int narrowest = pilot.beams[0].pattern->width();
     for (int axis = 0; axis < axes(); ++axis) narrowest = std::min(narrowest, pilot.beams[axis].pattern->width());
@@ -206,7 +213,7 @@ void PathPosterior::score(int place) {
         const PerAxisVector gains = per_point * PerAxisVector{sums[0].gain, sums[1].gain, sums[2].gain, sums[3].gain};
         const PerAxisVector powers =
             per_point * PerAxisVector{sums[0].power, sums[1].power, sums[2].power, sums[3].power};
-        if (is_dark(sums, pilot.dark_power)) continue;  // a new half has the whole box's list
+        if (is_dark(sums, pilot.dark_power)) continue;  // a new half starts with all of its parent's pilots
         evidence.pilots[evidence.counted++] = evidence.pilots[next];
         if (product(powers) < faintest_share * pilot.dark_power) continue;
 
@@ -250,6 +257,7 @@ void PathPosterior::score(int place) {
     box.promise = box.log_weight + sums.least_cost - sums.least_forgiven_cost + (telling < 1 ? std::log(telling) : 0);
 }
 
+/// Turns the boxes' weights into probabilities, and lists the likely boxes.
 void PathPosterior::weigh() {
     constexpr float underflow = -40;  // nats
     float top = float(std::log(no_path_odds));
@@ -274,7 +282,7 @@ void PathPosterior::weigh() {
     for (std::vector<double>& marginal : marginals_) marginal.clear();
 }
 
-/// Halves the most promising box again and again, since its halves may outweigh the rest and so spare them.
+/// Halves boxes, the most promising first. Its halves may outweigh the other boxes, which then need no halving.
 void PathPosterior::refine() {
     for (const int place : touched_) evidence_[place].touched = false, score(place);
     touched_.clear();
@@ -331,7 +339,7 @@ const std::vector<PathPosterior::Lit>& PathPosterior::resolved_by(const Beams& b
     return lit_;
 }
 
-/// -1 for none.
+/// The axis along which `beams` light a box least evenly, or -1 if they light it evenly along all.
 int PathPosterior::most_uneven_axis(const Box& box, const Beams& beams, const PerAxis<GainSums>& sums) const {
     int most_uneven = -1;
     double least_share = even_share;

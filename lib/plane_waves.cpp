@@ -8,6 +8,7 @@
 namespace beamlink {
 
 void steering_vector(double phase_step, Index elements, Complex* vector) {
+    // The elements that are done, turned by one more phase factor, give as many again.
     vector[0] = 1 / std::sqrt(double(elements));
     Complex turn{std::cos(phase_step), -std::sin(phase_step)};
     for (Index done = 1; done < elements; done *= 2, turn = times(turn, turn)) {

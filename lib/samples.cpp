@@ -3,18 +3,19 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <stdexcept>
 
+#include "checks.hpp"
 #include "weights.hpp"
 
 namespace beamlink {
 namespace {
 
-constexpr double pi = 3.14159265358979323846;
+using detail::pi;
+
 constexpr Index width = 2 * interpolator_reach;
-constexpr Index phases = 2048;           // delays between one sample and the next
-constexpr double negligible_tap = 3e-5;  // of the largest
-constexpr double longest_delay = 1e9;    // samples
+constexpr Index phases = 2048;           // a delay is rounded to one of this many fractions of a sample
+constexpr double negligible_tap = 3e-5;  // a tap below this share of the largest amplitude is left out
+constexpr double longest_delay = 1e9;    // samples; a longer delay is refused
 
 /// A sinc under a Blackman window, for each fractional delay. Tap k is at the delay k - reach + 1.
 const std::vector<std::array<float, width>>& interpolators() {
@@ -34,13 +35,14 @@ const std::vector<std::array<float, width>>& interpolators() {
 }
 
 struct Taps {
-    Index delay;  ///< of the first
+    Index delay;  ///< The delay of the first tap, in samples.
     std::vector<Complex> values;
 };
 
+/// The impulse response of one array to one path: each element's share, at its own delay plus `common_delay`.
 Taps aperture_taps(const Aperture& aperture, double common_delay) {
     const auto steps = [&](double delay) {
-        if (!(std::abs(delay + common_delay) < longest_delay)) throw std::invalid_argument("a delay is out of range");
+        if (!(std::abs(delay + common_delay) < longest_delay)) check::fail("a delay is out of range");
         return Index(std::llround((delay + common_delay) * phases));
     };
     const auto whole = [](Index step) { return Index(std::floor(double(step) / phases)); };
@@ -75,7 +77,11 @@ void combine(const Sample* vectors, Index count, View<Complex> weights, Sample* 
 }
 
 void add_path(const Path& path, const Sample* input, Index length, Index first, Index count, Sample* out) {
-    if (path.tx.shares.empty() || path.rx.shares.empty()) throw std::invalid_argument("an aperture has no elements");
+    for (const Aperture* aperture : {&path.tx, &path.rx}) {
+        const Index elements = Index(aperture->shares.size()), delays = Index(aperture->delays.size());
+        if (!elements) check::fail("an aperture has no elements");
+        if (delays != elements) check::fail_length("delays", delays, elements);
+    }
     const Taps taps = through_both_beams(path);
     double largest = 0;
     for (const Complex tap : taps.values) largest = std::max(largest, std::norm(tap));

@@ -20,7 +20,7 @@ std::vector<double> pair_responses(View<double> tx_gain, View<double> rx_gain) {
     return responses;
 }
 
-/// A beam's width is 1 / gain^2, and the path is as likely in one grid cell as in another.
+/// Each pair's prior is in proportion to its beams' widths, and a beam's width is 1 / gain^2.
 Posterior posterior_by_width(View<double> responses, double gain_power) {
     std::vector<double> log_prior;
     log_prior.reserve(responses.size());

@@ -6,7 +6,7 @@
 
 namespace beamlink {
 
-/// Without the standard product's care for infinities, which keeps loops from being vectorised.
+/// The complex product. The standard one checks for infinities, which keeps loops from being vectorised.
 inline Complex times(Complex a, Complex b) {
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
@@ -14,7 +14,7 @@ inline Complex times(Complex a, Complex b) {
 inline const float* parts_of(const Sample* samples) { return reinterpret_cast<const float*>(samples); }
 inline float* parts_of(Sample* samples) { return reinterpret_cast<float*>(samples); }
 
-/// `factor` times `weights`. The result lasts until this thread's next call.
+/// `factor` times `weights`, split for the sample loops. The result is valid until this thread's next call.
 inline simd::SplitWeights split(View<Complex> weights, Complex factor = 1) {
     thread_local detail::AlignedFloats storage;
     const Index parts = 2 * weights.size();

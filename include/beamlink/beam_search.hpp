@@ -14,9 +14,9 @@ public:
     using TxBeam = std::vector<SharedPattern>;
 
     struct Choice {
-        std::vector<double> points;  ///< where to aim on each axis; between points only where it steers
-        double confidence;           ///< the probability that these beams are within 3 dB of the best
-        double loss_db;              ///< their expected loss
+        std::vector<double> points;  ///< Where to aim on each axis. Only a steerable axis aims between points.
+        double confidence;           ///< The probability that these beams are within 3 dB of the best.
+        double loss_db;              ///< Their expected loss.
     };
 
     /// There is a codebook and a prior for each axis, and the first `tx_axes` are the transmitter's.
@@ -24,21 +24,21 @@ public:
                PathPosterior::Settings settings);
 
     void observe(const std::vector<PathPosterior::Pilot>& pilots);
-    /// The beams that the transmitter goes round from now on.
+    /// Sets the beams that the transmitter sweeps from now on, in order, again and again.
     void set_cycle(std::vector<TxBeam> cycle);
 
-    /// A receive beam for each of the next pilots, the first of which meets the cycle's beam `place`. On a panel
-    /// a beam is its first axis's number, plus its second's times the size of the first codebook.
+    /// Chooses a receive beam for each of the next pilots. The first of them is sent on beam `place` of the cycle.
+    /// On a panel, a beam's number is its first axis's plus its second axis's times the size of the first codebook.
     ///
-    /// `wait` is what a round trip costs, in pilots. The batch ends when waiting for its outcome is cheaper than
-    /// going on blindly, or at `most` pilots.
+    /// `wait` is the time that a decision takes, in pilots. The batch ends when waiting for its outcome costs less
+    /// than planning further without it, or at `most` pilots.
     std::vector<Index> plan(Index place, double wait, Index most);
 
     /// The best beams for data.
     Choice choose();
-    /// Of the spans that reach `reach` points either side of `centres`, the likeliest and its probability.
+    /// Each span covers `reach` points either side of one of `centres`. Returns the likeliest, and its probability.
     std::pair<Index, double> likeliest_span(int axis, View<double> centres, double reach);
-    /// The least, over the receiver's axes, of the share of the best power that its likeliest beam would get.
+    /// The share of the best power that the likeliest receive beam is expected to get, on the receiver's worst axis.
     double rx_focus();
 
     PathPosterior& posterior() { return posterior_; }
@@ -47,13 +47,13 @@ public:
 private:
     using RxBeam = std::array<int, 2>;
     struct Aim {
-        double point, share;  // share of the best power that a beam there is expected to get
+        double point, share;  // `share` is the share of the best power that a beam there is expected to get
         int beam;
     };
-    /// A box's part in one transmit beam's pilot.
+    /// A box as one transmit beam lights it, with its extent along the receiver's axes.
     struct Lit {
         std::array<int, 2> from, to;
-        float gain, power, amplitude;  // the first two are times its probability
+        float gain, power, amplitude;  // `gain` and `power` are weighted by the box's probability
     };
 
     int rx_axes() const { return posterior_.axes() - tx_axes_; }

@@ -15,15 +15,15 @@ public:
 
     Index axes() const { return static_cast<Index>(axes_.size()); }
 
-    /// `gains` are as seen from the arrays' centres. `places` [path, axis] are the paths' directions, in steps
-    /// from each axis's first position. It climbs from every path that could give more than the best so far.
+    /// `gains` are as seen from the arrays' centres. `places` [path, axis] are the paths' directions, in steps from
+    /// each axis's first position. A hill climb starts from every path that could beat the best beams so far.
     double power(View<Complex> gains, View<double> places) const;
 
 private:
     struct Axis {
         Index elements, positions;
-        Index period;                ///< in steps: directions this far apart look alike
-        std::vector<Complex> turns;  ///< exp(j pi k / period), for k below two periods
+        Index period;                ///< Directions that are this many steps apart alias to each other.
+        std::vector<Complex> turns;  ///< exp(j pi k / period), for each k below two periods.
     };
     class Climb;
 

@@ -1,4 +1,4 @@
-// Beams along one axis of an array. Directions are the points of a grid, four to a beamwidth.
+// Beams along one axis of an array. Directions are the points of a grid, four to a beamwidth (a cell).
 #pragma once
 
 #include <algorithm>
@@ -29,7 +29,7 @@ public:
     int first() const { return first_; }
     int length() const { return length_; }
 
-    /// Over the points from `from` up to, and without, `to`.
+    /// The sums over the points from `from` up to, but not including, `to`.
     GainSums sums(int from, int to) const {
         return {running_[to].gain - running_[from].gain, running_[to].power - running_[from].power};
     }
@@ -57,7 +57,7 @@ private:
 
 using SharedPattern = std::shared_ptr<BeamPattern>;
 
-/// `count` beams of one shape, steered `stride` points apart from `first_shift`. A table's beam stands alone.
+/// `count` beams of one shape, steered `stride` points apart from `first_shift`. A table's beam is a family of one.
 struct BeamFamily {
     SharedPattern shape;
     int first_shift, stride, count;
@@ -94,12 +94,12 @@ public:
     /// The narrow beam with the most gain at a point, and its power gain there.
     int strongest(int point) const { return strongest_[point]; }
     double envelope(int point) const { return envelope_[point]; }
-    /// The point itself, or the one that stands for it when it is off the grid.
+    /// Brings a point onto the grid: by wrapping if the grid wraps, and otherwise to the nearer end.
     int on_grid(int point) const {
         return wraps() ? (point % points() + points()) % points() : std::clamp(point, 0, points() - 1);
     }
 
-    /// Calls `visit(point, power gain)` wherever a beam is not dark.
+    /// Calls `visit(point, power gain)` at each point of the span in which beam `number` is not dark.
     template <class Visit>
     void for_each_point(int number, Visit visit) const {
         const auto [shape, shift] = beams_[number];

@@ -1,4 +1,4 @@
-// Which vector instructions GridPosterior and PowerPosterior use. The fastest is chosen at first use.
+// The choice of vector instructions for the float32 posteriors and the sample loops. The default is the widest.
 #pragma once
 
 #include <string>
@@ -6,7 +6,7 @@
 
 namespace beamlink {
 
-/// Those that this build has and this processor runs, slowest first: "baseline", "avx2", "avx512".
+/// The instruction sets that this build has and this processor runs, slowest first: "baseline", "avx2", "avx512".
 std::vector<std::string> instruction_sets();
 std::string instruction_set();
 /// Switches the whole process, existing objects included.

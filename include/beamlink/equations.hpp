@@ -1,4 +1,4 @@
-// The paper's search equations, by their labels. With g a hypothesis's response to each pilot,
+// The paper's search equations, by their printed numbers. With g a hypothesis's response to each pilot,
 // correlation = sum(conj(g) y) and energy = sum(|g|^2).
 #pragma once
 
@@ -21,12 +21,12 @@ inline Complex mmse_gain(Complex correlation, double energy, double gain_power) 
     return correlation * (gain_power / (1 + gain_power * energy));
 }
 
-/// The posterior mean of the gain's power: the estimate's own, and its variance.
+/// The posterior mean of the gain's power: the estimate's power plus its variance.
 inline double mean_gain_power(Complex correlation, double energy, double gain_power) {
     return power(mmse_gain(correlation, energy, gain_power)) + gain_power / (1 + gain_power * energy);
 }
 
-/// Eq. 31: the mean of the measurements, over the response.
+/// Eq. 31: the mean of the measurements, divided by the response.
 inline Complex mean_gain(Complex correlation, double energy) {
     return energy > 0 ? correlation / energy : Complex{};
 }

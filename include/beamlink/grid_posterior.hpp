@@ -30,7 +30,7 @@ public:
 private:
     /// Takes in a pilot whose responses are in row_responses_ and col_responses_.
     void take_in(Complex y);
-    /// Takes in a pilot that no cell hears, which changes nothing but the weights' scale.
+    /// Rescales the weights, by taking in a pilot to which no cell responds.
     void weigh_again();
 
     Index rows_, cols_, stride_;

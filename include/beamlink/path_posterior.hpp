@@ -9,9 +9,9 @@ namespace beamlink {
 /// A posterior over one path's strength and its direction on every axis of both arrays.
 ///
 /// A full grid over four axes would not fit in memory, so the directions are a tree of boxes. A box is halved
-/// when it is likely enough to matter and the pilots' beams can tell its halves apart. Each box holds a cost,
-/// the negative log-likelihood over that of "no path", for each of a few strengths. A pilot changes only the
-/// boxes that its beams light.
+/// when it is likely enough to matter and the pilots' beams can tell its halves apart. For each of a few strengths,
+/// or levels, a box holds a cost: the negative log-likelihood, less that of "no path". A pilot changes only the
+/// boxes that its beams light, which means those in which the beams have enough gain to matter.
 class PathPosterior {
 public:
     static constexpr int max_axes = 4, levels = 16;
@@ -21,8 +21,8 @@ public:
     using Beams = PerAxis<SteeredBeam>;
 
     struct Settings {
-        double snr_db;             ///< expected with both narrow beams on the path
-        double drift_cells_per_s;  ///< how fast the path may move
+        double snr_db;             ///< The SNR that is expected with both narrow beams on the path.
+        double drift_cells_per_s;  ///< How fast the path may move, in beamwidths a second.
         bool use_phase;
     };
 
@@ -34,13 +34,13 @@ public:
 
     struct Box {
         PerAxis<int> from, to;
-        int first_half = 0;  ///< the place of its two halves among the boxes; 0 until it is halved
+        int first_half = 0;  ///< The index of the first of its two halves among the boxes; 0 until it is halved.
         int cut_axis = 0;
-        float mass = 0;       ///< the probability that the path is in it
-        float amplitude = 0;  ///< the path's mean magnitude, if it is
+        float mass = 0;       ///< The probability that the path is in this box.
+        float amplitude = 0;  ///< The path's mean magnitude, given that it is in this box.
         float log_weight = 0;
-        float promise = 0;  ///< the log of the weight that halving it along `cut_axis` might add
-        float unprobed = 1;  ///< a planner's note: the chance that the probes planned so far would miss it
+        float promise = 0;   ///< The log of the weight that halving the box along `cut_axis` might add.
+        float unprobed = 1;  ///< The probability that the probes planned so far would miss a path in this box.
 
         int extent(int axis) const { return to[axis] - from[axis]; }
     };
@@ -55,16 +55,15 @@ public:
     PathPosterior(std::vector<std::vector<double>> priors, Settings settings);
 
     void observe(const std::vector<Pilot>& pilots);
-    /// Has the next `observe` trust each earlier pilot less, by how far the path may have moved since.
+    /// Makes the next `observe` trust each earlier pilot less, according to how far the path may have moved since.
     void allow_for_drift() { drifted_ = true; }
 
     int axes() const { return static_cast<int>(running_priors_.size()); }
     int points(int axis) const { return static_cast<int>(running_priors_[axis].size()) - 1; }
     Index pilots() const { return static_cast<Index>(pilots_.size()); }
     Index boxes() const { return static_cast<Index>(boxes_.size()); }
-    bool uses_phase() const { return settings_.use_phase; }
     double path_probability() const { return boxes_[0].mass; }
-    /// The least magnitude that could have made every pilot so far.
+    /// The least magnitude that the path must have to explain the loudest pilot so far.
     double loudest() const { return loudest_; }
     /// The path's mean magnitude, given that there is one.
     double amplitude() const;
@@ -78,8 +77,8 @@ public:
 
     /// The likely boxes that `beams` light, valid until the next call.
     const std::vector<Lit>& lit_by(const Beams& beams);
-    /// The same, after halving those that the beams light unevenly, so that a plan can tell which part it has
-    /// covered. A box is worth that if it makes up `share` of the unprobed power, and more than `least`.
+    /// As `lit_by`, but first halves the boxes that the beams light unevenly, so that a plan can tell which part it
+    /// has covered. It halves only a box that holds over `share` of the unprobed power, and more than `least`.
     const std::vector<Lit>& resolved_by(const Beams& beams, double share, double least);
     void set_unprobed(int place, float unprobed) { boxes_[place].unprobed = unprobed; }
     /// Sets every box's `unprobed` back to 1.
@@ -89,16 +88,16 @@ private:
     /// What the pilots say of one undivided box.
     struct alignas(64) Evidence {
         std::array<float, levels> cost{}, spread_cost{};
-        std::vector<int> pilots;    ///< those that light it
-        std::size_t counted = 0;    ///< how many of them `cost` holds
-        PerAxis<float> blur{};      ///< the variance of their gains across it, over their noise
+        std::vector<int> pilots;  ///< The pilots that light the box.
+        std::size_t counted = 0;  ///< How many of them `cost` includes.
+        PerAxis<float> blur{};    ///< The variance of their gains across the box, relative to their noise.
         float log_prior = 0;
-        bool touched = false;       ///< whether it waits to be scored
+        bool touched = false;  ///< Whether the box is waiting to be scored.
     };
     struct Heard : Pilot {
         Beams beams;
         float magnitude, peak, inverse_deviation;
-        float dark_power;  ///< it says nothing of directions that get under this share of its peak power
+        float dark_power;  ///< The pilot is left out of directions that get under this share of its peak power.
     };
     struct Limits {
         float least_mass;
@@ -115,7 +114,7 @@ private:
         }
         return sums;
     }
-    /// No point of the box gets `dark_power`, as a share of the peak.
+    /// Whether no point of a box can get as much as `dark_power`, which is a share of the peak.
     static bool is_dark(const PerAxis<GainSums>& sums, float dark_power) {
         const auto most = [&](int axis) { return std::min(1.0f, sums[axis].power); };
         return (most(0) * most(1)) * (most(2) * most(3)) < dark_power;
@@ -129,7 +128,7 @@ private:
         return {place, gain / points, power / points};
     }
 
-    /// `at_leaf` may halve its box, and the walk then goes on into the halves.
+    /// Calls `at_leaf` for each undivided box that `beams` light. If it halves the box, the halves are visited too.
     template <class AtLeaf>
     void walk(int place, const Beams& beams, PerAxis<GainSums> sums, Limits limits, const AtLeaf& at_leaf) {
         if (!boxes_[place].first_half) at_leaf(place, sums);

@@ -6,11 +6,11 @@
 
 namespace beamlink {
 
-/// The MLD posterior (eq. 26) over any hypotheses, for one path whose gain is CN(0, gain_power).
+/// The maximum-likelihood detector's (MLD) posterior, eq. 26, for one path whose gain is CN(0, gain_power).
 class Posterior {
 public:
     struct Best {
-        Index index;  ///< the first, in a tie
+        Index index;  ///< In a tie, the first.
         double probability;
     };
 

@@ -32,7 +32,7 @@ private:
 
     Index rows_, cols_, stride_;
     std::vector<float> amplitudes_, inverse_noises_, log2_noises_;
-    double model_error_ = 0;  // that the noises are for
+    double model_error_ = 0;  // the value for which the noises were worked out
     // Costs are in bits, so a cell's weight is 2^(least_cost - cost).
     detail::AlignedFloats cost_, weight_, pair_gain_, col_gain_;
     float least_cost_ = 0;

@@ -8,32 +8,30 @@
 
 namespace beamlink {
 
-using Sample = std::complex<float>;
-
-/// vectors[n][e] = samples[n] * weights[e].
+/// The beamformer: vectors[n][e] = samples[n] * weights[e].
 void spread(const Sample* samples, Index count, View<Complex> weights, Sample* vectors);
 
-/// samples[n] = the sum of conj(weights[e]) * vectors[n][e]. A sample's rounding does not depend on `count`.
+/// The combiner: samples[n] is the sum of conj(weights[e]) * vectors[n][e]. Its rounding does not depend on `count`.
 void combine(const Sample* vectors, Index count, View<Complex> weights, Sample* samples);
 
-/// One path's way through one array: each element's share of the beam, and its delay in samples.
+/// How one path meets one array: each element's share of the beam's response, and its delay in samples.
 struct Aperture {
     std::vector<Complex> shares;
     std::vector<double> delays;
 };
 
 struct Path {
-    Complex gain;    ///< at the first output sample
-    double delay;    ///< in samples
-    double doppler;  ///< in cycles a sample
+    Complex gain;    ///< At the first output sample.
+    double delay;    ///< In samples.
+    double doppler;  ///< In cycles a sample.
     Aperture tx, rx;
 };
 
-/// Half the length of the filter that delays by a part of a sample. It is good to 0.4 of the sample rate.
+/// Half the length of the fractional-delay filter, in samples. The filter is flat to 0.4 of the sample rate.
 inline constexpr Index interpolator_reach = 16;
 
 /// Adds what arrives by `path` to `out`, whose first sample is at the time of `input[first]`.
-/// The taps are those seen through both beams. Samples outside `input` are zero.
+/// The path is seen through both beams, so it has their squint. Samples outside `input` count as zero.
 void add_path(const Path& path, const Sample* input, Index length, Index first, Index count, Sample* out);
 
 }  // namespace beamlink

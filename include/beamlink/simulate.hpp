@@ -8,7 +8,7 @@ namespace beamlink {
 
 struct StageOutcome {
     Index tx_child, rx_child, pilots;
-    Index messages;  ///< the stage's last included
+    Index messages;  ///< This includes the message that closes the stage.
     bool confident;
     double gain_power;
 };

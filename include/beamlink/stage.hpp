@@ -9,37 +9,37 @@ namespace beamlink {
 
 /// What follows the first sweep of all pairs, while the receiver is not yet confident.
 enum class Policy {
-    raf,          ///< sweep up to the bound L, then repeat the likeliest pair
-    race,         ///< repeat the likeliest pair
-    fixed,        ///< stop
-    min_feedback  ///< keep sweeping
+    raf,          ///< Sweep up to the bound L, then repeat the likeliest pair.
+    race,         ///< Repeat the likeliest pair.
+    fixed,        ///< Stop.
+    min_feedback  ///< Keep sweeping.
 };
 
 /// The path gain that RAF puts in its bound L.
 enum class GainEstimate { mmse, mean, oracle };
 
 enum class Action {
-    sweep = 0,   ///< no feedback
-    repeat = 1,  ///< feed back the likeliest tx child, and repeat the likeliest pair
-    finish = 2
+    sweep = 0,   ///< Keep sweeping, with no feedback.
+    repeat = 1,  ///< Feed back the likeliest transmit child, and repeat the likeliest pair.
+    finish = 2   ///< Feed back the likeliest transmit child, and end the stage.
 };
 
 struct StageSettings {
     Policy policy = Policy::raf;
-    double gain_power = 1;  ///< the aligned SNR, linear
+    double gain_power = 1;  ///< The aligned SNR, linear.
     double target_error = 0.01;
-    Index max_pilots = 264;  ///< the first sweep is completed in any case
+    Index max_pilots = 264;  ///< The first sweep is completed even if it takes more.
     GainEstimate gain_estimate = GainEstimate::mmse;
-    bool coherent = true;  ///< false when phase means nothing from one pilot to the next
+    bool coherent = true;  ///< False if phases cannot be compared between pilots.
 };
 
 /// The receiver's decisions in one stage of the hierarchical search.
 class Stage {
 public:
-    using Pair = std::pair<Index, Index>;  ///< tx child, rx child
+    using Pair = std::pair<Index, Index>;  ///< A transmit child and a receive child.
 
-    /// The gains are the child beams' in-sector amplitudes. `known_gain_power` serves the bound L alone: it is
-    /// the oracle's truth, or the MMSE estimate's prior, which is the stage before's `gain_power()`.
+    /// The gains are the child beams' in-sector amplitudes. `known_gain_power` is used only for the bound L. For the
+    /// oracle it is the true value. For the MMSE estimate it is the prior: the previous stage's `gain_power()`.
     Stage(View<double> tx_gain, View<double> rx_gain, const StageSettings& settings,
           std::optional<double> known_gain_power = {});
 

@@ -12,9 +12,10 @@
 namespace beamlink {
 
 using Complex = std::complex<double>;
+using Sample = std::complex<float>;  ///< One sample of a stream, as GNU Radio holds it.
 using Index = std::ptrdiff_t;
 
-/// Contiguous values that the caller owns. Matrices are row by row.
+/// Contiguous values that the caller owns. A matrix is stored row by row.
 template <class T>
 class View {
 public:
@@ -34,6 +35,8 @@ private:
 };
 
 namespace detail {
+
+inline constexpr double pi = 3.14159265358979323846;
 
 template <class T>
 struct CacheLineAllocator {

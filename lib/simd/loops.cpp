@@ -18,7 +18,7 @@ public:
     double total() const { return earlier_ + sum_of_lanes(recent_); }
 
 private:
-    static constexpr unsigned batch = 64;
+    static constexpr unsigned batch = 64;  // vectors that are summed in float32
     Floats recent_{};
     double earlier_ = 0;
     unsigned terms_ = 0;
@@ -60,7 +60,7 @@ GridSums update_coherent(float* cells, const CoherentPilot& shared_pilot, float 
             const Floats cost =
                 load(cell + cell_cost) + offset + (error_real * error_real + error_imag * error_imag) * shrink;
 
-            // A weighted mean of the old gain and the new evidence, which unlike a correction cannot cancel.
+            // The new gain is a weighted mean of the old one and the pilot. Adding a correction would lose digits.
             store(cell + gain_real, (real + trust * y_real) * shrink);
             store(cell + gain_imag, (imag + trust * y_imag) * shrink);
             store(cell + gain_variance, new_variance);

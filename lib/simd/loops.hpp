@@ -31,7 +31,7 @@ struct PowerPilot {
     const float* pair_gain;
     float magnitude;
     std::ptrdiff_t levels;
-    const float *amplitude, *inverse_noise, *log2_noise;  ///< Of each level.
+    const float *amplitude, *inverse_noise, *log2_noise;  ///< Each has a value for each level.
 };
 
 struct GridSums {
@@ -50,7 +50,8 @@ struct LevelSums {
     float least_cost, least_forgiven_cost, weight, weighted_amplitude;
 };
 
-/// Beams of one shape, a bin apart. `profiles` is three rows: gain, power, and power times amplitude.
+/// Beams of one shape, one bin apart. `profiles` has three rows of `row` bins: the posterior's gain, its power, and its
+/// power times amplitude. `crowding` is 1 for a single probe, and more where several will share the directions.
 struct ProbeFamily {
     const float* profiles;
     std::ptrdiff_t row;
@@ -79,12 +80,12 @@ struct Loops {
     void (*add_scaled)(const float* values, float factor, std::ptrdiff_t count, float* out);
     /// out = factor * values, for any `count`.
     void (*scale)(const float* values, float factor, std::ptrdiff_t count, float* out);
-    /// Both add the negative log-likelihood of `count` pilots, less that with no path, to max_lanes costs.
-    /// The part of it that pays for the random parts' wider distributions is also added to `spread_cost`.
+    /// Both add the negative log-likelihood of `count` pilots, less that with no path, to max_lanes costs. The part
+    /// that comes from the variance of the random parts is also added to `spread_cost`. The second uses the phase.
     using AddPilots = void (*)(float* cost, float* spread_cost, const float* amplitudes, const PilotTerm* terms,
                                std::ptrdiff_t count);
     AddPilots add_magnitudes, add_samples;
-    /// Sums exp(least_cost - cost) over max_lanes costs. A forgiven cost lacks that share of its spread cost.
+    /// Sums exp(least_cost - cost) over max_lanes costs. A forgiven cost is `cost - forgiven * spread_cost`.
     LevelSums (*sum_levels)(const float* cost, const float* spread_cost, float forgiven, const float* amplitudes);
     /// Writes each beam's worth, and returns the most power that one of them hears.
     float (*rate_probes)(const ProbeFamily& family, float* worth, std::ptrdiff_t count);

@@ -8,7 +8,7 @@ namespace {
 
 using std::ptrdiff_t;
 
-/// s w = Re(s) w + Im(s) (j w).
+/// The product of a sample s and the weights w is Re(s) w + Im(s) (j w), which needs no shuffling of lanes.
 template <bool add>
 void spread(const float* samples, ptrdiff_t count, SplitWeights weights, float* vectors) {
     for (ptrdiff_t n = 0; n < count; ++n, vectors += weights.parts) {

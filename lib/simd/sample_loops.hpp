@@ -6,13 +6,13 @@
 
 namespace beamlink::simd {
 
-/// Weights w as `parts` floats, real and imaginary in turn; and j w in the same form.
+/// `plain` is the weights w as `parts` floats, real and imaginary in turn. `turned` is j w in the same form.
 struct SplitWeights {
     const float *plain, *turned;
     std::ptrdiff_t parts;
 };
 
-/// Floats that `draw_noise` makes from one group of random numbers.
+/// `draw_noise` makes floats in groups of this many, so that they are in the same order on every instruction set.
 constexpr std::ptrdiff_t noise_group = 32;
 
 /// Complex values are pairs of floats. A sample's rounding never depends on `count`.

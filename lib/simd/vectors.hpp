@@ -1,5 +1,5 @@
-// Vectors of floats, in the generic vector types of GCC and Clang. Only loops.cpp includes this, and all of it has
-// internal linkage, so each instruction set keeps its own copy.
+// Vectors of floats, in the generic vector types of GCC and Clang. Only the files of loops include this, and all of
+// it has internal linkage, so each instruction set keeps its own copy.
 #pragma once
 
 #ifdef __AVX512F__

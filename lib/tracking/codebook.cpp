@@ -8,20 +8,33 @@
 namespace beamlink::tracking {
 namespace {
 
-constexpr int steering_steps = 16;             // a beamwidth, as a ULA has
-constexpr std::size_t most_cached = 1 << 16;   // beams
-constexpr std::size_t most_sampled = 1 << 23;  // values of all cached patterns: 64 MB
-constexpr double ripple = 0.15;                // beamwidths either side, over which a measured pattern is smoothed
-constexpr double flank_contrast = 0.5;         // how much a table's probe values slope, beside plain gain
-constexpr double far_lobe = 3;                 // beamwidths from a beam's centre
-constexpr double least_far_gain = 0.7;         // of the best amplitude, for a probe through such a lobe
-constexpr double nearly_best = 0.75;           // amplitude ratio within which noise may have chosen another beam
-constexpr double main_lobe_reach = 1.5;        // beamwidths either side of a beam's centre
-constexpr double main_lobe_share = 0.75;       // of a beam's power, above which its other lobes are left out
-constexpr double as_good =
-    0.85;  // power ratio within which a measured table's nearest beam is trusted over its strongest
-constexpr double table_error = 0.05;  // of a measured pattern's amplitude, as a share of its peak
-constexpr double aim_error = 0.2;     // beamwidths by which a path may be nearer to a beam than is thought
+/// A beam can be steered to this many positions in each beamwidth, as a ULA's can.
+constexpr int steering_steps = 16;
+/// A cache is emptied when it holds this many beams, or this many samples of patterns, which take 64 MB.
+constexpr std::size_t most_cached = 1 << 16, most_sampled = 1 << 23;
+/// A path may be this many beamwidths nearer to a beam than its track says, and so leak more into it.
+constexpr double aim_error = 0.2;
+
+// Measured patterns.
+/// A pattern is smoothed over this many beamwidths either side, which takes out its ripple.
+constexpr double ripple = 0.15;
+/// The error of a pattern's amplitude, as a share of its peak.
+constexpr double table_error = 0.05;
+/// The beam whose centre is nearest to a direction is used if it has this share of the strongest beam's power there.
+constexpr double as_good = 0.85;
+/// A probe's score is its gain just ahead of the path, less this share of its gain just behind. So slope counts too.
+constexpr double flank_contrast = 0.5;
+/// Noise may make a beam seem the best wherever it has this share of the best beam's amplitude.
+constexpr double nearly_best = 0.75;
+
+// Grating lobes.
+/// A beam's main lobe reaches this many beamwidths either side of its centre.
+constexpr double main_lobe_reach = 1.5;
+/// If the main lobe has this share of a beam's power, the other lobes are left out of a new track's direction.
+constexpr double main_lobe_share = 0.75;
+/// A probe may use a lobe over `far_lobe` beamwidths from its beam's centre only if that lobe has `least_far_gain` of
+/// the best beam's amplitude.
+constexpr double far_lobe = 3, least_far_gain = 0.7;
 
 double distance(Direction from, Direction to) { return std::hypot(to[0] - from[0], to[1] - from[1]); }
 
@@ -76,6 +89,7 @@ Beam Codebook::best_of_table(Score score) const {
 }
 
 Beam Codebook::towards(Direction direction, Widths widths) const {
+    // The cache's key has 32 bits for each axis: 18 for the steering position, and 14 for the width.
     std::uint64_t key = 0;
     for (int a = 0; a < size(); ++a) {
         const Axis& along = axes_[a];

@@ -8,25 +8,29 @@
 #include <unordered_map>
 #include <vector>
 
+#include "beamlink/types.hpp"
+
 namespace beamlink::tracking {
 
 using Beam = std::int64_t;
 using Block = std::int64_t;
-using Direction = std::array<double, 2>;  ///< Along each axis of one array; 0 where it has none.
-using Widths = std::array<int, 2>;        ///< Of a beam along each axis, in beamwidths.
+using Direction = std::array<double, 2>;  ///< A value for each axis of one array, and 0 for an axis that it lacks.
+using Widths = std::array<int, 2>;        ///< A beam's width along each axis, in beamwidths.
 
 inline constexpr Widths narrow{1, 1};
-inline constexpr double pi = 3.14159265358979323846;
+using detail::pi;
+/// The fractional parts of this number's multiples spread evenly from 0 to 1, however many are taken.
+inline constexpr double golden = 0.6180339887498949;
 
 constexpr double square(double value) { return value * value; }
 
 /// One axis along which an array can steer.
 struct Axis {
-    double beamwidth;  ///< As a cosine.
-    double low, high;  ///< The directions served.
-    int elements;      ///< Of a uniform array, whose directions repeat after so many beamwidths; else 0.
-    int widest;
-    int samples;  ///< Of a sampled pattern, evenly from `low` to `high`.
+    double beamwidth;  ///< The width of a narrow beam, as a cosine.
+    double low, high;  ///< The range of directions that the array serves.
+    int elements;      ///< A uniform array's directions alias after this many beamwidths. It is 0 for other arrays.
+    int widest;        ///< The width of the widest beam, in beamwidths.
+    int samples;       ///< A sampled pattern has this many points, evenly spaced from `low` to `high`.
 
     int cells() const;
     /// `direction - origin`, the short way round.
@@ -52,7 +56,7 @@ struct Origin {
     Direction mean, deviation;
 };
 
-/// Remembers what the array answers, so that it is asked about each beam once.
+/// An array's beams. It caches the answers of its `Source`, so that Python is asked about each beam only once.
 class Codebook {
 public:
     struct Source {

@@ -7,10 +7,10 @@
 
 namespace beamlink::tracking {
 
-/// Messages are not acknowledged. A lost one shows when a pilot comes on another beam than the copy's.
+/// Messages are not acknowledged. A loss shows when a pilot comes on a beam other than the copy predicts.
 class Feedback {
 public:
-    /// What a command can be about: each track's course and probing, and these.
+    /// What a command can be about: each track's course, each track's probing, and then the three named here.
     enum Topic { serving = 2 * most_tracks, scan, sweep, topics };
     static int course_of(int track) { return track; }
     static int probing_of(int track) { return most_tracks + track; }
@@ -27,11 +27,12 @@ public:
     Block arrival() const { return block_ + delay_; }
     /// Adds a command to the message, and says whether it fitted.
     bool say(int topic, const std::string& command);
+    /// Ends the message, and returns its bits.
     std::string close();
 
     /// Whether the last command on a topic may have been lost, and is due to be repeated.
     bool in_doubt(int topic) const { return records_[topic].doubted && block_ >= repeat_from_; }
-    /// Compares a pilot's transmit beam with the one expected. `first` is the block's first.
+    /// Compares a pilot's transmit beam with the one expected. `first` says that it is its block's first pilot.
     void check(const Occasion& expected, const Pilot& pilot, bool first);
 
 private:

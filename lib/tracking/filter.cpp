@@ -6,50 +6,91 @@ namespace beamlink::tracking {
 namespace {
 
 // Motion.
-constexpr double shared_speed = 0.98;   // how much of a change of speed shows at both ends
-constexpr double shared_start = 0.9;    // and how much of the first speed, for the line of sight
-constexpr double mirror_doubt = 0.05;   // positions and speeds below this do not show which way the ends move
-constexpr double bend = 0.1;            // cosine a second, after a second: what a straight road leaves unexplained
-constexpr double jitter = 0.3;          // beamwidths after a second
-constexpr double least_turning = 0.05;  // sin² of the angle, so that a turn still shows at end-fire
-constexpr double turning_share = 0.15;  // of the first speed's deviation, which holds at any angle
-constexpr double fastest = 1e3;         // cosine a second: a bound that only keeps the numbers finite
-// The road's far ends are put this far beyond end-fire, which keeps every direction at a finite position.
-constexpr double overshoot_beamwidths = 0.4, least_overshoot = 0.01, most_overshoot = 0.5;
+/// The correlation between the two ends' changes of speed, since both see the same car.
+constexpr double shared_speed = 0.98;
+/// The correlation between the two ends' first speeds, for the line of sight.
+constexpr double shared_start = 0.9;
+/// If the products of the ends' positions and of their speeds sum to less than this, they do not show whether the two
+/// directions move the same way or opposite ways.
+constexpr double mirror_doubt = 0.05;
+/// The angular rate's random walk that a straight road leaves unexplained, in cosine a second after one second.
+constexpr double bend = 0.1;
+/// The direction's own random walk, in beamwidths after one second.
+constexpr double jitter = 0.3;
+/// A turn of the car moves a cosine by the sine of the angle. Its square is at least this, so turns show at end-fire.
+constexpr double least_turning = 0.05;
+/// At any angle, a new track's angular rate has at least this share of the deviation that it would have at broadside.
+constexpr double turning_share = 0.15;
+/// The greatest angular rate, in cosine a second. It only keeps the numbers finite.
+constexpr double fastest = 1e3;
+/// The road's far ends are put this many beamwidths beyond end-fire, which keeps every direction at a finite position.
+constexpr double overshoot_beamwidths = 0.4;
+/// The limits on that overshoot, as cosines.
+constexpr double least_overshoot = 0.01, most_overshoot = 0.5;
 
-// Manoeuvres. Corrections that keep pushing one way mean that the model is behind.
-constexpr double push_updates = 12;    // over which the trend is taken
-constexpr double push_fades_s = 0.1;   // without pilots
-constexpr double chance_push = 2;      // deviations that chance explains
-constexpr double boost_per_push = 12;  // process noise, for each squared deviation beyond chance
+// Manoeuvres. Corrections that keep going one way show that the model lags. Their trend, in standard deviations, is
+// called the push.
+/// The push is averaged over this many updates.
+constexpr double push_updates = 12;
+/// The push also decays with this time constant, so that it ends when there are no pilots.
+constexpr double push_fades_s = 0.1;
+/// Chance explains a push, or an angular rate, of up to this many deviations.
+constexpr double chance_push = 2;
+/// The process noise grows by this many times its usual size for each squared deviation of push beyond chance.
+constexpr double boost_per_push = 12;
+/// An update that removes less than this share of the direction's variance adds less to the push.
+constexpr double least_learnt = 0.05;
 
-constexpr double least_learnt = 0.05;  // share of a variance; a pilot that teaches less pushes less
-
-// The gain.
-constexpr std::array<double, changes> walk_scale{0.2, 1, 4, 0, 1};  // of `gain_walk`
+// The gain. Each of the three arrays has an entry for each `Change`.
+/// The gain's random walk, as a multiple of `Motion::gain_walk`.
+constexpr std::array<double, changes> walk_scale{0.2, 1, 4, 0, 1};
+/// The probability of the change in a new track, and the least to which learning may lower it.
 constexpr std::array<double, changes> first_frequency{0.4, 0.5, 0.08, 0.01, 0.01};
 constexpr std::array<double, changes> least_frequency{0.05, 0.05, 0.005, 0.002, 0.001};
-constexpr double frequency_updates = 30;  // over which the frequencies are learnt
-constexpr double usual_block_s = 1e-3;    // a longer block holds more fading
-constexpr double most_walk = 0.6;         // share of the level: the spread of a gain that is drawn anew
-constexpr double direction_jump = 0.1;    // beamwidths, when one ray of a cluster takes over from another
-constexpr double first_gain_error = 0.3;  // share of a search's estimate
-constexpr double over_loudest = 1.15;     // a sweep's gain, over that of its loudest probe
+/// Those probabilities are averaged over this many updates.
+constexpr double frequency_updates = 30;
+/// A block that is longer than this is taken to hold more fading.
+constexpr double usual_block_s = 1e-3;
+/// The deviation of a wholly new gain, as a share of the level. No walk of the gain is wider.
+constexpr double most_walk = 0.6;
+/// The deviation of the jump in direction, in beamwidths, when one ray of a cluster takes over from another.
+constexpr double direction_jump = 0.1;
+/// The deviation of a search's estimate of the gain, as a share of that estimate.
+constexpr double first_gain_error = 0.3;
+/// In a row of a recorded sweep, the gain is expected to be this many times the loudest probe's amplitude.
+constexpr double over_loudest = 1.15;
+/// The level, which is the gain's rms, is averaged over this many blocks, or updates if those are more frequent.
 constexpr double level_updates = 30;
-constexpr double peak_fades_s = 0.7;  // longer than a truck takes to pass
+/// One update has at most this weight in that average, however long the gap before it.
+constexpr double most_level_weight = 0.5;
+/// The remembered peak of the level decays with this time constant, which is longer than a truck takes to pass.
+constexpr double peak_fades_s = 0.7;
 
-// Pilots.
-constexpr double pattern_error = 0.055;    // of a pilot's amplitude
-constexpr double sweep_error = 0.05;       // of the path's amplitude, on any beam of a recorded sweep
-constexpr double curvature = pi * pi / 6;  // a beam's gain falls by this times the squared beamwidths off centre
-constexpr double least_sensitivity = 0.3;  // of a magnitude to the signal, so that a faded gain can recover
-constexpr double outlier = 3;              // deviations, beyond which an error counts less
-constexpr double linear_deviation = 0.2;   // beamwidths over which a beam's flank is nearly straight
-constexpr double split_reach = 2.6;        // deviations either side
-constexpr double split_spacing = 1.7;      // a part's deviations between parts
+// The measurement model.
+/// The error of the beams' patterns, as a share of a pilot's amplitude.
+constexpr double pattern_error = 0.055;
+/// The further error of any beam in a recorded sweep, as a share of the path's amplitude.
+constexpr double sweep_error = 0.05;
+/// Near its centre, a beam's gain falls by this times the square of the offset in beamwidths.
+constexpr double curvature = pi * pi / 6;
+/// The derivative of a pilot's magnitude by its signal is taken to be at least this, so that a faded gain can recover.
+constexpr double least_sensitivity = 0.3;
+/// An innovation of more than this many deviations is given less weight.
+constexpr double outlier = 3;
+
+// Splitting an uncertain direction into a row of narrower Gaussians, which are called parts.
+/// A beam's flank is nearly straight over this many beamwidths, so a part has this deviation where it can.
+constexpr double linear_deviation = 0.2;
+/// A direction is split only if its variance is at least this many times a part's.
+constexpr double worth_splitting = 1.5;
+/// The parts reach this many of the whole's deviations either side.
+constexpr double split_reach = 2.6;
+/// Neighbouring parts are this many of their own deviations apart.
+constexpr double split_spacing = 1.7;
+/// There are about this many parts at most, over all axes together. That bounds the time of an update.
 constexpr double most_parts = 300;
 
-/// How an axis sees a car on a straight road. Position is in distances to the road.
+/// How one axis sees a car on a straight road. The unit of position is the distance to the road.
 struct RoadView {
     double reach;  // the direction of the road's far end
 
@@ -59,11 +100,11 @@ struct RoadView {
     double position(double direction) const { return direction / std::sqrt(square(reach) - square(direction)); }
     double direction(double position) const { return reach * position / std::sqrt(1 + square(position)); }
     double slope(double position) const { return reach / ((1 + square(position)) * std::sqrt(1 + square(position))); }
-    /// The second derivative over the first.
+    /// The direction's second derivative by position, divided by its first.
     static double bending(double position) { return -3 * position / (1 + square(position)); }
 };
 
-/// Past end-fire is the other end of the road, if the array cannot tell the two apart.
+/// Brings a direction back from beyond end-fire: to the road's other end if it aliases there, or else to end-fire.
 double visible(const Axis& axis, double direction) {
     const double end_fire = 1 / axis.beamwidth;
     if (std::abs(direction) <= end_fire) return direction;
@@ -217,7 +258,8 @@ PathFilter::PathFilter(const Model& model, const std::array<Origin, 2>& origins,
     restart_gain(gain);
 }
 
-/// -1 if the ends' directions mirror each other, as on parallel arrays; 1 if one array is turned round.
+/// The correlation of the two ends' directions. It is near -1 if they mirror each other, as on parallel arrays, and
+/// near 1 if one array is turned round.
 double PathFilter::coupling() const {
     if (!model_->at(tx).size() || !model_->at(rx).size()) return 0;
     double positions = 1, speeds = 1;
@@ -292,6 +334,7 @@ void PathFilter::predict(double time_s) {
     }
 }
 
+/// The deviation of the gain's change over `elapsed_s`, as a share of its level.
 double PathFilter::gain_walk(Change change, double elapsed_s) const {
     if (change == new_gain) return most_walk;
     const double block_s = model_->limits.block_s,
@@ -306,7 +349,7 @@ void PathFilter::split(const Component& whole, int axis, int most, std::vector<C
     const double variance = whole.belief.covariance[at][at];
     const double own = std::max(square(model_->noise.has_scale ? linear_deviation : linear_deviation / 2),
                                 variance * square(split_reach / (split_spacing * most)));
-    if (variance < 1.5 * own) return split(whole, axis + 1, most, parts);
+    if (variance < worth_splitting * own) return split(whole, axis + 1, most, parts);
     const double between = variance - own, spacing = split_spacing * std::sqrt(std::min(own, between));
     const int either_side = std::clamp(int(std::lround(split_reach * std::sqrt(between) / spacing)), 1, most);
     for (int k = -either_side; k <= either_side; ++k) {
@@ -352,8 +395,8 @@ void PathFilter::update(const std::vector<Measurement>& batch) {
             }
         }
         for (Change change : {calm, fading, fast_fading, new_gain, new_direction}) {
-            // A sweep's gain is new in each row. A sidelobe could mimic the main lobe, but only with a path far
-            // stronger than any probe shows.
+            // In a recorded sweep, each row has a new gain. Its prior is near the loudest probe, since a sidelobe could
+            // mimic the main lobe only if the path were far stronger than any probe shows.
             if (!model.noise.has_scale && change != new_gain) continue;
             Gaussian belief = part.belief;
             if (!model.noise.has_scale)
@@ -374,6 +417,7 @@ void PathFilter::update(const std::vector<Measurement>& batch) {
     learn(before, mixture.posterior());
 }
 
+/// Updates the push, the probability of each `Change`, and the gain's level and peak.
 void PathFilter::learn(const Gaussian& before, const std::array<double, changes>& posterior) {
     for (int axis = 0; axis < model_->axes(); ++axis) {
         const int at = direction_state(axis);
@@ -390,7 +434,7 @@ void PathFilter::learn(const Gaussian& before, const std::array<double, changes>
     }
     const double elapsed_s = time_s_ - updated_s_;
     mean_power_ += (square(gain()) - mean_power_) *
-                   std::clamp(elapsed_s / model_->limits.block_s / level_updates, 1 / level_updates, 0.5);
+                   std::clamp(elapsed_s / model_->limits.block_s / level_updates, 1 / level_updates, most_level_weight);
     peak_ = std::max(level(), peak_ / (1 + elapsed_s / peak_fades_s));
     updated_s_ = time_s_;
 }

@@ -18,15 +18,15 @@ struct Gaussian {
     Vector mean{};
     std::array<Vector, most_states> covariance{};
 
-    /// P h.
+    /// P h: the covariance times a measurement's Jacobian.
     Vector cross(const Vector& jacobian) const;
     /// The Kalman update, given P h and the innovation's variance.
     void correct(const Vector& cross, double innovation, double innovation_variance);
-    /// Forgets one state.
+    /// Sets one state's mean and variance, and makes it independent of the others.
     void reset(int state, double value, double variance);
 };
 
-/// A pilot, and the power in it that is not this path's.
+/// A pilot, and the power in it that is not this path's: the noise floor, and the leakage of other paths.
 struct Measurement {
     Pilot pilot;
     double floor, leakage;
@@ -35,8 +35,9 @@ struct Measurement {
 /// What may have happened to a path since its last pilots. The filter learns how often each does.
 enum Change { calm, fading, fast_fading, new_gain, new_direction, changes };
 
-/// An extended Kalman filter on pilots' magnitudes. It is run for each `Change`, and from several directions
-/// when it is less sure than a beam is linear. The results are merged by their likelihoods.
+/// An extended Kalman filter on pilots' magnitudes. Each update is run once for each `Change`. If the direction is too
+/// uncertain for a beam's flank to count as straight, it is also run from several directions. The results are merged
+/// according to their likelihoods.
 class PathFilter {
 public:
     /// `direct` says that this is probably the line of sight, whose two ends move together.
@@ -48,11 +49,11 @@ public:
     /// Takes a search's result.
     void fuse(const std::array<Origin, 2>& origins, double gain);
     void restart_gain(double gain);
-    /// The path is back after a silence, with about this gain.
+    /// Restarts the gain near this value, for a path that is back after a silence.
     void revive(double gain);
-    /// A new path probably fades as its neighbours do.
+    /// Copies what another filter has learnt about fading, since a new path probably fades as the others do.
     void learn_from(const PathFilter& other) { frequency_ = other.frequency_; }
-    /// When the car turns, every path turns at the receiver.
+    /// Takes over another filter's sign of a manoeuvre. When the car turns, every path turns at the receiver.
     void share_turn(const PathFilter& other);
 
     const Gaussian& belief() const { return belief_; }
@@ -65,7 +66,7 @@ public:
     /// The gain's usual change in one block, as a share of its level.
     double volatility() const;
     Directions directions(double time_s) const;
-    /// Beamwidths a second.
+    /// The angular rates, in beamwidths a second.
     Directions rates() const;
     double deviation(int axis) const;
     /// The largest deviation of a direction, `ahead_s` from now.

@@ -9,14 +9,15 @@ namespace beamlink::tracking {
 
 enum End { tx, rx };
 inline constexpr End both_ends[] = {tx, rx};
-using Directions = std::array<Direction, 2>;  ///< At each end.
+using Directions = std::array<Direction, 2>;  ///< One for each end.
 
-/// `EkfPlus`'s assumptions. Speeds are in distances to the road a second, and walks are deviations after a second.
+/// What `EkfPlus` assumes about the motion. The unit of length is the distance to the road. A walk is the standard
+/// deviation of a random walk after one second.
 struct Motion {
     double speed, speed_deviation, speed_walk;
-    double manoeuvre_walk;  ///< The speed walk that a manoeuvre multiplies.
+    double manoeuvre_walk;  ///< The speed walk that is added, many times over, while the car manoeuvres.
     double heading_walk_rad;
-    double gain_walk;  ///< In one block, as a share of the gain's rms.
+    double gain_walk;  ///< The gain's change in one block, as a share of its rms.
 };
 
 /// The measurement model: a pilot's power is the signal plus a floor, with this variance.
@@ -32,14 +33,15 @@ struct Noise {
 /// What the frame allows.
 struct Limits {
     double block_s;
-    double lead_s;       ///< From a block's start to the moment for which its data beams are aimed.
-    double pilot_share;  ///< Of a block's air time, for one pilot.
+    double lead_s;       ///< The time from a block's start to the moment for which its data beams are aimed.
+    double pilot_share;  ///< The share of a block's air time that one pilot takes.
     int frame_blocks, delay_blocks, block_pilots, message_bits;
     bool splits_messages;  ///< A message over `message_bits` takes several occasions.
     bool on_demand;        ///< The vehicle asks for each pilot.
 };
 
-/// Of `probe_offset`. Mean powers have little noise, so probes can be near enough to serve as the data beam.
+/// On recorded sweeps, probes are only this share of `probe_offset` from the path. Mean powers have little noise, so
+/// a probe can be near enough to serve as the data beam.
 inline constexpr double sweep_flank = 0.4;
 
 struct Model {
@@ -47,7 +49,7 @@ struct Model {
     Motion motion;
     Noise noise;
     Limits limits;
-    double probe_offset;  ///< Beamwidths.
+    double probe_offset;  ///< The distance from a path to its probes, in beamwidths.
     double expected_snr;
     bool search_again;
 
@@ -57,12 +59,13 @@ struct Model {
     End end_of(int axis) const { return axis < at(tx).size() ? tx : rx; }
     int place_of(int axis) const { return axis < at(tx).size() ? axis : axis - at(tx).size(); }
     const Axis& axis(int index) const { return at(end_of(index)).axis(place_of(index)); }
+    /// The entry of `values[end][place]` that belongs to one of the filter's axes.
     template <class PerEnd>
     auto& pick(PerEnd& values, int axis) const {
         return values[end_of(axis)][place_of(axis)];
     }
     double time_s(Block block) const { return double(block) * limits.block_s; }
-    /// Along each axis. With more than two it shrinks, so that a probe loses no more power than with two.
+    /// A probe's offset along each axis. With over two axes it shrinks, so that the probe loses no more power.
     double flank() const {
         return (noise.has_scale ? 1 : sweep_flank) * probe_offset * std::sqrt(2.0 / std::max(2, axes()));
     }

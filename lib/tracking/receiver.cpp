@@ -7,14 +7,23 @@
 namespace beamlink::tracking {
 namespace {
 
-// In beamwidths.
-constexpr double search_deviation = 0.2;    // of a search's result
-constexpr double serving_tolerance = 0.14;  // of drift, 0.28 dB, before a new course is sent
+// Directions are in beamwidths.
+/// The deviation of a direction that a search has found.
+constexpr double search_deviation = 0.2;
+/// A new course is sent when the base station's has drifted this far. For the serving track that costs 0.28 dB.
+constexpr double serving_tolerance = 0.14;
+/// The same for a reserve track, and for a serving track that is silent.
 constexpr double reserve_tolerance = 0.3;
+/// The same for a reserve track that is silent.
 constexpr double silent_tolerance = 0.5;
-constexpr double stray_probe = 1;  // a probe that a lost message has moved further says nothing
-constexpr Block stray_blocks = 8;  // for which a beam that a search found is kept, if it has several lobes
-constexpr double golden = 0.6180339887498949;
+/// A probe is ignored if a lost message has moved it this far from its aim. A track whose deviation is more than this
+/// counts as not yet located.
+constexpr double stray_probe = 1;
+/// A new track that is not yet located keeps the search's receive beam for this many blocks. That happens when the
+/// beam has several lobes.
+constexpr Block stray_blocks = 8;
+/// The probes of a silent track reach up to this many of its deviations from its prediction.
+constexpr double silent_reach = 2;
 
 }  // namespace
 
@@ -36,6 +45,7 @@ void Receiver::start(const std::array<Beam, 2>& found, double amplitude, Block b
     tracks_.review(block);
 }
 
+/// Where to aim a track's data beams in `block`. For a standing car the aim is held still.
 Directions Receiver::held_aim(Track& track, Block block) {
     Directions aim = track.filter.directions(model_->time_s(block) + model_->limits.lead_s);
     const bool moving = track.filter.is_moving();
@@ -71,7 +81,7 @@ void Receiver::steer(int slot, Direction now, bool moving, double tolerance) {
         steered_[slot] = track.name;
 }
 
-/// Fills the message with what matters most.
+/// Fills the message with the commands that are due, the most important first.
 void Receiver::tell(const Directions& serving_aim) {
     Feedback& feedback = *feedback_;
     const Schedule& told = feedback.told();
@@ -103,7 +113,8 @@ void Receiver::tell(const Directions& serving_aim) {
         feedback.say(Feedback::scan, Schedule::scan_command(scout_.scan()));
 }
 
-/// The receiver's sides for a probe. A pair measures the combination of directions that is least known.
+/// The side of the path to which the receiver aims a probe, along each axis. Each pair of probes measures the
+/// combination of the two ends' directions that is least certain.
 Direction Receiver::probe_sides(Track& track, const Occasion& occasion) {
     const Model& model = *model_;
     if (track.pair != occasion.number && occasion.side) {
@@ -127,6 +138,7 @@ Direction Receiver::probe_sides(Track& track, const Occasion& occasion) {
     return {occasion.side * track.pair_sides[0], occasion.side * track.pair_sides[1]};
 }
 
+/// Chooses the receive beam for one pilot.
 Receiver::Listening Receiver::listen(const Occasion& occasion, Block block) {
     const Model& model = *model_;
     Aim aim{last_.directions[rx]};
@@ -139,7 +151,7 @@ Receiver::Listening Receiver::listen(const Occasion& occasion, Block block) {
         aim.direction = track->filter.directions(model.time_s(block))[rx];
         const Direction sides = probe_sides(*track, occasion);
         // A path that has gone is listened for wherever it may be by now.
-        const double reach = track->silent_since ? 2 * std::fmod(double(occasion.number) * golden, 1.0) : 0;
+        const double reach = track->silent_since ? silent_reach * std::fmod(double(occasion.number) * golden, 1.0) : 0;
         for (int a = 0; a < model.at(rx).size(); ++a) {
             offset[a] = sides[a] * std::max(model.flank(), reach * track->filter.deviation(model.at(tx).size() + a));
         }
@@ -209,7 +221,7 @@ void Receiver::observe(const std::vector<Pilot>& pilots, double floor) {
         if (match != listening_.end())
             feedback_->check(match->occasion, pilot, match->first);
         else
-            match = std::find_if(next, listening_.end(), heard_on);  // a radio that is running late
+            match = std::find_if(next, listening_.end(), heard_on);  // a late radio hears it in another block
         if (match == listening_.end()) continue;
         next = match + 1;
         const Occasion& occasion = match->occasion;
@@ -240,7 +252,7 @@ Pointing Receiver::hindsight() const {
     const auto& track = tracks_[tracks_.serving()];
     if (!track) return last_;
     const Directions at = track->filter.directions(model_->time_s(planned_));
-    // A beam that was measured is a surer choice than one that is a little better by its pattern.
+    // The loudest beam that was measured is a safer choice than one whose pattern promises a little more.
     return {!track->silent_since, loudest_ && !track->silent_since ? *loudest_ : model_->at(rx).towards(at[rx]), at};
 }
 

@@ -29,7 +29,7 @@ public:
 
     /// Takes over from a search in `block`. `amplitude` is that of its path, or 0 if it found none.
     void start(const std::array<Beam, 2>& found, double amplitude, Block block);
-    /// The next few blocks.
+    /// Plans the next few blocks: the message to send, the pilots to listen to, and the data beams.
     Plan plan();
     /// Takes the last plan's pilots, less any that were damaged. `floor` is the power of one with no path.
     void observe(const std::vector<Pilot>& pilots, double floor);
@@ -62,8 +62,8 @@ private:
     std::optional<Feedback> feedback_;
     Block block_ = 0, planned_ = 0, started_ = 0;
     Pointing last_{};
-    std::optional<Beam> loudest_;             // of the last plan's receive beams
-    std::array<int, most_tracks> steered_{};  // the name of the track whose course each slot has
+    std::optional<Beam> loudest_;             // the receive beam of the last plan's loudest pilot
+    std::array<int, most_tracks> steered_{};  // for each slot, the track whose course the base station has
     std::vector<Listening> listening_;
     std::vector<Occasion> occasions_;
     std::array<std::vector<Pilot>, most_tracks> probed_;

@@ -9,20 +9,41 @@ namespace {
 
 enum Command { steer, probe, serve, scan_at, sweep, commands };
 
-constexpr int course_steps = 8, sweep_steps = 4;  // directions a beamwidth that a command can name
-constexpr int rate_levels = 127;                  // either side of zero, logarithmic above the slowest
-constexpr double slowest = 2e-4, fastest = 4;     // beamwidths a block
-constexpr double wide_reach = 3.5;                // times the usual offset: just past the first null
-constexpr int stagger = 7;                        // blocks between tracks' turns; it shares no factor with a period
-constexpr int most_sweep_pace = 64;               // pilots a block
-constexpr int coarse_doublings = 2;               // a third of a scan is this much wider, to find a strong path soon
-constexpr int near_doublings = 3;                 // a scan wider than this is quick enough everywhere
-constexpr int nearest_doublings = 1;              // and one this narrow gives twice as many pilots to the near scan
-constexpr double near_cells = 1000;               // pairs of beams, below which any scan is quick
-constexpr double near_reach[] = {2, 6};           // beamwidths at each end; scatterers are nearer to the car
-constexpr double near_share = 0.15;               // and at most this share of an axis
-constexpr double near_strides[2][2] = {{0.7548776662, 0.8566748839}, {0.5698402910, 0.6287067210}};  // spread evenly
-constexpr double golden = 0.6180339887498949, silver = 0.4142135623730951;  // their multiples spread evenly
+// How commands are quantised.
+/// A course, and the centre of a sweep, can name this many directions in each beamwidth.
+constexpr int course_steps = 8, sweep_steps = 4;
+/// An angular rate has this many levels either side of zero. Above `slowest` they are spaced logarithmically.
+constexpr int rate_levels = 127;
+/// The range of those levels, in beamwidths a block.
+constexpr double slowest = 2e-4, fastest = 4;
+
+// Probes and sweeps.
+/// A wide probe has this many times the usual offset, which puts it just past the beam's first null.
+constexpr double wide_reach = 3.5;
+/// Successive tracks are probed this many blocks apart. The number shares no factor with any effort's period.
+constexpr int stagger = 7;
+/// A sweep sends at most this many pilots a block.
+constexpr int most_sweep_pace = 64;
+
+// The scan. A third of its pilots are coarse, or else go near the serving path.
+/// A coarse pilot's beam has its width doubled this many more times, so that a strong path is found soon.
+constexpr int coarse_doublings = 2;
+/// A scan with at most this many doublings is slow, so half of its coarse pilots go near the serving path instead.
+constexpr int near_doublings = 3;
+/// With at most this many doublings, all of them do.
+constexpr int nearest_doublings = 1;
+/// With at most this many pairs of narrow beams any scan is quick, and none of them do.
+constexpr double near_cells = 1000;
+/// "Near" is within this many beamwidths at the base station, and at the vehicle, to which scatterers are closer.
+constexpr double near_reach[] = {2, 6};
+/// It is also within this share of an axis.
+constexpr double near_share = 0.15;
+/// The near pilots step by these shares of their range, [end][axis]. Their multiples spread evenly.
+constexpr double near_strides[2][2] = {{0.7548776662, 0.8566748839}, {0.5698402910, 0.6287067210}};
+/// Each pass shifts the narrow beams by `golden` of their spacing, and the wide ones by this share of theirs.
+constexpr double silver = 0.4142135623730951;
+/// Successive pilots are this many beams apart, so that even a small part of a pass crosses the whole axis.
+constexpr int scan_stride = 5;
 
 const double rate_step = std::asinh(fastest / slowest) / rate_levels;
 
@@ -93,7 +114,8 @@ Aim Raster::aim(int index) const {
 }
 
 Aim scan_aim(const Model& model, End end, int doublings, Block number, Direction serving) {
-    // Of every six pilots, two are wide at the transmitter, two at the receiver, and one of each is coarse.
+    // Of every six pilots, two are wide at the transmitter and two at the receiver. The other two are coarse, one at
+    // each end.
     const bool coarse = number % 3 == 2;
     const End wide_end = End(number % 2);
     if (coarse && doublings <= near_doublings && (wide_end == tx || doublings <= nearest_doublings) &&
@@ -126,8 +148,9 @@ Aim scan_aim(const Model& model, End end, int doublings, Block number, Direction
             const int beams = count(each, a);
             const double shift =
                 std::fmod(double(pass + 1 + coarse + 2 * wide_end + 3 * a) * (each == wide_end ? silver : golden), 1.0);
-            // The two kinds of pilot start from opposite sides. Small arrays are crossed in long strides.
-            const Block place = (step % beams * (beams % 5 ? 5 : 1) + (wide_end == tx ? 0 : beams / 2)) % beams;
+            // Pilots that are wide at the receiver start half an axis away from those that are wide at the transmitter.
+            const int stride = beams % scan_stride ? scan_stride : 1;
+            const Block place = (step % beams * stride + (wide_end == tx ? 0 : beams / 2)) % beams;
             const bool wraps = axis.cells() == axis.elements;
             aims[each].direction[a] =
                 axis.low +
@@ -224,14 +247,14 @@ Beam Schedule::data_beam(Block block) const {
     return found_ ? *found_ : model_->at(tx).towards(courses_[serving_].at(block));
 }
 
-/// Two thirds of a block's pilots, which leaves the rest for the tracks.
+/// A sweep's pilots in each block. It takes two thirds of those that fit, and leaves the rest for the tracks.
 int Schedule::sweep_pace() const { return std::clamp(2 * model_->limits.block_pilots / 3, 1, most_sweep_pace); }
 
 Block Schedule::sweep_end() const {
     return sweep_from_ + (sweep_.size() * sweep_repeats_ + sweep_pace() - 1) / sweep_pace();
 }
 
-/// Probes come in pairs, on opposite flanks of the beam. Every third of one block is on its centre.
+/// Probes come in pairs, on opposite flanks of the beam. Within a block, every third probe is on the centre.
 void Schedule::add_probes(int track, Block block, std::vector<Occasion>& occasions) const {
     const Probing probing = probings_[track];
     const Effort effort = efforts[track == serving_ ? std::max<int>(probing.effort, one_a_block) : probing.effort];
@@ -269,6 +292,7 @@ void Schedule::pilots(Block block, std::vector<Occasion>& occasions) const {
         for (int number = first; number < end; ++number)
             add(Occasion::sweep, sweep_.aim(number / sweep_repeats_), number);
     }
+    // The scan takes at most three quarters of a block's pilots.
     const Effort rate = scan_rates[scan_.rate];
     const Block pilots = std::min(rate.pilots, std::max(1, 3 * model_->limits.block_pilots / 4)),
                 first = block * pilots / rate.period;

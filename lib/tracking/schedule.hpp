@@ -11,7 +11,7 @@ namespace beamlink::tracking {
 
 inline constexpr int most_tracks = 8;
 
-/// How often a track is probed: so many pilots, once in so many blocks.
+/// A rate of pilots: `pilots` of them in every `period` blocks. `efforts` lists the rates at which a track is probed.
 struct Effort {
     int pilots, period;
     constexpr double per_block() const { return double(pilots) / period; }
@@ -19,10 +19,10 @@ struct Effort {
 inline constexpr Effort efforts[] = {{0, 1}, {2, 24}, {2, 8}, {2, 3}, {1, 1}, {2, 1}, {3, 1}, {6, 1}};
 enum EffortLevel { unprobed, rarely, now_and_then, often, one_a_block, two_a_block, three_a_block, six_a_block };
 
-/// The background scan's pilots: so many, in so many blocks.
+/// The rates of the background scan, which looks for new paths.
 inline constexpr Effort scan_rates[] = {{0, 1}, {1, 3}, {1, 1}, {2, 1}, {3, 1}, {8, 1}, {24, 1}, {128, 1}};
 enum ScanLevel { no_scan, quiet_scan, slow_scan, busy_scan, busier_scan, hurried_scan, urgent_scan, flat_out_scan };
-inline constexpr int most_doublings = 7;  ///< Of a beam's width.
+inline constexpr int most_doublings = 7;  ///< A command can double a beam's width this many times.
 
 /// A direction that turns at a steady rate.
 struct Course {
@@ -34,7 +34,7 @@ struct Course {
 
 struct Probing {
     int effort = unprobed;
-    bool wide = false;  ///< Every other pair of probes reaches further out, for a path that has gone.
+    bool wide = false;  ///< Every third pair of probes then reaches further out, to find a path that has gone.
 
     bool operator==(const Probing& other) const { return effort == other.effort && wide == other.wide; }
 };
@@ -54,7 +54,7 @@ struct Aim {
 /// Overlapping beams that cover a patch of one array's directions.
 struct Raster {
     static constexpr int most_beams = 16;  ///< Along one axis.
-    static constexpr double pitch = 0.85;  ///< Of a beam's width, so that a path between two loses under 3 dB.
+    static constexpr double pitch = 0.85;  ///< The spacing in beam widths. A path between two loses under 3 dB.
 
     Direction centre{};
     std::array<int, 2> doublings{}, counts{1, 1};
@@ -68,10 +68,10 @@ struct Occasion {
     enum Purpose { probe, sweep, scan } purpose;
     Beam beam;
     Aim aim;
-    int track = 0;      ///< A probe's.
-    Block number = 0;   ///< A probe's pair, or the pilot's place in its sweep or scan.
-    Direction sides{};  ///< A probe's: -1, 0 or 1 along each axis.
-    int side = 0;       ///< Which of its pair; 0 for a probe on the centre.
+    int track = 0;      ///< The track that a probe belongs to.
+    Block number = 0;   ///< The number of a probe's pair, or the pilot's place in its sweep or scan.
+    Direction sides{};  ///< The side of the path that a probe is on, along each axis: -1, 0 or 1.
+    int side = 0;       ///< 1 for the first probe of a pair, -1 for the second, and 0 for one on the centre.
 };
 
 /// Where one end points for pilot `number` of a scan. One end's beam is wide and the other's narrow, in turn.
@@ -80,7 +80,7 @@ Aim scan_aim(const Model& model, End end, int doublings, Block number, Direction
 
 class Schedule {
 public:
-    static constexpr int most_repeats = 64;
+    static constexpr int most_repeats = 64;  ///< A command can have each beam of a sweep sent this many times.
 
     /// Starts with track 0 serving, on the beam that a search found.
     Schedule(std::shared_ptr<const Model> model, Beam found);
@@ -95,7 +95,7 @@ public:
     const Course& course(int track) const { return courses_[track]; }
     Probing probing(int track) const { return probings_[track]; }
     Scan scan() const { return scan_; }
-    /// The block after the last of the sweep.
+    /// The first block after the sweep.
     Block sweep_end() const;
 
     // The commands. A message is any number of them, end to end. Each is absolute, so it may be repeated.

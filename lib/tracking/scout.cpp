@@ -6,37 +6,69 @@
 namespace beamlink::tracking {
 namespace {
 
-// Powers are in deviations of the noise's power, and directions in beamwidths.
-constexpr double hit_power = 4.5;        // noise passes this in one pilot of 250
-constexpr double found_power = 7;        // and this in one sweep of 150
-constexpr double leakage_margin = 1.25;  // on the amplitude that known paths may give
-constexpr double off_centre = 0.8;       // the usual amplitude of a path in a sweep's best beam, over its peak
-constexpr double swept_deviation = 0.3;  // of a direction that one narrow beam shows
-constexpr double sweep_reach = 2.3;      // deviations either side of a track's prediction
-constexpr int locating_pilots = 18;      // in one sweep after a hit; more would be spent on wider beams first
-constexpr int regaining_pilots = 49;     // and in one for a known path
+// Detecting and locating a path. Powers are above the floor, in deviations of the noise's power.
+/// A scan pilot with this power is a hit, and starts a sweep. Noise passes it in one pilot of 250.
+constexpr double hit_power = 4.5;
+/// A sweep has found a path if its best pilot has this power. Noise passes it in one sweep of 150.
+constexpr double found_power = 7;
+/// The amplitude that known paths may leak into a pilot is multiplied by this margin before it is taken off.
+constexpr double leakage_margin = 1.25;
+/// A path is usually off the centre of a sweep's best beam, and gets this share of the beam's peak amplitude.
+constexpr double off_centre = 0.8;
+/// The deviation, in beamwidths, of a direction that one narrow beam shows.
+constexpr double swept_deviation = 0.3;
+/// A sweep for a known path covers this many deviations either side of its track's prediction.
+constexpr double sweep_reach = 2.3;
+/// Every sweep is this many beamwidths wider than the directions that it must cover.
+constexpr double sweep_margin = 0.5;
+/// The most pilots in a sweep after a hit, and in one for a known path. A sweep that would need more uses wider beams.
+constexpr int locating_pilots = 18, regaining_pilots = 49;
 
-constexpr double scan_snr = 4;            // of a scan's pilot, from a path as strong as the serving one
-constexpr int widest_doublings = 6;       // a wider pilot would nearly always hold a known path
-constexpr int slow_doublings = 2;         // a scan this narrow cannot keep up with flickering paths unless it hurries
-constexpr Block scan_hold_blocks = 30;    // between changes of the scan's width, since each is a message
-constexpr double fall = 0.25;             // of the usual power, which starts a hunt
-constexpr double collapse = 0.06;         // and which makes it urgent
-constexpr double usual_s = 0.15;          // over which the usual power is averaged
-constexpr double restless_s = 4;          // for which a fall or a close rival keeps the scan busy
-constexpr double busy_pass_blocks = 100;  // in which a busy scan would cover every direction
-constexpr double weak_start = 0.1;        // of the expected SNR: so weak a path may be a reflection
-constexpr double average_pilots = 4.2;    // a block, which hunts may not exceed for long
-constexpr double first_savings = 2500;    // pilots: enough to find a path of 13 dB, with 64 beams at each end
+// The scan's width.
+/// Its beams are as wide as leaves this SNR, as a power ratio, for a path as strong as the serving one.
+constexpr double scan_snr = 4;
+/// Their width is doubled at most this many times. A wider beam would nearly always hold a known path.
+constexpr int widest_doublings = 6;
+/// A scan with at most this many doublings cannot keep up with flickering paths unless it hurries.
+constexpr int slow_doublings = 2;
+/// The width changes at most once in this many blocks, since each change costs a message.
+constexpr Block scan_hold_blocks = 30;
+
+// The scan's rate. A hunt is a faster scan that follows a fall in the serving path's power.
+/// A hunt starts when the power falls below this share of its usual value, and ends when it is back to twice that.
+constexpr double fall = 0.25;
+/// The hunt is urgent below this share.
+constexpr double collapse = 0.06;
+/// The usual power is averaged over this time.
+constexpr double usual_s = 0.15;
+/// The scan stays busy for this long after a hunt, or after a reserve has been nearly as strong as the serving track.
+constexpr double restless_s = 4;
+/// A busy scan aims to cover every direction in this many blocks.
+constexpr double busy_pass_blocks = 100;
+/// A first path with under this share of the expected SNR may be a reflection, so the scan starts busy.
+constexpr double weak_start = 0.1;
+/// The greatest share of the air time that a scan may take: when it is busy, when it hurries after flickering paths,
+/// during a hunt, and during an urgent hunt.
+constexpr double busy_share = 0.02, flicker_share = 0.02, hunt_share = 0.08, urgent_share = 0.3;
+
+// The budget of pilots. What is not spent of it is saved, and hunts draw on the savings.
+/// The budget, in pilots a block.
+constexpr double average_pilots = 4.2;
+/// The savings start at this many pilots, which is enough to find a path of 13 dB with 64 beams at each end. They may
+/// also be overdrawn by as much.
+constexpr double first_savings = 2500;
+/// At most this many pilots are saved.
 constexpr double most_savings = 10000;
-constexpr double kept_savings = 1000;  // that only an urgent hunt may use
-// The most of the air time that a scan takes.
-constexpr double busy_share = 0.02, hurried_share = 0.08, urgent_share = 0.3;
+/// Only an urgent hunt may use the last this many pilots of the savings.
+constexpr double kept_savings = 1000;
+/// A hunt speeds up only with this many more pilots in hand than it needs to stay fast. This is a hysteresis.
+constexpr double starting_savings = 250;
 
 }  // namespace
 
 Scout::Scout(const Model& model) : savings(first_savings), model_(&model) {}
 
+/// The number of pairs of narrow beams that one pilot covers.
 double Scout::area(const std::array<Aim, 2>& aims) const {
     double cells = 1;
     for (int axis = 0; axis < model_->axes(); ++axis) {
@@ -64,10 +96,10 @@ void Scout::observe(const Tracks& tracks, const Pilot& pilot, const std::array<A
         (model_->at(tx).is_table() || model_->at(rx).is_table() ? amplitude : excess) * std::sqrt(area(aims));
     const bool clear = excess > 0 && square(excess) > hit_power * tracks.noise();
     if (clear && model_->noise.has_scale && aligned > tracks.admission() && (!hit_ || aligned > hit_->amplitude))
-        hit_ = {aligned, pilot, aims};
+        hit_ = {aligned, aims};
 }
 
-/// Narrow beams over `span` about `centre`, or wider ones if that would take more than `most_pilots`.
+/// A sweep of `span` about `centre`. Its beams are narrow, unless that would take more than `most_pilots`.
 Sweep Scout::sweep_over(const Directions& centre, const Directions& span, int most_pilots) const {
     Sweep result;
     for (End end : both_ends) result.rasters[end].centre = centre[end];
@@ -96,12 +128,13 @@ Sweep Scout::sweep_over(const Directions& centre, const Directions& span, int mo
     return result;
 }
 
-/// A narrow end stays as it is, unless both are narrow: then a few pilots around them tell a path from noise.
+/// A sweep inside the beams of one pilot. A narrow end keeps its beam. If both ends are narrow, a few pilots around
+/// them tell a path from noise.
 Sweep Scout::sweep_within(const std::array<Aim, 2>& aims) const {
     Directions span{};
     for (int axis = 0; axis < model_->axes(); ++axis) {
         const int width = aims[model_->end_of(axis)].widths[model_->place_of(axis)];
-        model_->pick(span, axis) = width > 1 ? width + 0.5 : area(aims) == 1 && model_->axes() <= 2 ? 1 : 0;
+        model_->pick(span, axis) = width > 1 ? width + sweep_margin : area(aims) == 1 && model_->axes() <= 2 ? 1 : 0;
     }
     return sweep_over({aims[tx].direction, aims[rx].direction}, span, locating_pilots);
 }
@@ -134,7 +167,7 @@ void Scout::start_sweep(Tracks& tracks, Block block) {
         if (!track || !std::exchange(track->needs_sweep, false)) continue;
         Directions span{};
         for (int axis = 0; axis < model_->axes(); ++axis)
-            model_->pick(span, axis) = 2 * sweep_reach * track->filter.deviation(axis) + 0.5;
+            model_->pick(span, axis) = 2 * sweep_reach * track->filter.deviation(axis) + sweep_margin;
         sweep = sweep_over(track->filter.directions(model_->time_s(block + model_->limits.delay_blocks)), span,
                            regaining_pilots);
         sweep->track = track->name, track->swept = block;
@@ -147,11 +180,12 @@ int Scout::doublings_for(double snr) const {
     return int(std::clamp(std::log2(std::max(1.0, snr / scan_snr)), 0.0, double(widest_doublings)));
 }
 
-/// Two thirds of a scan's pilots have its own width.
+/// The pilots that a scan needs to cover every direction once. Only two thirds of its pilots have its own width.
 double Scout::pass_pilots(int doublings) const {
     return 1.5 * model_->at(tx).cells() * model_->at(rx).cells() / (1 << doublings);
 }
 
+/// The fastest rate, up to `rate`, that takes at most `share` of the air time.
 int Scout::affordable(int rate, double share) const {
     while (rate > quiet_scan && scan_rates[rate].per_block() * model_->limits.pilot_share > share) --rate;
     return rate;
@@ -191,18 +225,18 @@ void Scout::set_scan(const Tracks& tracks, Block block, Block blocks) {
         wanted.rate = affordable(wanted.rate, busy_share);
     }
     if (tracks.has_lobes()) wanted.rate = std::max(wanted.rate, affordable(slow_scan, busy_share));
-    if (tracks.flickers() && deepest <= slow_doublings) wanted.rate = affordable(hurried_scan, hurried_share / 4);
+    if (tracks.flickers() && deepest <= slow_doublings) wanted.rate = affordable(hurried_scan, flicker_share);
     const bool urgent = power < collapse * usual_power_;
-    const double spendable = savings - (urgent ? 0 : kept_savings) - (scan_.rate > busier_scan ? 0 : kept_savings / 4);
+    const double spendable = savings - (urgent ? 0 : kept_savings) - (scan_.rate > busier_scan ? 0 : starting_savings);
     if (hunt_ && spendable > 0 && power > 0)
-        wanted.rate = urgent ? affordable(flat_out_scan, urgent_share) : affordable(urgent_scan, hurried_share);
+        wanted.rate = urgent ? affordable(flat_out_scan, urgent_share) : affordable(urgent_scan, hunt_share);
     if (wanted.rate != scan_.rate || hunt_ || block - scan_changed_ > scan_hold_blocks) {
         if (!(wanted == scan_)) scan_ = wanted, scan_changed_ = block;
     }
 }
 
 void Scout::review(Tracks& tracks, Block block, Block blocks, int pilots) {
-    // Weak paths that flicker repay their pilots at once, so those are not taken from the savings.
+    // Pilots that follow weak, flickering paths raise the data rate at once, so they are not taken from the savings.
     const bool repaid = tracks.flickers() && scan_.doublings <= slow_doublings;
     const double saved = average_pilots * double(blocks) - pilots;
     savings = std::clamp(savings + (repaid ? std::max(0.0, saved) : saved), -first_savings, most_savings);

@@ -5,11 +5,11 @@
 
 namespace beamlink::tracking {
 
-/// Every beam of one raster at the transmitter meets every beam of another at the receiver.
+/// A sweep pairs every beam of a raster at the transmitter with every beam of a raster at the receiver.
 struct Sweep {
     std::array<Raster, 2> rasters;
     std::optional<int> track{};  ///< The name of the track whose path is sought, if it is a known one.
-    std::optional<Block> end{};  ///< Known once the base station has been told.
+    std::optional<Block> end{};  ///< The block in which it ends, once the base station has been told of it.
     std::vector<Pilot> pilots{};
     double best_excess = 0;
     Pilot best{};
@@ -23,7 +23,7 @@ public:
     void observe(const Tracks& tracks, const Pilot& pilot, const std::array<Aim, 2>& aims, Occasion::Purpose purpose);
     /// Acts on a finished sweep, starts the next, and sets the scan. `pilots` have been spent since the last call.
     void review(Tracks& tracks, Block block, Block blocks, int pilots);
-    /// A search has interrupted the base station.
+    /// Forgets the sweep in progress, because a search has interrupted the base station.
     void interrupt() { sweep.reset(), hit_.reset(); }
 
     Scan scan() const { return scan_; }
@@ -31,9 +31,9 @@ public:
     double savings;  ///< Pilots that may be spent beyond the average.
 
 private:
+    /// A scan pilot that was stronger than the known paths explain.
     struct Hit {
-        double amplitude;  // that it would give with narrow beams
-        Pilot pilot;
+        double amplitude;  // the amplitude that its path would give with narrow beams
         std::array<Aim, 2> aims;
     };
 
@@ -50,10 +50,10 @@ private:
     const Model* model_;
     std::optional<Hit> hit_;
     Scan scan_;
-    double usual_power_ = 0;  // the serving track's, lately
-    Block restless_until_ = 0;
-    std::optional<int> hunt_;  // after a fall, the doublings of the pass in hand
-    double hunted_ = 0;        // and its pilots so far
+    double usual_power_ = 0;    // the serving track's recent average power
+    Block restless_until_ = 0;  // the scan stays busy until this block
+    std::optional<int> hunt_;   // during a hunt, the doublings of the current pass
+    double hunted_ = 0;         // the pilots of that pass so far
     Block scan_changed_ = 0;
 };
 

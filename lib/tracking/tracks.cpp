@@ -6,56 +6,94 @@
 namespace beamlink::tracking {
 namespace {
 
-// A standing car. Directions are in beamwidths.
+// Holding the beam of a standing car. Directions are in beamwidths.
+/// The estimated direction is averaged over this many blocks.
 constexpr double average_blocks = 64;
-constexpr double dead_band = 0.08;   // that the estimate's average may wander
-constexpr double creep = 0.15;       // after which the car is taken to be moving slowly
-constexpr double left_behind = 0.2;  // that the estimate itself may be from the beam
+/// The beam is held until that average is this far from it.
+constexpr double dead_band = 0.08;
+/// It is moved at once if the estimate itself is this far from it.
+constexpr double left_behind = 0.2;
+/// Once the average has moved by `creep`, the car counts as moving slowly, and is followed for `creep_blocks`.
+constexpr double creep = 0.15;
 constexpr int creep_blocks = 1000;
 
-// Birth and death. Strengths are amplitudes.
+// Starting and dropping tracks. Strengths are amplitudes, and a spread is a direction's deviation in beamwidths.
+/// At most this many tracks are kept. The other slots hold new tracks until the weakest are dropped.
 constexpr int capacity = 6;
-constexpr double same_path = 0.6;       // beamwidths within which two tracks are on one path
-constexpr double gate = 3;              // deviations within which a find may be a known path
-constexpr double one_lobe = 0.5;        // beamwidths of deviation, above which a beam does not show where the path is
-constexpr double least_admitted = 0.3;  // of the serving track's level: 10 dB down
-constexpr double least_kept = 0.2;      // 14 dB down
-constexpr double clearly_better = 1.2;  // than the weakest track, to take its slot
-constexpr Block youth_blocks = 12;      // a track that falls silent so young was noise
-constexpr double blocked_s = 1.0;       // how long a stronger path than the serving one is awaited
-constexpr double faded_s = 0.2;         // and a weaker one
-constexpr double hopeless_spread = 4;   // beamwidths, for a silent track
-constexpr double astray_spread = 1.2;   // and for an audible one
+/// Two tracks within this many beamwidths of each other, along every axis, are on the same path.
+constexpr double same_path = 0.6;
+/// A path that is found within `same_path` and this many deviations of a track is taken to be that track's.
+constexpr double gate = 3;
+/// Above this spread, a beam has several lobes and does not show where the path is.
+constexpr double one_lobe = 0.5;
+/// A new path needs this share of the serving track's strength, which is 10 dB down.
+constexpr double least_admitted = 0.3;
+/// A track is dropped below this share, which is 14 dB down.
+constexpr double least_kept = 0.2;
+/// When `capacity` is reached, a new path must be this many times as strong as the weakest track.
+constexpr double clearly_better = 1.2;
+/// A track that falls silent within this many blocks of its start is taken to have been noise.
+constexpr Block youth_blocks = 12;
+/// A silent track is kept for `blocked_s` if it was stronger than the serving one, and otherwise for `faded_s`.
+constexpr double blocked_s = 1.0, faded_s = 0.2;
+/// A silent track is dropped above the first of these spreads, and an audible one above the second.
+constexpr double hopeless_spread = 4, astray_spread = 1.2;
 
-// Silence. Powers are in deviations of the noise's power.
-constexpr double silent_power = 1.5;     // below which a path may have gone
-constexpr double sudden_power = 12;      // it has, if its recent mean is above this
-constexpr double inaudible_power = 0.6;  // or below this
-constexpr double blocked_share = 0.3;    // of its peak gain, below which a path is taken to be blocked
-constexpr double chance_power = 1.2;     // a pilot counts for a return by what it has above this
-constexpr double return_evidence = 5.5;  // noise reaches this once in some 1,500 pilots
-constexpr double sidelobe_share = 0.4;   // a sidelobe's mean power, over its envelope's
-constexpr double lost_spread = 0.4;      // beamwidths, above which a probe may be on a sidelobe
-constexpr double sweep_spread = 0.55;    // and above which an audible track is swept for
-constexpr double sweep_power = 8;        // a weaker path would not stand out of a sweep
+// Silence and return. Powers are in deviations of the noise's power.
+/// A path may have gone when its power is below this.
+constexpr double silent_power = 1.5;
+/// It is then taken as gone if its recent mean is above `sudden_power`, or below `inaudible_power`.
+constexpr double sudden_power = 12, inaudible_power = 0.6;
+/// A path is taken to be blocked below this share of its peak gain.
+constexpr double blocked_share = 0.3;
+/// Each probe of a silent track adds its power, less this, to the evidence that the path is back.
+constexpr double chance_power = 1.2;
+/// The path is back at this much evidence. Noise reaches it once in some 1,500 pilots.
+constexpr double return_evidence = 5.5;
+/// A sidelobe's mean power is this share of its envelope's.
+constexpr double sidelobe_share = 0.4;
+/// A path that returns with more than this spread needs a sweep, since its probes may be on a sidelobe.
+constexpr double lost_spread = 0.4;
+/// An audible track gets a sweep above this spread, and a silent one gets wide probes.
+constexpr double sweep_spread = 0.55;
+/// A track gets that sweep only above this power, since a weaker path would not stand out in it.
+constexpr double sweep_power = 8;
+/// Sweeps for one track are at least this many blocks apart.
 constexpr Block sweep_pause_blocks = 10;
 
-// Choice and effort.
-constexpr double hysteresis = 1.06;       // 0.5 dB
-constexpr double caution = 0.5;           // deviations of a reserve's gain that are held against it
-constexpr double rival_share = 0.45;      // 7 dB down
-constexpr double unsure_spread = 0.15;    // beamwidths, above which the serving track gets a second pilot
-constexpr double reserve_spread = 0.25;   // within which a reserve is kept
-constexpr double fast_fading_walk = 0.1;  // a block: two pilots must then share a block to show the angle
-constexpr double flicker_walk = 0.14;     // a block: paths then come and go within a few blocks
-constexpr double flicker_s = 0.06;        // so a silence this short means nothing
-constexpr double overtaking = 1.25;       // a reserve must be noticed before it is this much stronger: 2 dB
-constexpr double looks = 12;              // in the time that it typically needs for that
-constexpr double look_power = 20;         // summed over a look's pilots, for a gain good to 2 dB
-constexpr double track_share = 0.02;      // the most of the air time that one track's contest may take
-constexpr double most_looks = 2;          // a block: one on each flank
-constexpr double flicker_memory_s = 0.5;  // for which paths are still taken to flicker
-constexpr Block effort_hold_blocks = 12;  // before an effort is lowered, since each change is a message
+// Choosing the serving track.
+/// A reserve takes over when it is this many times as strong, which is 0.5 dB.
+constexpr double hysteresis = 1.06;
+/// This many deviations of the reserve's gain are first taken off its strength.
+constexpr double caution = 0.5;
+/// A reserve with this share of the serving track's strength, which is 7 dB down, is a close rival.
+constexpr double rival_share = 0.45;
+
+// How often to probe. A walk is the gain's change in one block, as a share of its level.
+/// The serving track gets a second pilot a block above this spread.
+constexpr double unsure_spread = 0.15;
+/// It also does above this walk, since two pilots must then share a block to tell the angle from the fading.
+constexpr double fast_fading_walk = 0.1;
+/// A reserve is probed often enough to stay within this spread.
+constexpr double reserve_spread = 0.25;
+/// Above this walk, paths are said to flicker: they come and go within a few blocks.
+constexpr double flicker_walk = 0.14;
+/// While paths flicker, a track that has been silent for less than this is probed as if it were audible.
+constexpr double flicker_s = 0.06;
+/// Paths are still taken to flicker for this long after the last sign of it.
+constexpr double flicker_memory_s = 0.5;
+/// A reserve should be noticed before it is this many times as strong as the serving track, which is 2 dB.
+constexpr double overtaking = 1.25;
+/// Its gain is measured this many times, or looks, in the time that it typically needs to get there.
+constexpr double looks = 12;
+/// The pilots of one look must sum to this power, which gives the gain to within 2 dB.
+constexpr double look_power = 20;
+/// There are at most this many looks a block: one on each flank.
+constexpr double most_looks = 2;
+/// The looks at one track may take at most this share of the air time.
+constexpr double track_share = 0.02;
+/// A track's rate of probes is lowered only after this many blocks, since each change costs a message.
+constexpr Block effort_hold_blocks = 12;
 
 }  // namespace
 
@@ -179,7 +217,7 @@ std::vector<Measurement> Tracks::measurements(int slot, const std::vector<Pilot>
     return batch;
 }
 
-/// A cumulative-sum test on the probes' power.
+/// Decides whether a silent track's path is back, by a cumulative-sum test on its probes' power.
 void Tracks::listen_for_return(Track& track, const std::vector<Measurement>& batch) {
     double loudest = 0;
     for (const Measurement& each : batch) {
@@ -229,6 +267,7 @@ void Tracks::choose() {
     }
 }
 
+/// Whether a reserve should be dropped: it is long silent, lost, too weak, a duplicate, or one too many.
 bool Tracks::is_spent(int slot, Block block) const {
     const Track& track = *slots_[slot];
     const PathFilter& filter = track.filter;
@@ -255,6 +294,7 @@ bool Tracks::is_spent(int slot, Block block) const {
     return better >= capacity;
 }
 
+/// The `EffortLevel` at which a track should be probed.
 int Tracks::effort_needed(int slot, Block block) const {
     const Track& track = *slots_[slot];
     const PathFilter& filter = track.filter;
@@ -275,7 +315,7 @@ int Tracks::effort_needed(int slot, Block block) const {
     if (track.silent_since && !(flickers() && model_->time_s(block - *track.silent_since) < flicker_s))
         return awaited ? often : rarely;
 
-    // Often enough to keep its direction.
+    // A reserve is probed often enough to keep its direction.
     const auto keeps = [&](int effort) {
         return filter.spread(limits.block_s * efforts[effort].period) < reserve_spread;
     };
@@ -283,7 +323,7 @@ int Tracks::effort_needed(int slot, Block block) const {
     while (effort < often && !keeps(effort)) ++effort;
     if (!keeps(effort) && block - track.born < youth_blocks) effort = two_a_block;
 
-    // Often enough to see it overtake. Its gain walks at random, so the time for that goes as the gap squared.
+    // It is also probed often enough to see it overtake. The time that a random walk needs goes as the gap squared.
     const double level = std::max(filter.level(), filter.gain());
     const double gap =
         std::max(overtaking * (serving > 0 ? std::min(serving, slots_[serving_]->filter.level()) : 0) - level,
@@ -322,7 +362,7 @@ void Tracks::review(Block block) {
     for (int slot = 0; slot < most_tracks; ++slot) {
         if (!slots_[slot]) continue;
         Track& track = *slots_[slot];
-        // A contest needs both gains equally well.
+        // The serving track is probed as often as any reserve, since comparing two gains needs both equally well.
         const int effort = slot == serving_ ? *std::max_element(needed.begin(), needed.end()) : needed[slot];
         if (effort >= track.probing.effort || block - track.effort_needed > effort_hold_blocks)
             track.probing.effort = effort, track.effort_needed = block;

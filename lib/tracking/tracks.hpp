@@ -20,17 +20,17 @@ private:
 
 struct Track {
     PathFilter filter;
-    int name;  ///< Counts the tracks ever born.
+    int name;  ///< A serial number, which no other track ever has.
     Block born;
-    std::optional<Block> silent_since{};  ///< While the path is gone the filter coasts.
-    double evidence = 0;                  ///< That it is back.
+    std::optional<Block> silent_since{};  ///< Set while the path is gone and the filter coasts.
+    double evidence = 0;                  ///< The evidence so far that a silent path is back.
     bool needs_sweep = false;
-    Block ambiguous_until = 0;  ///< Until a sweep has chosen among a beam's lobes, a few probes could mislead it.
-    Block swept = -1000;
+    Block ambiguous_until = 0;  ///< Probes are ignored until then, while a sweep chooses among a beam's lobes.
+    Block swept = -1000;        ///< The block of its last sweep, which at first is long ago.
     Probing probing{two_a_block};
-    Block effort_needed = 0;  ///< The last block in which it needed all of that effort.
-    Block pair = -1;          ///< The last pair of probes, and the receiver's sides for its first.
-    Direction pair_sides{};
+    Block effort_needed = 0;  ///< The last block in which it needed as many probes as it gets.
+    Block pair = -1;          ///< The number of its last pair of probes.
+    Direction pair_sides{};   ///< The receiver's sides for the first probe of that pair.
     Block pair_planned = -1;  ///< The first block of the plan that holds that pair.
     std::array<std::array<DeadBand, 2>, 2> dead_bands{};
 };
@@ -42,24 +42,24 @@ public:
     std::optional<Track>& operator[](int slot) { return slots_[slot]; }
     const std::optional<Track>& operator[](int slot) const { return slots_[slot]; }
 
-    /// Takes a path that `beams` heard with this amplitude, and returns its track's slot, if it is worth one.
+    /// Takes a path that `beams` heard with this amplitude. Returns its track's slot, unless it is too weak to keep.
     std::optional<int> adopt(const std::array<Beam, 2>& beams, double amplitude, double deviation, double time_s,
                              Block block, bool searched);
     /// Moves a track to slot 0, where a search leaves the base station, and makes it serve.
     void serve_from_search(int slot);
     /// Takes a block's probes of one track.
     void observe(int slot, const std::vector<Pilot>& pilots);
-    /// Takes a sweep's pilots, which show the path anew.
+    /// Takes the pilots of a sweep that has located a track's path.
     void observe_sweep(int slot, const std::vector<Pilot>& pilots);
     /// Chooses the serving track and each track's effort.
     void review(Block block);
 
     int serving() const { return serving_; }
-    /// The amplitude that a track's best beams would give; 0 for none, or a silent one.
+    /// The amplitude that a track's best beams would give. It is 0 for an empty slot or a silent track.
     double strength(int slot) const;
     /// Whether the paths' gains change so fast that each needs probing in every block.
     bool flickers() const { return flicker_left_s_ > 0; }
-    /// Whether a beam has shown several lobes, among which a filter may take a wrong turning.
+    /// Whether a beam has shown several lobes, so that a filter may follow the wrong one.
     bool has_lobes() const { return has_lobes_; }
     /// The least strength for which a new path would be kept.
     double admission() const;
