@@ -1,21 +1,13 @@
 import numpy as np
 import pytest
 
-from beamlink import ULA, kernel
+from beamlink import ULA
 from beamlink.kernel import BeamPattern, BeamSearch, Codebook
 from beamlink.kernel import search_reference as reference
 from beamlink.protocol.measurement import ComplexSample, Magnitude
 from beamlink.search.plus.codebooks import AxisBeams, cos_of
 
 SNR_DB = 15.0
-
-
-@pytest.fixture(params=kernel.instruction_sets())
-def every_instruction_set(request):
-    before = kernel.instruction_set()
-    kernel.select_instruction_set(request.param)
-    yield
-    kernel.select_instruction_set(before)
 
 
 def searched(sizes, seed, pilots, use_phase=False):
@@ -44,7 +36,7 @@ def searched(sizes, seed, pilots, use_phase=False):
     return search, reference.path_posterior(by_axis, np.array(y), SNR_DB, use_phase), axes, beams
 
 
-@pytest.mark.usefixtures("every_instruction_set")
+@pytest.mark.usefixtures("instruction_set")
 @pytest.mark.parametrize(("sizes", "use_phase"), [((8, 8), False), ((8, 8), True), ((3, 3, 3, 3), False)])
 def test_the_tree_of_boxes_is_near_the_full_grid(sizes, use_phase):
     distances = []
@@ -68,7 +60,7 @@ def test_its_confidence_is_the_full_grids():
     assert np.mean(errors) < 0.08
 
 
-@pytest.mark.usefixtures("every_instruction_set")
+@pytest.mark.usefixtures("instruction_set")
 def test_its_probe_is_worth_nearly_the_most():
     shares = []
     for seed in range(5):

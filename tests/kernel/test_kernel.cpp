@@ -1,8 +1,11 @@
 // The kernel from C++, through its public headers alone.
+#include <beamlink/beam_search.hpp>
 #include <beamlink/best_beams.hpp>
+#include <beamlink/correlate.hpp>
 #include <beamlink/dispatch.hpp>
 #include <beamlink/grid_posterior.hpp>
 #include <beamlink/kalman.hpp>
+#include <beamlink/plane_waves.hpp>
 #include <beamlink/power_posterior.hpp>
 #include <beamlink/simulate.hpp>
 #include <cmath>
@@ -14,6 +17,7 @@ namespace {
 using namespace beamlink;
 using Reals = std::vector<double>;
 using Complexes = std::vector<Complex>;
+using Samples = std::vector<Sample>;
 
 int passed = 0, failed = 0;
 
@@ -86,6 +90,86 @@ void power_matches_the_rician_density() {
     expect(close(probabilities, expected, 1e-5), "power posterior on " + instruction_set());
 }
 
+/// Values of magnitude 1 whose phases have no simple pattern.
+template <class T>
+std::vector<T> chirp(Index count, double rate) {
+    std::vector<T> values;
+    for (Index n = 0; n < count; ++n) values.push_back(T(std::polar(1.0, rate * double(n * n + 1))));
+    return values;
+}
+
+template <class T>
+bool near(const std::vector<T>& values, const Complexes& expected, double tolerance) {
+    const auto agree = [=](Complex value, Complex wanted) { return std::abs(value - wanted) <= tolerance; };
+    return std::equal(values.begin(), values.end(), expected.begin(), expected.end(), agree);
+}
+
+/// The buffers have no room to spare, so that the sanitizers see any loop that runs past an end.
+void sample_loops_match_their_sums(Index elements) {
+    constexpr Index count = 3;
+    const Complex gain{0.5, -2};
+    const Complexes tx = chirp<Complex>(elements, 0.7), rx = chirp<Complex>(elements, 1.9);
+    const Samples samples = chirp<Sample>(count, 0.3), vectors = chirp<Sample>(count * elements, 1.1);
+    Complexes products, sums(count), carried;
+    for (Index n = 0; n < count; ++n) {
+        const Sample* const vector = &vectors[n * elements];
+        for (Index e = 0; e < elements; ++e) sums[n] += std::conj(tx[e]) * Complex(vector[e]);
+        for (Index e = 0; e < elements; ++e) {
+            products.push_back(Complex(samples[n]) * tx[e]);
+            carried.push_back(Complex(vector[e]) + gain * rx[e] * sums[n]);
+        }
+    }
+    const std::string where = " of " + std::to_string(elements) + " on " + instruction_set();
+    Samples wide(count * elements), narrow(count), added = vectors;
+    spread(samples.data(), count, tx, wide.data());
+    expect(near(wide, products, 1e-6), "spread" + where);
+    combine(vectors.data(), count, tx, narrow.data());
+    expect(near(narrow, sums, 1e-5), "combine" + where);
+    add_plane_wave(gain, tx, rx, vectors.data(), count, added.data());
+    expect(near(added, carried, 1e-4), "add_plane_wave" + where);
+    const std::vector<std::int64_t> starts{0, elements, 2 * elements}, rows(count);
+    expect(near(correlate(vectors, chirp<Sample>(elements, 0.7), elements, starts, rows, 0), sums, 1e-5),
+           "correlate" + where);
+}
+
+void noise_depends_only_on_its_key_and_its_place() {
+    constexpr std::uint64_t key = 0x123456789abcdef;
+    Samples whole(100), part(55);
+    draw_noise(key, 0, Index(whole.size()), whole.data());
+    draw_noise(key, 7, Index(part.size()), part.data());
+    expect(std::equal(part.begin(), part.end(), whole.begin() + 7), "a part of the noise on " + instruction_set());
+    // These are from beamlink.kernel.sample_reference.noise.
+    const Complexes expected{{-0.07760, -0.48771}, {-1.38621, -0.68038}, {0.82838, 0.04824}};
+    expect(near(Samples{whole[0], whole[13], whole[99]}, expected, 1e-4), "the noise on " + instruction_set());
+}
+
+/// A fixed antenna sends to a line of 16 elements, whose beams the search chooses.
+void the_search_finds_a_path(bool use_phase) {
+    constexpr int elements = 16, points = elements * points_per_cell, truth = 23;
+    const auto beam_at = [](int centre) {
+        Complexes response(points);
+        for (int point = 0; point < points; ++point) {
+            const double phase_step = 2 * std::acos(-1.0) * (point - centre) / points;
+            for (int e = 0; e < elements; ++e) response[point] += std::polar(1.0 / elements, phase_step * e);
+        }
+        return response;
+    };
+    const auto pattern_of = [](const Complexes& response) {
+        return std::make_shared<BeamPattern>(response, points_per_cell, true);
+    };
+    const SharedPattern antenna = pattern_of({1.0});
+    const auto tx = std::make_shared<Codebook>(std::vector<BeamFamily>{{antenna, 0, 1, 1}});
+    const auto rx = std::make_shared<Codebook>(std::vector<BeamFamily>{{pattern_of(beam_at(0)), 0, 1, points}});
+    BeamSearch search({tx, rx}, 1, {Reals{1}, Reals(points, 1)}, {20, 0, use_phase});
+    search.set_cycle({{antenna}});
+    for (const Complex noise : chirp<Complex>(30, 2)) {
+        const Complexes response = beam_at(int(search.plan(0, 0, 1)[0]));
+        search.observe({{{antenna, pattern_of(response)}, 10.0 * response[truth] + noise, 0}});
+    }
+    const BeamSearch::Choice choice = search.choose();
+    expect(std::abs(choice.points[1] - truth) < 0.5 && choice.confidence > 0.99, "search on " + instruction_set());
+}
+
 void a_simulated_stage_is_the_same_on_every_platform() {
     Complexes responses;
     for (int run = 0; run < 100; ++run) responses.insert(responses.end(), {0.0, 0.0, 1.0, 0.0});
@@ -116,6 +200,9 @@ void wrong_lengths_are_refused() {
     expect(refuses([] { GridPosterior(2, 2, 1).update(Complexes(2), Complexes(1), 0); }), "GridPosterior");
     expect(refuses([] { PowerPosterior(2, 2, Reals{1}).update(Reals(1), Reals(2), 0); }), "PowerPosterior");
     expect(refuses([] { Kalman(Reals(2), Reals(4)).predict(Reals(4), Reals(4), Reals(1)); }), "Kalman");
+    const Aperture one{{1.0}, {0}}, short_of_delays{{1.0, 1.0}, {0}};
+    Sample sample;
+    expect(refuses([&] { add_path({1.0, 0, 0, one, short_of_delays}, &sample, 1, 0, 1, &sample); }), "add_path");
     expect(refuses([] { simulate_stage(Reals{1, 1}, Reals{1}, Complexes(3), {}, {}, 0); }), "simulate_stage");
 }
 
@@ -126,6 +213,9 @@ int main() {
         select_instruction_set(name);
         for (double snr : {1e-2, 1.0, 1e4, 1e8}) grid_matches_the_float64_posterior(snr);
         power_matches_the_rician_density();
+        for (Index elements : {1, 3, 8, 13, 64}) sample_loops_match_their_sums(elements);
+        noise_depends_only_on_its_key_and_its_place();
+        for (bool use_phase : {false, true}) the_search_finds_a_path(use_phase);
     }
     a_simulated_stage_is_the_same_on_every_platform();
     kalman_averages_equally_good_evidence();

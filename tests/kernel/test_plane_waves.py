@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from beamlink.kernel.samples import carry_slots, combine, spread, steering_vectors
+from beamlink.kernel import correlate
+from beamlink.kernel import sample_reference as reference
+from beamlink.kernel.samples import add_path, carry_slots, combine, spread, steering_vectors
 
 
 @pytest.mark.parametrize("elements", [1, 2, 7, 64, 4096])
@@ -78,3 +80,40 @@ def test_the_noise_is_white_circular_and_gaussian(keys, samples):
     assert np.mean(np.abs(noise) ** 2 > 8) == pytest.approx(np.exp(-8), rel=0.4)
     parts = np.hstack([noise[1:], noise[:-1]]).view(float)
     np.testing.assert_allclose(np.cov(parts.T), np.eye(64) / 2, atol=0.025)
+
+
+def test_the_references_generator_gives_threefrys_published_answers():
+    for bits, answer in ((0, (0x6B200159, 0x99BA4EFE)), (2**64 - 1, (0x1CB996FC, 0xBB002BE7))):
+        assert reference.threefry(bits, np.array([bits], np.uint64), rounds=20) == answer
+
+
+@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.parametrize(("key", "passed"), [(0, 0), (2**64 - 3, 5), (7, 2**40 + 1)])
+def test_the_noise_matches_its_reference(key, passed):
+    silent = np.zeros((1, 1)), np.zeros((1, 1, 1)), np.zeros((1, 1, 3))
+    out = np.zeros((200, 3), np.complex64)
+    carry_slots(np.zeros((200, 1)), [(silent, 0, key)], out, passed=passed)
+    np.testing.assert_allclose(out.ravel(), reference.noise(key, 3 * passed, out.size), atol=1e-4)
+
+
+@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.parametrize("length", [1, 8, 37])
+def test_the_correlator_matches_its_reference(length):
+    rng, starts, rows = np.random.default_rng(4), [0, 5, 60 - length], [1, 1, 0]
+    samples, references = draw(rng, 60), draw(rng, 2, length)
+    expected = [
+        reference.correlate(samples[start : start + length], references[row], 0.07)
+        for start, row in zip(starts, rows, strict=True)
+    ]
+    np.testing.assert_allclose(correlate(samples, references, starts, rows, 0.07), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("delay", [0, 3.37])
+def test_a_path_has_its_references_response_up_to_four_tenths_of_the_sample_rate(delay):
+    rng, frequencies = np.random.default_rng(5), np.array([-0.4, -0.13, 0, 0.25, 0.4])
+    tx, rx = ((draw(rng, size) / size, rng.uniform(-2, 2, size)) for size in (4, 3))
+    ends = {"tx_shares": tx[0], "tx_delays": tx[1], "rx_shares": rx[0], "rx_delays": rx[1]}
+    tones, out = np.exp(2j * np.pi * np.outer(np.arange(200), frequencies)), np.ones(100, np.complex64)
+    add_path(tones.sum(axis=1), 50, out, gain=2j, delay=delay, doppler=0.01, **ends)
+    arrived = tones[50:150] @ reference.path_response(frequencies, delay, tx, rx)
+    np.testing.assert_allclose(out, 1 + 2j * np.exp(0.02j * np.pi * np.arange(100)) * arrived, atol=5e-3)
