@@ -34,7 +34,7 @@ class LinkBudget:
 
 
 def array_gain_db(array: Array) -> float:
-    """A narrow beam's gain. A table counts as the half-wavelength array whose beams are as wide."""
+    """A narrow beam's gain. A beam table counts as a half-wavelength array with beams of the same width."""
     if isinstance(array, ULA | UPA):
         return 10 * math.log10(array.elements)
     return sum(10 * math.log10(max(1, 2 / axis.beamwidth)) for axis in array.axes)

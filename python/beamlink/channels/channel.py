@@ -21,19 +21,19 @@ class Geometry(NamedTuple):
 
 
 class Channel(ABC):
-    """Noise-free and a pure function of time. Gains are in units of the noise amplitude."""
+    """A channel without its noise, as a pure function of time. Gains are in units of the noise amplitude."""
 
     tx: Array
     rx: Array
     duration_s: float
     block_s: float | None = None
-    """The link's, where it is known."""
+    """The length of the link's blocks, where it is known."""
     effects = Effects()
     seed = 0
     noisy = True
     """False for measurements, whose noise is already in them."""
     notes: Sequence[str] = ()
-    """What was assumed where a file is silent."""
+    """Notes for the user on what was assumed because a file did not say."""
 
     @abstractmethod
     def factors(self, times_s: RealArray) -> Factors: ...

@@ -7,22 +7,26 @@ import numpy as np
 
 from beamlink.arrays import RealArray
 
-REMEMBERED = 1024  # changes; the scorer is only some tens of blocks behind the air
+REMEMBERED = 1024  # past changes that are kept, since the scorer runs some tens of blocks behind the air
 
-_lock = threading.Lock()  # not each object's own, since a channel is pickled for its emulator
+_lock = threading.Lock()  # shared, since a channel is pickled for its emulator and a lock cannot be
 
 
 class Setting(NamedTuple):
     since_s: float
     scene_s: float
-    """The scene's own time then. It runs at `rate`, which is how the car changes speed."""
+    """The scene's own time at `since_s`. It then runs at `rate`, which is how the car's speed is changed."""
     rate: float
     snr_db: float
     blockage_db: float
 
 
 class Controls:
-    """A change holds from the latest time asked about, so the air and the scorer still see one channel."""
+    """The history of the changes.
+
+    A change takes effect just after the latest time that has been asked about. So the air and the scorer see
+    the same channel, although they ask at different moments.
+    """
 
     def __init__(self, snr_db: float) -> None:
         self._history = np.array([Setting(0.0, 0.0, 1.0, snr_db, 0.0)])
@@ -36,7 +40,7 @@ class Controls:
             self._history = np.vstack([self._history[-REMEMBERED:], setting])
 
     def at(self, times_s: RealArray) -> tuple[RealArray, RealArray | float, RealArray | float]:
-        """The scene's time, and the SNR and the blockage: one number, or a column with one for each time."""
+        """The scene's time, the SNR and the blockage. The last two are numbers, or columns over time."""
         with _lock:
             self._latest_s, history = times_s.max(initial=self._latest_s), self._history
         if len(history) == 1:  # nothing has been changed

@@ -22,7 +22,7 @@ class Blockage:
 @dataclass(frozen=True, kw_only=True)
 class Effects:
     gain: str = "steady"
-    """The direct path's gain: "steady", or the paper's Rayleigh "gauss-markov" (eq. 50)."""
+    """The direct path's gain: "steady", or the paper's Rayleigh "gauss-markov" (eqs. 48, 49)."""
     gain_correlation: float = 0.995
     """ρ of the Gauss-Markov gain, from one block to the next."""
     doppler: bool = True

@@ -39,7 +39,7 @@ def make_channel(
 ) -> PathChannel:
     """The channel of a car on a straight `Road`, on a recorded `Drive`, or among traced `Rays`.
 
-    `snr_db` is the aligned SNR at the mean gain of the strongest path, were it in front of both arrays. A
+    `snr_db` is the aligned SNR at the mean gain of the strongest path, if it lay in front of both arrays. A
     `budget` takes its place. A `street` surrounds a `Road`.
     """
     check_number("carrier_hz", carrier_hz, 1e6, 1e13)
@@ -111,7 +111,7 @@ def _check_fit(source: Road | Drive | Rays, street: Street | None, tx: Mount, rx
 def _heights_m(
     source: Road | Drive | Rays, street: Street | None, tx: Mount, rx: Mount
 ) -> tuple[float, float]:
-    """The heights of the two arrays. They are level unless a street or a given height calls for more."""
+    """The heights of the two arrays. They are level unless there is a street, or a height is given."""
     if _is_placed(source) or not (street or (tx.height_m, rx.height_m) != (None, None)):
         return 0.0, rx.height_m or 0.0
     return MAST_M if tx.height_m is None else tx.height_m, ROOF_M if rx.height_m is None else rx.height_m

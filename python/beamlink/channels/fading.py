@@ -1,4 +1,4 @@
-"""The paper's first-order Gauss-Markov gain (eq. 50)."""
+"""The paper's first-order Gauss-Markov gain (eqs. 48, 49)."""
 
 import math
 import threading
@@ -17,7 +17,7 @@ _lock = threading.Lock()  # the channel block and the scorer ask from different 
 
 
 class GaussMarkov:
-    """A unit-power gain for each block. It is made a chunk at a time, so that memory stays flat."""
+    """A unit-power gain for each block. It is made a chunk at a time, so that memory does not grow."""
 
     def __init__(self, correlation: float, seed: int) -> None:
         self._correlation, self._seed = correlation, seed

@@ -11,13 +11,14 @@ from beamlink.channels.paths import LIGHT_MPS, Waves, seen_from_car, stream
 from beamlink.channels.road import Trajectory
 from beamlink.channels.street import Street, StreetImages
 
-ROUTE_POINTS = 4096
+ROUTE_POINTS = 4096  # the path loss is averaged over this many points of the trajectory
+SCATTERER_BEYOND_M = 5, 25  # each scatterer is this far beyond a point of the route, seen from the station
 
 
 class GeometricPaths:
     """Path 0 is the line of sight. Its power, averaged over the trajectory and unblocked, is 1.
 
-    `heights_m` raise the base station's array and the car's above the trajectory's own places.
+    `heights_m` raise the base station's array and the car's above the positions that the trajectory gives.
     """
 
     def __init__(
@@ -52,7 +53,8 @@ class GeometricPaths:
         rng = stream(seed, "scatterers")
         count = 0 if effects.rician_k_db is None else effects.scatterers
         beside = level[rng.integers(len(level), size=count)]
-        beside = beside * (1 + rng.uniform(5, 25, (count, 1)) / np.linalg.norm(beside, axis=1, keepdims=True))
+        beyond_m = rng.uniform(*SCATTERER_BEYOND_M, (count, 1))
+        beside = beside * (1 + beyond_m / np.linalg.norm(beside, axis=1, keepdims=True))
         beside += self._lift_m
         # A path's last leg starts at the base station, at its image, or at a scatterer beyond the route.
         self._origins_m, self._specular = np.vstack([images, beside]), len(images)

@@ -5,13 +5,13 @@ import numpy as np
 from beamlink.arrays import Mount, RealArray
 from beamlink.channels.paths import LIGHT_MPS, Paths, Propagation
 
-LOOKS = 64  # times through the pass at which to see which side of an array the other end is on
+LOOKS = 64  # the pass is sampled at this many times, to find which side of each array the other end is on
 
 
 class MountedPaths:
     """Turns directions into each array's cosines, and counts the elements' patterns and the air's absorption.
 
-    `car_x_rad` is the azimuth of the +x of `Waves.arrival`, from the way that the car drives.
+    `car_x_rad` is the azimuth of the +x axis of `Waves.arrival`, measured from the car's direction of travel.
     """
 
     def __init__(

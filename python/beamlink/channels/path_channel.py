@@ -16,7 +16,10 @@ from beamlink.protocol import Setup
 
 
 class PathChannel(Channel):
-    """The setters are for use during a run. `speed_mps` is the car's at the start, where it has one."""
+    """The channel of a scene's paths. Its setters change it during a run.
+
+    `speed_mps` is the car's speed at the start, or 0 if the source does not give one.
+    """
 
     def __init__(
         self,
@@ -42,12 +45,12 @@ class PathChannel(Channel):
         self._controls.change(snr_db=snr_db)
 
     def set_blockage_db(self, blockage_db: float) -> None:
-        """Take this much from the direct or strongest path, until it is set to 0."""
+        """Attenuate the direct or strongest path by this much, until it is set to 0."""
         check_number("blockage_db", blockage_db, 0, 300)
         self._controls.change(blockage_db=blockage_db)
 
     def set_speed_mps(self, speed_mps: float) -> None:
-        """Go on along the same road, as a car that had entered it at this speed."""
+        """Continue along the same road, at the speed of a car that had entered it at `speed_mps`."""
         check_number("speed_mps", speed_mps, -1e3, 1e3)
         if self._speed_mps:
             self._controls.change(rate=speed_mps / self._speed_mps)

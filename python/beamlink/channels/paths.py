@@ -14,12 +14,12 @@ class Waves(NamedTuple):
 
     gain: ComplexArray
     departure: RealArray
-    """Unit vectors on a last axis: +x is `Propagation.axis_rad`, and +z is up."""
+    """Unit vectors, [time, path, 3]. +x has the azimuth `Propagation.axis_rad`, and +z is up."""
     arrival: RealArray
-    """From the car towards where the path comes from: +x is along the car, and +z is up."""
+    """Unit vectors from the car towards where each path comes from. +x is along the car, and +z is up."""
     delay_s: RealArray
     range_m: RealArray
-    """From the base station to the car, [time]; NaN where it is not known."""
+    """The distance from the base station to the car, [time]. It is NaN where it is not known."""
 
 
 class Paths(NamedTuple):
@@ -30,7 +30,7 @@ class Paths(NamedTuple):
     rx_cos: RealArray
     range_m: RealArray
     delay_s: RealArray
-    """Its turn of the carrier's phase is already in `gain`. It means nothing where the gain is 0."""
+    """The carrier phase of this delay is already in `gain`. The delay means nothing where the gain is 0."""
     tx_v: RealArray
     rx_v: RealArray
 
@@ -48,12 +48,12 @@ class Factors(NamedTuple):
     rx: ComplexArray
 
     def arriving(self, f: ComplexArray) -> ComplexArray:
-        """H f, for one row of `f` a time."""
+        """H f, where `f` has a row for each time."""
         excited = self.gain * np.einsum("tpe,te->tp", self.tx, f.conj()).conj()
         return np.asarray(np.einsum("tp,tpe->te", excited, self.rx))
 
     def reverse(self) -> "Factors":
-        """Hᴴ."""
+        """The channel in the other direction, Hᴴ."""
         return Factors(self.gain.conj(), self.rx, self.tx)
 
     def between(self, f: ComplexArray, w: ComplexArray) -> ComplexArray:
@@ -69,7 +69,7 @@ class Propagation(Protocol):
     """The azimuth of the base station's horizontal axis, unless its mount gives a bearing."""
 
     def waves(self, times_s: RealArray) -> Waves:
-        """A pure function of time, so that the air and the scorer agree whenever each asks."""
+        """The paths at these times. This is a pure function, so that the air and the scorer always agree."""
 
 
 def seen_from_car(directions: RealArray, heading_rad: RealArray) -> RealArray:
@@ -81,7 +81,7 @@ def seen_from_car(directions: RealArray, heading_rad: RealArray) -> RealArray:
 
 
 def stream(seed: int, purpose: str, *more: int) -> np.random.Generator:
-    """Random numbers of one purpose's own, so that switching one effect on leaves the others as they were."""
+    """A separate random generator for each purpose, so that turning one effect on changes no other."""
     return np.random.default_rng([seed, *purpose.encode(), *more])
 
 

@@ -8,12 +8,13 @@ from beamlink.arrays import RealArray
 from beamlink.channels.paths import LIGHT_MPS, Waves, seen_from_car
 from beamlink.channels.ray_file import Snapshots
 
-SAME_PATH_RAD, SAME_PATH_DB = 0.35, 6.0  # the most that a path changes from one snapshot to the next
-CHUNK = 256
+# Paths in neighbouring snapshots are taken to be the same only if they differ by less than these.
+SAME_PATH_RAD, SAME_PATH_DB = 0.35, 6.0
+CHUNK = 256  # snapshots that are matched at once, which bounds the memory
 
 
 class RayPaths:
-    """Carries the nearest snapshot's paths with their Doppler.
+    """The paths at any time are those of the nearest snapshot, with their phases advanced by their Doppler.
 
     A path that is also in the neighbouring snapshot turns towards its direction there, and so does the car's
     heading. The base station's axis has the azimuth `tx_axis_deg`; None lays it along the road.
@@ -36,7 +37,8 @@ class RayPaths:
         self._doppler_hz = doppler * np.einsum("tpk,tk->tp", rays.arrival, velocity) * carrier_hz / LIGHT_MPS
         departure = seen_from_car(rays.departure, np.full(len(times_s), self.axis_rad))
         self._seen = np.dstack([departure, rays.arrival])
-        self._turning = np.zeros((2, *self._seen.shape))  # a second, before and after each snapshot
+        # How fast each direction changes, in the intervals before and after its snapshot.
+        self._turning = np.zeros((2, *self._seen.shape))
         for first in range(0, len(times_s) - 1, CHUNK):
             self._match(rays, np.arange(first, min(first + CHUNK, len(times_s) - 1)))
 

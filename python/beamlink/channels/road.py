@@ -10,15 +10,15 @@ from beamlink.arrays import RealArray
 from beamlink.channels.paths import stream
 from beamlink.errors import check_number
 
-PARKED_S = 3.0  # how long a run with a parked car lasts, unless it is told
-MAX_STEPS = 200_000  # of the speed's random walk
+PARKED_S = 3.0  # the default length of a run with a parked car
+MAX_STEPS = 200_000  # the speed's random walk has at most this many steps; a longer pass has longer ones
 
 
 class Pose(NamedTuple):
     """The car's array, seen from the base station's, whose axis is +x."""
 
     position_m: RealArray
-    """[time, 3]."""
+    """The position at each time, [time, 3]."""
     axis_rad: RealArray
     """The azimuth of the car's array axis."""
 
@@ -34,20 +34,20 @@ class Trajectory(Protocol):
 @dataclass(frozen=True, kw_only=True)
 class Road:
     distance_m: float = 10.0
-    """From the base station to the lane, over the ground. With level arrays it is the paper's h."""
+    """The horizontal distance from the base station to the lane. With level arrays it is the paper's h."""
     length_m: float = 80.0
     start_m: float | None = None
     """Where the car starts along the road; None centres the pass on the base station."""
     speed_mps: float = 25.0
-    """Negative drives the other way, and 0 parks."""
+    """A negative speed drives the other way, and 0 parks the car."""
     braking_mps2: float = 1.0
-    """Negative speeds up."""
+    """A negative value makes the car speed up."""
     speed_noise_mps: float = 0.02
-    """σw (eq. 52): the deviation of the change of speed in one block."""
+    """σw (eqs. 50, 51): the deviation of the change of speed in one block."""
     lane_change_m: float = 0.0
     """A move away from the base station, over the middle half of the pass. The car turns to make it."""
     array_yaw_deg: float = 0.0
-    """The car's array axis, from parallel to the base station's."""
+    """The angle between the car's array axis and the base station's."""
 
     def __post_init__(self) -> None:
         check_number("distance_m", self.distance_m, 0.1, 1e5)
@@ -62,7 +62,7 @@ class Road:
 
     @property
     def duration_s(self) -> float:
-        """Until the car has covered `length_m`, or has stopped."""
+        """The time until the car has covered `length_m`, or has stopped."""
         speed = abs(self.speed_mps)
         if speed == 0:
             return PARKED_S

@@ -13,6 +13,7 @@ from beamlink.errors import BadInput, check_integer, check_number
 
 CONCRETE = 5.24  # relative permittivity, from ITU-R P.2040; used for the walls and for the road
 TRUCK_LENGTH_M, TRUCK_WIDTH_M, TRUCK_HEIGHT_M = 13.0, 2.6, 3.0  # TR 37.885's
+TRUCK_SPEEDS_MPS = 8.0, 17.0  # town traffic, up to 60 km/h
 LANE_M = 3.5  # the trucks' lane is this much nearer to the base station than the car's
 PASSING_SHARES = 0.1, 0.9  # trucks cross the direct path between these shares of the pass
 CROSSING_SHARES = 0.2, 0.8  # and each does so between these shares of its own part of that time
@@ -21,7 +22,6 @@ CROSSING_SHARES = 0.2, 0.8  # and each does so between these shares of its own p
 KNOT_S = 1e-3  # a truck's shadow takes several times this long to fall
 MOST_KNOTS = 100_000  # a longer pass has its knots further apart
 CHUNK = 512  # knots that are worked out at once, which bounds the memory
-TRUCK_SPEEDS_MPS = 8.0, 17.0  # town traffic, up to 60 km/h
 
 
 @dataclass(frozen=True, kw_only=True)

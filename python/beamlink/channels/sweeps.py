@@ -1,4 +1,4 @@
-"""Measured sweeps as a channel: a row a block, a power for each of the receiver's beams."""
+"""Measured sweeps as a channel. Each row is one block, and has a power for each of the receiver's beams."""
 
 import os
 from dataclasses import dataclass, replace
@@ -14,10 +14,12 @@ from beamlink.files.sweep_file import ASSUMED_ROW_S, read_sweeps
 from beamlink.protocol import Setup
 
 SLOTS_A_ROW = 100_000  # so many that a whole search fits into one row, and sees one set of powers
+BEAMS_AN_ELEMENT = 4  # with no pattern file, the beams are modelled on an array with this many to an element
+EXPECTED_SNR_DB = 10  # what the algorithms are told if no other set-up is given
 
 
 class _Unset(float):
-    """A default that the file's own times overrule."""
+    """Marks `row_s` as not given, so that the file's own times are used."""
 
 
 UNSET_ROW_S = _Unset(ASSUMED_ROW_S)
@@ -69,7 +71,8 @@ class SweepChannel(Channel):
             pattern_numbers=patterns.numbers if patterns else None,
         )
         if patterns is None:
-            patterns = BeamTable.evenly_spaced(len(numbers), max(2, len(numbers) // 4), numbers)
+            elements = max(2, len(numbers) // BEAMS_AN_ELEMENT)
+            patterns = BeamTable.evenly_spaced(len(numbers), elements, numbers)
             notes.append(f"with no pattern file, the {len(numbers)} beams are taken to be evenly spaced")
         if unmatched := set(numbers) ^ set(patterns.numbers):
             raise BadInput(
@@ -83,7 +86,7 @@ class SweepChannel(Channel):
     def setup(self, like: Setup | None = None) -> Setup:
         """The set-up of a link on these sweeps, with the rest taken from `like`."""
         return replace(
-            like or Setup(self.tx, self.rx, snr_db=10),
+            like or Setup(self.tx, self.rx, snr_db=EXPECTED_SNR_DB),
             tx=self.tx,
             rx=self.rx,
             coherent=False,

@@ -12,11 +12,12 @@ from beamlink.channels.paths import complex_normal, stream
 from beamlink.errors import BadInput
 from beamlink.kernel.samples import add_path
 
-MAX_SQUINT = 16  # samples from an array's centre to its edge, at both ends together
-LOOK_AHEAD = 2 * 16 + MAX_SQUINT  # samples: the kernel's interpolator at each end, and the squint
-HISTORY = 1 << 14  # samples, which bounds the delay of a path after the first
-INSTANT_S = 1e-7  # over which a path's Doppler is taken from its phase
-NEGLIGIBLE = 1e-4  # of the strongest path's amplitude
+MAX_SQUINT = 16  # the most samples of delay from an array's centre to its edge, summed over both ends
+INTERPOLATOR_REACH = 16  # samples either side that the kernel's fractional-delay filter reads, at each end
+LOOK_AHEAD = 2 * INTERPOLATOR_REACH + MAX_SQUINT  # later samples of the input that an output sample needs
+HISTORY = 1 << 14  # past samples that are kept, which bounds a path's delay after the first arrival
+INSTANT_S = 1e-7  # a path's Doppler is taken from its change of phase over this time
+NEGLIGIBLE = 1e-4  # a path below this share of the strongest one's amplitude through the beams is left out
 
 Samples = NDArray[np.complex64]
 
@@ -37,8 +38,8 @@ def element_delays_s(array: Array, cosines: tuple[RealArray, RealArray], carrier
 class WidebandChannel:
     """Carries one run of samples after another between two beams, and adds noise of unit power.
 
-    It takes out what a receiver's synchronisers would: the first arrival's delay, and the turn of the
-    strongest path's phase while pilots interrupt the data. Phase is that at the arrays' centres.
+    It removes what a receiver's synchronisation would: the delay of the first arrival, and the strongest
+    path's change of phase while pilots interrupt the data. Phases are referred to the arrays' centres.
     """
 
     def __init__(self, channel: Channel) -> None:
@@ -53,7 +54,7 @@ class WidebandChannel:
     def carry(
         self, samples: Samples, time_s: float, rate_hz: float, f: ComplexArray, w: ComplexArray
     ) -> Samples:
-        """`samples` start at `time_s`, and end with `LOOK_AHEAD` that are only looked at."""
+        """Carry `samples`, which start at `time_s`. The last `LOOK_AHEAD` are read, but give no output."""
         channel, count = self._channel, len(samples) - LOOK_AHEAD
         duration_s = count / rate_hz
         times_s = time_s + duration_s / 2 + np.array([0, INSTANT_S])
@@ -62,7 +63,7 @@ class WidebandChannel:
         rx = channel.rx.manifold(paths.rx_cos, paths.rx_v) * channel.rx_errors * w.conj()
         seen = paths.gain * tx.sum(axis=2) * rx.sum(axis=2)
         strongest = int(np.abs(seen[0]).argmax())
-        # Phase is that of the first element, so a path that turns seems to have more Doppler.
+        # Steering vectors refer to the first element, which adds a false Doppler to a path that turns.
         turning_hz = _frequency_hz(seen)
         drift_hz = turning_hz[strongest] - _frequency_hz(paths.gain)[strongest]
         doppler_hz = turning_hz - drift_hz + channel.effects.frequency_offset_hz
@@ -117,5 +118,5 @@ class WidebandChannel:
 
 
 def _frequency_hz(gains: ComplexArray) -> RealArray:
-    """From two values an instant apart. Rounding hides the last bit, which NumPy does not always repeat."""
+    """The frequency from two gains `INSTANT_S` apart. It is rounded, since NumPy's last bit can vary."""
     return np.asarray(np.round(np.angle(gains[1] * gains[0].conj()) / (2 * math.pi * INSTANT_S), 2))

@@ -61,7 +61,7 @@ def print_comparison(title: str, methods: Sequence[dict[str, Any]], seeds: int) 
     spread = f"Means over {seeds} seeds, ± their 95 % intervals." if seeds > 1 else "One seed."
     console = Console()
     unlimited = console.options.update(width=10_000)
-    # So no figure is cut.
+    # Widen the console if need be, so that no figure is cut short.
     console.width = max(console.width, console.measure(table, options=unlimited).maximum)
     console.print(Text(title[:1].upper() + title[1:]), table, Text(f"{spread} The {merit}: {best['name']}."))
 

@@ -83,7 +83,7 @@ def plot_format(path: str | os.PathLike[str]) -> str:
 
 
 def check_distinct(scenario: Scenario, more_inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
-    """No output may overwrite an input or another output. None stands for a file that was not asked for."""
+    """Refuse an output that would overwrite an input or another output. None stands for an unused file."""
     inputs = [*more_inputs, scenario.data_file, scenario.tx.patterns, scenario.rx.patterns]
     if radio := scenario.radio:
         inputs += [device.calibration for device in (radio.rx, radio.tx) if device]

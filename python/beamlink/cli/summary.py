@@ -47,13 +47,8 @@ def describe(scenario: Scenario) -> str:
         source = radio.tx.device if radio.tx else f"a {radio.signal}"
         return f"{source} to {radio.rx and radio.rx.device}"
     if scenario.data_file:
-        kind = (
-            "ray-traced paths"
-            if scenario.rays.file
-            else "a drive"
-            if scenario.drive.file
-            else "measured sweeps"
-        )
+        kind = "a drive" if scenario.drive.file else "measured sweeps"
+        kind = "ray-traced paths" if scenario.rays.file else kind
         return f"{kind} from {Path(scenario.data_file).name}"
     road, where = scenario.road, " in a street" if scenario.street else ""
     return f"a car at {abs(road.speed_mps):g} m/s{where}, {road.distance_m:g} m from the base station"

@@ -1,4 +1,4 @@
-"""The compiled kernel: posteriors, one stage of the paper's search, and the Kalman filter's algebra."""
+"""The compiled kernel: the posteriors, the searches' decisions, the correlator and the Kalman algebra."""
 
 from beamlink.kernel._native import (
     BeamPattern,

@@ -18,7 +18,7 @@ HALF_USEFUL_SNR, ALIGNED_DB = 5.0, 2.7
 
 
 def path_posterior(responses: Sequence[Array], y: Array, snr_db: float, use_phase: bool = False) -> Array:
-    """[level, point, ...]. It sums to the probability that there is a path."""
+    """The posterior as [level, point, ...]. It sums to the probability that there is a path."""
     amplitude = (10 ** ((snr_db + LEVELS_DB) / 20)).reshape(-1, *[1] * len(responses))
     peaks = np.prod([np.abs(each).max(axis=1) for each in responses], axis=0)
     loudest = max(0.0, np.max((np.abs(y) - NOISE_PEAK) / peaks))
@@ -48,7 +48,7 @@ def probe_worth(posterior: Array, gains: Sequence[Array], snr_db: float) -> floa
 
 
 def confidence(posterior: Array, shares: Sequence[Array]) -> float:
-    """That beams with these shares of the best gain on each axis are within 3 dB."""
+    """The probability that beams are within 3 dB of the best, given their share of its gain on each axis."""
     return float(posterior.sum(axis=0)[reduce(np.multiply.outer, shares) >= 10 ** (-ALIGNED_DB / 20)].sum())
 
 

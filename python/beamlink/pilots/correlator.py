@@ -10,9 +10,9 @@ from beamlink import kernel
 from beamlink.pilots.interpolation import phasors
 from beamlink.pilots.waveform import Samples
 
-FALSE_ALARM = 1e-6  # for one search
-PADDING = 2
-FINE_STEPS = np.linspace(-0.5, 0.5, 11)  # of a padded bin: the peak is missed by at most 0.01 dB
+FALSE_ALARM = 1e-6  # the probability that noise alone is detected as a pilot, in one call of `search`
+PADDING = 2  # the FFT of the coarse frequency search is this many times as long as the pilot
+FINE_STEPS = np.linspace(-0.5, 0.5, 11)  # offsets tried within its best bin; they miss at most 0.01 dB
 
 
 class Peak(NamedTuple):
@@ -24,9 +24,9 @@ class Peak(NamedTuple):
 
 
 class Correlator:
-    """`references` is the pilot as it arrives, or a row for each pilot that may.
+    """`references` is the expected pilot, or has a row for each pilot that may arrive.
 
-    A measurement has the power of one sample's white noise.
+    Each is scaled to unit energy, so white noise has the same power in a measurement as in one sample.
     """
 
     def __init__(self, references: ArrayLike) -> None:
@@ -60,7 +60,7 @@ class Correlator:
 
 
 def noise_power(residual: Samples) -> float:
-    """From the median of the spectrum's middle half, which neither spurs nor the filter's edges move."""
+    """The noise power, from the median of the band's middle half. Spurs and filter edges do not move that."""
     window, quarter = np.hanning(len(residual)), len(residual) // 4
     power = np.abs(np.fft.fft(residual * window)) ** 2 / (window @ window)
     return max(float(np.median(np.roll(power, quarter)[: 2 * quarter])) / math.log(2), 1e-24)

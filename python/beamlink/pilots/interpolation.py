@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from beamlink.pilots.waveform import Samples
 
 MARGIN = 8  # samples that the filter needs on each side
-STEPS = 64  # fractions of a sample
+STEPS = 64  # a delay is rounded to one of this many fractions of a sample
 KAISER_BETA = 4.0  # flat to 0.41 of the sample rate, which holds an OFDM signal of 52 in 64 carriers
 
 

@@ -10,12 +10,14 @@ import numpy as np
 
 from beamlink.pilots.waveform import Samples
 
-IMPULSE_AT, IMPULSE = 64, 100.0  # its place, which lets a chain run this far ahead of its tags, and its size
-MAX_DELAY = 2048  # samples, with the length of any filter
+IMPULSE_AT = 64  # samples of silence before the impulse, so a chain may run this far ahead of its tags
+IMPULSE = 100.0  # its amplitude, in units of the array's noise
+MAX_DELAY = 2048  # the most samples that a chain may delay by, including the length of any filter
 QUIET_SAMPLES, NOISE_SAMPLES = IMPULSE_AT + MAX_DELAY, 2048
 LOOPBACK_SAMPLES = QUIET_SAMPLES + MAX_DELAY + NOISE_SAMPLES
-SIGNIFICANT = 6.0, 1e-2  # a tap counts above this many deviations of the noise, and this share of the peak
-SAME_NOISE = 1.25  # a measured noise power within this factor of the expected one is taken to be that
+# A tap counts if its amplitude is above this many deviations of the noise, and above this share of the peak.
+TAP_DEVIATIONS, TAP_SHARE = 6.0, 1e-2
+SAME_NOISE = 1.25  # a measured noise power within this factor of the expected one is taken to be as expected
 
 
 def loopback(received: Samples, first: int) -> None:
@@ -29,10 +31,11 @@ def loopback(received: Samples, first: int) -> None:
 class ReceiveChain:
     taps: Samples
     delay: int = 0
-    """Of the first tap, in samples after the tags."""
+    """The delay of the first tap, in samples after the tags."""
     array_noise: float = 1.0
-    """The noise power of a sample before the chain, and `added_noise` of what the chain adds."""
+    """The noise power of one sample before the chain."""
     added_noise: float = 0.0
+    """The noise power that the chain adds."""
 
     @property
     def guard_samples(self) -> int:
@@ -41,11 +44,11 @@ class ReceiveChain:
 
     @property
     def tail_samples(self) -> int:
-        """What must follow the last pilot for all of it to come through."""
+        """The samples that must follow the last pilot for all of it to come through."""
         return max(0, self.delay + self.guard_samples)
 
     def noise_power(self, reference: Samples) -> float:
-        """After a correlator with this unit-energy reference."""
+        """The noise power after a correlator with this reference, which has unit energy."""
         coloured = np.linalg.norm(np.correlate(reference, self.taps, "full")) ** 2
         return float(self.array_noise * coloured + self.added_noise)
 
@@ -54,16 +57,16 @@ PLAIN = ReceiveChain(np.ones(1, np.complex64))
 
 
 def measure_chain(heard: Samples) -> ReceiveChain | None:
-    """From the whole loop-back signal; None if its impulse did not come through in time."""
+    """Measure the chain from the whole loop-back signal. None if the impulse did not arrive in time."""
     response = np.nan_to_num(heard[:QUIET_SAMPLES]) / IMPULSE
     power = np.abs(response) ** 2
     floor = float(np.median(power)) / math.log(2)  # the mean of a noise power, from its median
-    taps = np.flatnonzero(power > max(SIGNIFICANT[0] ** 2 * floor, SIGNIFICANT[1] ** 2 * power.max()))
+    taps = np.flatnonzero(power > max(TAP_DEVIATIONS**2 * floor, TAP_SHARE**2 * power.max()))
     if not len(taps):
         return None
     response, added = response[taps[0] : taps[-1] + 1], floor * IMPULSE**2
     gain, noise = float(np.linalg.norm(response)) ** 2, float(np.mean(np.abs(heard[-NOISE_SAMPLES:]) ** 2))
-    # Measured powers carry no noise of their own, and are left on their scale.
+    # Measured sweeps have no array noise to measure, so their scale is left as it is.
     differs = (
         math.isfinite(noise)
         and noise > SAME_NOISE * added

@@ -10,9 +10,9 @@ from beamlink.files.settings import convert, parse_yaml
 from beamlink.files.text import read_text
 from beamlink.scenarios.scenario import VERSION, Scenario
 
-MAX_BYTES = 2**20
+MAX_BYTES = 2**20  # a larger file is refused
 FILE_KEYS = ("file", "patterns")  # in any section, these name files
-# Kept as text: 1.0 is not 1.
+# These values are names, so they are kept as text: "1.0" and "1" differ.
 TEXT_KEYS = ("drive.vehicle", "rays.transmitter", "rays.receiver", "rays.receivers")
 
 

@@ -7,6 +7,7 @@ from beamlink.arrays.settings import ArraySettings
 from beamlink.channels import Drive, Effects, LinkBudget, Rays, Road, Street
 from beamlink.channels.sweeps import Sweeps
 from beamlink.errors import BadInput, check_integer, check_number
+from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.protocol import Setup, Timing
 from beamlink.radios import Radio
 from beamlink.scoring import OUTAGE_DB
@@ -78,7 +79,7 @@ class Scenario:
     block_s: float = Setup.block_s
     slot_s: float = Setup.slot_s
     timing: str | Timing = Setup.timing
-    pilot_samples: int = 8
+    pilot_samples: int = PILOT_SAMPLES
     tx: ArraySettings = field(default_factory=ArraySettings)
     rx: ArraySettings = field(default_factory=ArraySettings)
     search: SearchSettings = SearchSettings()

@@ -1,6 +1,6 @@
 """Bounds on one stage's probability of estimation error, under Rayleigh gain.
 
-`energies` has one entry a hypothesis: the stage SNR, linear, times the pilots sent on its pair of beams.
+For each hypothesis, `energies` has the stage's linear SNR times the pilots sent on its pair of beams.
 """
 
 import math
@@ -26,12 +26,12 @@ def upper_bound(energies: Sequence[float]) -> float:
 
 
 def lower_bound(energies: Sequence[float]) -> float:
-    """The likeliest single confusion, in place of eq. 41."""
+    """The likeliest single confusion, in place of eq. 39."""
     return sum(map(max, _pairwise_errors(energies))) / len(energies)
 
 
 def over_stages(errors: Sequence[float]) -> float:
-    """The error of a whole search, from each stage's given that those before it were right (eq. 39)."""
+    """The error of a whole search, from each stage's given that those before it were right (eq. 38)."""
     return 1 - math.prod(1 - error for error in errors)
 
 
@@ -42,7 +42,7 @@ def printed_upper_bound(stage_snr: float, sweeps: int, pairs: int) -> float:
 
 
 def printed_lower_bound(stage_snr: float) -> float:
-    """Eq. 41 as the paper prints it. It is negative above 4.3 dB."""
+    """Eq. 39 as the paper prints it. It is negative above 4.3 dB."""
     return 0.5 - math.sqrt(2 * stage_snr / (16 + 2 * stage_snr))
 
 

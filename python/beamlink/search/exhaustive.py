@@ -9,7 +9,7 @@ from beamlink.protocol import Estimate, Prior, Searching, Setup, Step
 from beamlink.protocol.bits import decode, encode
 from beamlink.search.staged import STOP
 
-BATCH = 4096
+BATCH = 4096  # the most pilots that are asked for in one step
 
 
 @dataclass(frozen=True)

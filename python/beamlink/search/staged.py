@@ -41,11 +41,11 @@ class StagedSearch:
         tx_span, rx_span = Span(0, setup.tx.cells), Span(0, setup.rx.cells)
         budget = setup.max_pilots or 10**12
         bits, gain, confidence, confident = "", 0j, 1.0, True
-        gain_power = setup.snr  # the gain outlasts a stage, so what is learnt of it serves the next bound L
+        gain_power = setup.snr  # each stage's estimate of the gain is the next stage's prior for the bound L
         for later_stages in reversed(range(self.stages(setup))):
             tx_spans, rx_spans = tx_span.split(self.branching), rx_span.split(self.branching)
             pairs = len(tx_spans) * len(rx_spans)
-            if budget < pairs:  # out of pilots: a guess brings the transmitter to an end
+            if budget < pairs:  # the pilots have run out, so guess, to let the transmitter finish
                 tx_child, rx_child = len(tx_spans) // 2, len(rx_spans) // 2
                 confidence, confident = confidence / pairs, False
             else:
@@ -100,7 +100,7 @@ class Race(StagedSearch):
 
 @dataclass(frozen=True)
 class Fixed(StagedSearch):
-    """One sweep of K² pilots a stage, however unsure."""
+    """One sweep of K² pilots in each stage, however uncertain the result."""
 
     policy = "fixed"
 

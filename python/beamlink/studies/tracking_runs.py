@@ -26,7 +26,7 @@ START_RAD = math.pi / 4  # the first angle of departure
 
 @dataclass
 class Track:
-    """One draw of eqs. 50 and 52, and the noise of a pilot a block."""
+    """One draw of eqs. 48 to 51, and the noise of a pilot a block."""
 
     array: ULA
     cos: list[float]

@@ -16,7 +16,7 @@ from beamlink.tracking.steering import SteeredTransmitter
 
 @dataclass(frozen=True)
 class AngleEkf:
-    """Each angle is a random walk of `angle_walk_deg` a block. The other settings are `Ekf`'s."""
+    """Models each angle as a random walk of `angle_walk_deg` a block. The other settings are as in `Ekf`."""
 
     beacon_blocks: int = 25
     angle_walk_deg: float = 0.5
@@ -47,6 +47,7 @@ class AngleFilter:
     def restart(self, found: Estimate, time_s: float) -> None:
         ends = (self._setup.tx, found.tx_beam), (self._setup.rx, found.rx_beam)
         angles = [math.radians(angle_deg(array.beam_cos(beam))) for array, beam in ends]
+        # A direction is uniform over its beam's width, which gives its cosine a variance of width² / 12.
         variances = [
             array.beamwidth**2 / 12 / max(math.sin(angle) ** 2, array.beamwidth)
             for (array, _), angle in zip(ends, angles, strict=True)

@@ -28,7 +28,7 @@ class Ekf:
     speed_noise_mps: float = 0.1
     """σw: the deviation of the change of speed in one block."""
     gain_correlation: float = 0.995
-    """ρ, from one block to the next."""
+    """ρ: the correlation of the gain from one block to the next."""
 
     def __post_init__(self) -> None:
         check_integer("beacon_blocks", self.beacon_blocks, 1)
@@ -45,7 +45,7 @@ class Ekf:
 
 
 class PositionFilter:
-    """The state is [d, v, Re α, Im α] (eq. 49), with α in units of the noise amplitude."""
+    """The state is [d, v, Re α, Im α] (eq. 47), with α in units of the noise amplitude."""
 
     def __init__(self, setup: Setup, model: Ekf) -> None:
         self._setup, self._model = setup, model
@@ -76,6 +76,7 @@ class PositionFilter:
         self.kalman = Kalman([*self.kalman.state[:2], found.gain.real, found.gain.imag], covariance)
 
     def _fuse(self, position: float, variance: float, time_s: float) -> bool:
+        """Correct the filter with a search's position. Returns whether that was within `GATE` of its own."""
         if self._time_s is None:
             return False
         self.predict(time_s)
@@ -85,12 +86,12 @@ class PositionFilter:
         assert self._time_s is not None
         if time_s > self._time_s:
             dt, self._time_s = time_s - self._time_s, time_s
-            if abs(dt - self._step_s) > 1e-9 * dt:  # most steps are one block, but for rounding
+            if abs(dt - self._step_s) > 1e-9 * dt:  # most steps are one block, so the matrices are reused
                 self._step_s, self._step = dt, self._motion(dt)
             self.kalman.predict(*self._step)
 
     def _motion(self, dt: float) -> tuple[Matrix, Matrix]:
-        """Eqs. 50 and 52. One draw of speed noise moves both position and speed, so they are correlated."""
+        """Eqs. 48 to 51. One draw of speed noise moves both position and speed, so they are correlated."""
         decay, gain_noise = measurement.gain_step(self._setup, self._model.gain_correlation, dt)
         noise = self._model.speed_noise_mps**2 * dt / self._setup.block_s
         return (
@@ -104,7 +105,7 @@ class PositionFilter:
         )
 
     def expected(self, state: list[float], pilot: Pilot) -> tuple[complex, list[complex]]:
-        """g(x) (eq. 63) and its Jacobian (eq. 64)."""
+        """The expected pilot g(x) (eq. 61), and its Jacobian (eq. 62)."""
         cos, slope = road_cos(state[0], self._setup.road_distance_m)
         response, by_tx, by_rx = measurement.pair_response(self._setup, pilot, cos, self._rx_offset - cos)
         gain = complex(state[2], state[3])

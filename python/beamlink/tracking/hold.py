@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from beamlink.errors import BadMessage, check_integer
 from beamlink.protocol import Estimate, Plan, Pointing, Setup, Tracking
 
+PLAN_BLOCKS = 256  # the most blocks in one plan
+
 
 @dataclass(frozen=True)
 class Hold:
@@ -49,7 +51,7 @@ class HoldReceiver:
 
     def track(self, found: Estimate, block: int) -> Tracking:
         tx_cos, rx_cos = self.setup.tx.beam_cos(found.tx_beam), self.setup.rx.beam_cos(found.rx_beam)
-        for first in range(1, self.beacon_blocks, 256):
-            count = min(256, self.beacon_blocks - first)
+        for first in range(1, self.beacon_blocks, PLAN_BLOCKS):
+            count = min(PLAN_BLOCKS, self.beacon_blocks - first)
             yield Plan("", [], [Pointing("coast", found.rx_beam, tx_cos, rx_cos)] * count)
         return None

@@ -2,11 +2,11 @@
 
 import math
 
-MAX_COS = 0.9995  # end-fire is infinitely far along the road
+MAX_COS = 0.9995  # cosines are limited to this, since end-fire is infinitely far along the road
 
 
 def road_cos(position_m: float, distance_m: float) -> tuple[float, float]:
-    """The cosine of the angle of departure (eq. 62), and its derivative by position."""
+    """The cosine of the angle of departure (eq. 60), and its derivative by position."""
     range_m = math.hypot(position_m, distance_m)
     return position_m / range_m, distance_m**2 / range_m**3
 
@@ -18,7 +18,7 @@ def road_position(cos: float, distance_m: float) -> float:
 
 
 def angle_change(from_normal_rad: float, step_m: float, distance_m: float) -> float:
-    """Lemma 1 (eq. 42): the change of angle when the car comes `step_m` nearer to the foot of the array.
+    """Lemma 1 (eq. 40): the change of angle when the car comes `step_m` nearer to the foot of the array.
 
     The lemma's angle is measured from the normal to the road, not from the array's axis.
     """

@@ -1,29 +1,28 @@
 """Steering the transmitter by feedback.
 
-A message gives a direction and a rate of turn, and the base station dead-reckons from there. Messages are
-absolute, so losing one does no lasting harm, and rare, since one is sent only when the course has drifted.
+A message gives a course: a direction and an angular rate, from which the base station extrapolates. Messages
+are absolute, so losing one does no lasting harm. One is sent only when the course has drifted.
 """
 
 import math
-from collections.abc import Sequence
 
 from beamlink.arrays import Array
 from beamlink.errors import BadMessage
 from beamlink.protocol import Pilot, Setup
 from beamlink.protocol.bits import decode, encode
 
-POSITIONS = 8  # directions a beamwidth
-RATES = 127  # levels either side of zero, logarithmic above the slowest
-SLOWEST, FASTEST = 2e-4, 4.0  # beamwidths a block
+POSITIONS = 8  # directions that a message can name in each beamwidth
+RATES = 127  # levels of angular rate either side of zero, spaced logarithmically above the slowest
+SLOWEST, FASTEST = 2e-4, 4.0  # the range of those levels, in beamwidths a block
 RATE_STEP = math.asinh(FASTEST / SLOWEST) / RATES
-TOLERANCE = 0.14  # beamwidths of drift, 0.28 dB, before a new course is sent
+TOLERANCE = 0.14  # a new course is sent after this many beamwidths of drift, which cost 0.28 dB
 
 
 class SteeredTransmitter:
-    """Follows the last course that it heard. Pilots leave it by `dither` beamwidths, cycled by block."""
+    """The base station's side: it follows the last course that it heard."""
 
-    def __init__(self, array: Array, beam: int, dither: Sequence[float] = (0.0,)) -> None:
-        self._array, self._dither = array, dither
+    def __init__(self, array: Array, beam: int) -> None:
+        self._array = array
         self._cos, self._rate, self._block = array.beam_cos(beam), 0.0, 0
         self._first_beam: int | None = beam
         self._step = array.beamwidth / POSITIONS
@@ -38,14 +37,13 @@ class SteeredTransmitter:
         return self._array.beam_towards(self.cos(block)) if self._first_beam is None else self._first_beam
 
     def pilot_beam(self, block: int) -> int:
-        offset = self._dither[block % len(self._dither)] * self._array.beamwidth
-        return self._array.beam_towards(self.cos(block) + offset)
+        return self._array.beam_towards(self.cos(block))
 
     def pilot_beams(self, block: int) -> list[int]:
         return [self.pilot_beam(block)]
 
     def course_bits(self, cos: float, rate: float) -> str:
-        """The message for `cos` on arrival, changing by `rate` a block."""
+        """The message for a course that starts at `cos` when it arrives, and changes by `rate` a block."""
         low, high = self._array.cos_range
         middle = (low + high) / 2
         position = round((middle + self._array.offset(cos, middle) - low) / self._step)
@@ -65,7 +63,7 @@ class SteeredTransmitter:
 
 
 class Steering:
-    """The vehicle's side: it runs a copy of the transmitter, and speaks when that copy is off course."""
+    """The vehicle's side: it runs a copy of the transmitter, and sends a course when that drifts."""
 
     def __init__(self, setup: Setup, copy: SteeredTransmitter) -> None:
         self._setup, self._copy = setup, copy

@@ -22,7 +22,7 @@ from beamlink.link.methods import Link
 from beamlink.protocol import HeatMap
 from beamlink.scoring import Row
 
-FRAME_MS = 70  # between redraws
+FRAME_MS = 70  # the time between redraws
 # A search is too quick to watch, so it is replayed in a loop of this many frames, with a pause at its end.
 REPLAY_FRAMES, PAUSE_FRAMES = 24, 6
 MAX_STEPS = 512  # the most posteriors that are kept of one search

@@ -26,6 +26,8 @@ LOBE_DB = 25.0  # the range of gain that a drawn beam shows
 LOBE_REACH = 0.55  # a drawn beam's length, as a share of the distance between the ends
 CURVE_POINTS = 250  # angle curves are thinned to about this many, since wide lines are slow to draw
 STATE_MARKS = 100  # and the marks of each state to about this many
+# The loss plot's range, the heights of its marks, and the SNR above which both are raised to clear the curve.
+LOWEST_DB, HIGHEST_DB, MARK_DB, USUAL_TOP_DB = -15, 60, {"search": 44, "coast": 40}, 38
 
 
 def status_html(rows: Sequence[Row]) -> str:
@@ -184,7 +186,7 @@ class LossPanel:
         marks = {"pen": None, "symbol": "t", "symbolSize": 8, "symbolPen": None}
         self._marks = {
             state: (height, plot.plot(symbolBrush=STATES[state][1], name=state, **marks))
-            for state, height in (("search", 44), ("coast", 40))
+            for state, height in MARK_DB.items()
         }
 
     def show(self, rows: Sequence[Row]) -> None:
@@ -192,8 +194,8 @@ class LossPanel:
         for name, curve in self._curves.items():
             curve.setData(times_s, _column(rows, name), connect="finite")
         # A link budget can give far more than the usual SNR. The marks and the legend stay above it.
-        extra_db = 10 * math.ceil(np.nanmax(_column(rows, "snr_db") - 38, initial=0) / 10)
-        self._plot.setYRange(-15, 60 + 1.3 * extra_db)
+        extra_db = 10 * math.ceil(np.nanmax(_column(rows, "snr_db") - USUAL_TOP_DB, initial=0) / 10)
+        self._plot.setYRange(LOWEST_DB, HIGHEST_DB + 1.3 * extra_db)
         for state, (height, marks) in self._marks.items():
             marked = times_s[states == state]
             marked = marked[:: max(1, len(marked) // STATE_MARKS)]

@@ -63,7 +63,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 @contextlib.contextmanager
 def _output_to_stderr() -> Iterator[None]:
-    """Some GNU Radio blocks print from C++."""
+    """Send standard output to standard error for a while, since some GNU Radio blocks print from C++."""
     kept = os.dup(1)
     os.dup2(2, 1)
     try:

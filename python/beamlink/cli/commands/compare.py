@@ -20,7 +20,7 @@ from beamlink.scenarios.scenario import Scenario
 if TYPE_CHECKING:  # SciPy and matplotlib are slow to import
     from beamlink.studies.compare import Method, Outcome
 
-SEEDS, MOST_SEEDS = 4, 10_000
+SEEDS, MOST_SEEDS = 4, 10_000  # the default of --seeds, and its limit
 
 
 def register(commands: Any) -> None:

@@ -4,6 +4,7 @@ MORE, LAST = "1", "0"
 
 
 def split(bits: str, limit: int | None) -> list[str]:
+    """Split a message into parts of at most `limit` bits, each with its leading bit."""
     if limit is None:
         return [bits]
     starts = range(0, len(bits), limit - 1)

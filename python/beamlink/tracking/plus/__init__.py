@@ -1,4 +1,4 @@
-"""`ekf-plus`: a tracker that keeps the beam."""
+"""`ekf-plus`: the default tracker, which follows several paths by the power of pilots."""
 
 from beamlink.tracking.plus.tracker import EkfPlus
 

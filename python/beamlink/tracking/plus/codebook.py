@@ -9,8 +9,9 @@ import numpy as np
 from beamlink.arrays import ULA, Array, RealArray
 from beamlink.kernel.tracking import TrackingCodebook
 
-SAMPLES_A_BEAMWIDTH = (16, 6)  # of a pattern along one axis, and along each of two
-MOST_SAMPLED_ELEMENTS = 256  # in a larger array the phase shifters' errors average out
+SAMPLES_A_BEAMWIDTH = (16, 6)  # how finely a pattern is sampled on an array with one axis, and with two
+MOST_SAMPLED_ELEMENTS = 256  # a larger array counts as ideal, since its phase shifters' errors average out
+SERVED_POINTS = 257  # cosines from -1 to 1 at which a table's best gain is looked up
 SERVED_GAIN = 0.5  # a table serves the directions in which its best beam has this share of its peak
 
 
@@ -27,7 +28,7 @@ def on_every_axis(array: Array, cosines: Sequence[float]) -> tuple[float, ...]:
 
 @lru_cache(maxsize=16)
 def codebook_of(array: Array, patterns_have_floor: bool = False) -> TrackingCodebook:
-    """Patterns that were measured as mean powers have a floor of their own, which is taken off."""
+    """The kernel's view of `array`. Patterns measured as mean powers have a floor, which is subtracted."""
     places = steerable(array)
     axes = [array.axes[place] for place in places]
     uniform = [axis for axis in axes if isinstance(axis, ULA)]
@@ -70,8 +71,8 @@ def codebook_of(array: Array, patterns_have_floor: bool = False) -> TrackingCode
 
 
 def _served(axis: Array) -> tuple[float, float]:
-    """Beams with several lobes may serve directions beyond the outermost main lobes."""
-    cosines = np.linspace(-1, 1, 257)
+    """The range of cosines that a table serves. Grating lobes may take it beyond the outermost main lobes."""
+    cosines = np.linspace(-1, 1, SERVED_POINTS)
     best = np.abs(axis.manifold(cosines)).max(axis=1)
     served = cosines[best >= SERVED_GAIN * best.max()]
     return min(axis.cos_range[0], float(served[0])), max(axis.cos_range[1], float(served[-1]))

@@ -8,11 +8,11 @@ from beamlink.kernel.tracking import TrackingModel
 from beamlink.protocol import Setup
 from beamlink.tracking.plus.codebook import codebook_of
 
-MANOEUVRE_MPS = 3.0  # the speed walk that a manoeuvre multiplies
-MOST_PILOTS = 176  # a block: the fastest scan, and a sweep or every track beside it
-MOST_BITS = 96  # a message: a new course for a few tracks
-COURSE_SLOTS = 28  # on the ideal frame, kept free in each block for one command
-LEAST_PILOTS = 3  # a block: both flanks of the beam and its centre
+MANOEUVRE_MPS = 3.0  # the speed's random walk after a second, of which the filter adds more in a manoeuvre
+MOST_PILOTS = 176  # pilots in one block: enough for the fastest scan, and a sweep or every track beside it
+LEAST_PILOTS = 3  # pilots that a block always has room for: both flanks of the beam, and its centre
+MOST_BITS = 96  # bits in one message: enough for new courses for a few tracks
+COURSE_SLOTS = 28  # with ideal timing, this many slots of each block are kept free for one command
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ class Settings:
     gain_walk: float = 0.05
     """The magnitude's usual change in one block, as a share of its rms. Each track learns its own from it."""
     probe_offset: float = 0.4
-    """Beamwidths from a path to its probes, whose power then shows the angle."""
+    """How far the probes are aimed from the path, in beamwidths. Their power then shows the angle."""
     search_again: bool = True
     """False follows the first path alone: no scan for others, and no new search."""
 
@@ -54,7 +54,7 @@ def model_of(setup: Setup, settings: Settings) -> TrackingModel:
 
 
 def _motion(settings: Settings, distance_m: float) -> dict[str, float]:
-    """In units of the distance to the road, so that a wrong distance only rescales the speed."""
+    """The motion model. Its unit is the distance to the road, so a wrong distance only rescales the speed."""
     return {
         "speed": settings.speed_mps / distance_m,
         "speed_deviation": settings.speed_sigma_mps / distance_m,

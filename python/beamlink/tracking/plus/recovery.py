@@ -4,14 +4,14 @@ import math
 
 from beamlink.protocol import Setup
 
-FIRST_WAIT_S = 0.003  # a fade is over by then
-ROUND_WAIT_S = 0.25  # longer than most blockages, through which the tracker listens for the path
-LONGEST_WAIT_S = 2.0
-FIRST_DB = 10.0  # below the lost path: a typical reflection
-DEEPER_DB = 6.0  # from one search to the next, which then costs four times the pilots
-WEAKEST_DB = 13.0  # unless told to expect less
-USUAL_BLOCKS = 100  # over which the lost path's power is averaged
-SEARCH_COST = 10.0  # a fruitless search's pilots, times its SNR, for each pair of narrow beams
+FIRST_WAIT_S = 0.003  # the wait before a search, by which time a fade is over
+ROUND_WAIT_S = 0.25  # the wait before the second round, which is longer than most blockages
+LONGEST_WAIT_S = 2.0  # the wait between rounds doubles up to this
+FIRST_DB = 10.0  # the first search expects a path this far below the lost one, as a typical reflection is
+DEEPER_DB = 6.0  # each later search expects this much less, and so costs four times the pilots
+WEAKEST_DB = 13.0  # a round ends at this SNR, or at the set-up's if that is lower
+USUAL_BLOCKS = 100  # the serving path's power is averaged over this many calls of `heard`
+SEARCH_COST = 10.0  # a search that finds nothing takes this many pilots for each pair of beams, over its SNR
 
 
 class Recovery:
@@ -20,7 +20,7 @@ class Recovery:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._weakest_db = setup, min(setup.snr_db, WEAKEST_DB)
         self._usual = setup.snr
-        self._since = self._rounds = self._searches = 0  # the last counts within a round
+        self._since = self._rounds = self._searches = 0  # `_searches` counts within one round
 
     def searched(self, block: int) -> None:
         self._since = block

@@ -22,7 +22,7 @@ BEND, JITTER, LEAST_TURNING, TURNING_SHARE = 0.1, 0.3, 0.05, 0.15
 OVERSHOOT_BEAMWIDTHS, OVERSHOOT_LIMITS = 0.4, (0.01, 0.5)
 PUSH_UPDATES, PUSH_FADES_S, CHANCE_PUSH, BOOST_PER_PUSH, LEAST_LEARNT = 12, 0.1, 2, 12, 0.05
 FREQUENCY_UPDATES, LEVEL_UPDATES, PEAK_FADES_S = 30, 30, 0.7
-MOST_WALK, DIRECTION_JUMP, FIRST_GAIN_ERROR = 0.6, 0.1, 0.3
+MOST_WALK, DIRECTION_JUMP, FIRST_GAIN_ERROR, MOST_LEVEL_WEIGHT = 0.6, 0.1, 0.3, 0.5
 PATTERN_ERROR, CURVATURE, LEAST_SENSITIVITY, OUTLIER = 0.055, math.pi**2 / 6, 0.3, 3
 
 Propagate = Callable[[RealArray, RealArray, RealArray], RealArray]
@@ -49,7 +49,7 @@ def magnitude_moments(signal: float) -> tuple[float, float]:
 
 
 class ReferenceFilter:
-    """Directions are in beamwidths. `algebra` lets a benchmark lend the model to another Kalman filter."""
+    """One path's filter, with directions in beamwidths. A benchmark can pass a peer's Kalman `algebra`."""
 
     def __init__(
         self,
@@ -78,7 +78,7 @@ class ReferenceFilter:
         self.covariance = correlation * np.outer(deviations, deviations)
 
     def _position(self) -> RealArray:
-        """Along the road, in distances to it, as each end sees the car."""
+        """The car's position along the road as each end sees it, in units of the distance to the road."""
         return np.asarray(self.state[DIRECTIONS] / np.sqrt(self._reach**2 - self.state[DIRECTIONS] ** 2))
 
     def _slope(self, position: RealArray) -> RealArray:
@@ -180,7 +180,7 @@ class ReferenceFilter:
         self._push += push.clip(-OUTLIER, OUTLIER) * math.sqrt(2 / PUSH_UPDATES) - self._push / PUSH_UPDATES
         self._frequency += (weights - self._frequency) / FREQUENCY_UPDATES
         self._frequency = np.maximum(LEAST_FREQUENCY, self._frequency)
-        share = min(0.5, max(1.0, dt / self._setup.block_s) / LEVEL_UPDATES)
+        share = min(MOST_LEVEL_WEIGHT, max(1.0, dt / self._setup.block_s) / LEVEL_UPDATES)
         self._mean_power += (state[GAIN] ** 2 - self._mean_power) * share
         self._peak = max(math.sqrt(self._mean_power), self._peak / (1 + dt / PEAK_FADES_S))
         self.state, self.covariance = state, covariance

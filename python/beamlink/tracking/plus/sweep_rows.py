@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from beamlink.protocol import Pilot
 from beamlink.protocol.measurement import MeasurementModel
 
-PROBES = 3  # of the serving track in each row; they come before the scan's pilot
-FLOOR_PILOTS = 16  # of the scan's, from which the floor is judged
-FIRST_FLOOR = 0.5  # of the weakest probe, until the scan has shown the floor
-SIDELOBE = 0.5  # of the usual power: a measured beam's sidelobes are 3 dB down or more
-USUAL_ROWS = 4  # over which that power is averaged
-OUTSHONE = 1.1  # a scan pilot over the strongest probe, beyond what the floor's scatter explains
+PROBES = 3  # each row has this many probes of the serving track, and then the scan's pilot
+FLOOR_PILOTS = 16  # the floor is estimated from this many of the scan's latest pilots
+FIRST_FLOOR = 0.5  # until there is one of those, it is this share of the weakest pilot's power
+SIDELOBE = 0.5  # below this share of the usual power, suspect a sidelobe: those are 3 dB down or more
+USUAL_ROWS = 4  # the usual power is averaged over this many rows
+OUTSHONE = 1.1  # a scan pilot with this many times the best probe's power is beyond the floor's scatter
 
 
 class SweepRows:
