@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter
 
 from beamlink.studies.findings import Findings, Panel
 
@@ -84,7 +85,8 @@ def _draw(axes: Axes, panel: Panel, styles: dict[str, tuple[str, str]]) -> None:
                 label.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
         axes.set_xlim(-0.5, len(places) - 0.5)
     elif len(places) <= CURVE_POINTS:
-        axes.set_xticks([float(place) for place in places])
+        # Trailing zeros would make the labels of close points collide.
+        axes.set_xticks(list(map(float, places)), [Formatter.fix_minus(f"{place:g}") for place in places])
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, yscale="log" if panel.log else "linear")
     axes.set_title(panel.title, fontsize="medium")
     axes.grid(alpha=0.3)
