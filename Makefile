@@ -1,4 +1,4 @@
-# The everyday commands; docs/install.md describes them. ARGS goes to the link, or to pytest.
+# The everyday commands; docs/development.md describes them. ARGS goes to the link, or to pytest.
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of Pythons, each of which would compile the package

@@ -1,4 +1,4 @@
-"""What users would otherwise run: the standards' sweeps, and hill climbing (docs/compare.md)."""
+"""What users would otherwise run: the standards' sweeps, and hill climbing (docs/rivals.md)."""
 
 from beamlink.rivals.hiepm import HiePm
 from beamlink.rivals.searches import NrSearch, SectorSearch
