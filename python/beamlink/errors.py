@@ -33,7 +33,7 @@ def check_number(
 
 def check_integer(name: str, value: object, low: int, high: int | None = None) -> None:
     """Require a whole number from `low` to `high`."""
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    whole = type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
     if not (whole and low <= value and (high is None or value <= high)):  # type: ignore[operator]
         limits = f"at least {low}" if high is None else f"from {low} to {high}"
         raise BadInput(f"{name} must be a whole number {limits}, not {value!r}")

@@ -113,4 +113,4 @@ class Array(Protocol):
 
 def angle_deg(cos: float) -> float:
     """θ in degrees from the array's axis."""
-    return math.degrees(math.acos(min(1.0, max(-1.0, cos))))
+    return math.degrees(math.acos(cos if -1 < cos < 1 else min(1.0, max(-1.0, cos))))

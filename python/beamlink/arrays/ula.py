@@ -65,6 +65,10 @@ class ULA(OneAxis):
         return low + excess, high - excess
 
     @cached_property
+    def _middle(self) -> float:
+        return sum(self.cos_range) / 2
+
+    @cached_property
     def _first_bin(self) -> int:
         """The DFT bin of the first cell."""
         return math.floor(self.cos_range[0] / self.beamwidth + 0.5 + 1e-9)
@@ -128,8 +132,7 @@ class ULA(OneAxis):
     def beam_towards(self, cos: float, width: int = 1, *, v: float = 0.0) -> int:
         if self.elements == 1:
             return 0
-        low, high = self.cos_range
-        middle = (low + high) / 2
+        middle = self._middle
         first_cell = (middle + self.offset(cos, middle)) / self.beamwidth - self._first_bin - (width - 1) / 2
         position = round(first_cell * STEPS) + STEPS // 2
         if self.cells == self.elements:  # the cells cover a whole period, so directions wrap around
@@ -143,10 +146,8 @@ class ULA(OneAxis):
         rest, cell = divmod(beam, self.cells)
         extra_width, step = divmod(rest, STEPS)
         shift = (step - STEPS if step >= STEPS // 2 else step) / STEPS
-        middle = sum(self.cos_range) / 2
-        return middle + self.offset(
-            (self._first_bin + cell + shift + extra_width / 2) * self.beamwidth, middle
-        )
+        centre = (self._first_bin + cell + shift + extra_width / 2) * self.beamwidth
+        return self._middle + self.offset(centre, self._middle)
 
     def offset(self, cos: Cosines, origin: float) -> Cosines:
         period = 1 / self.spacing

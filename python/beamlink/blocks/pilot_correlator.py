@@ -25,6 +25,7 @@ from beamlink.pilots.receive_chain import (
 )
 from beamlink.pilots.waveform import PILOT_SAMPLES
 from beamlink.protocol import Pilot
+from beamlink.protocol.records import make_pilot
 
 MAX_AMPLITUDE = 1e9  # a pilot further above the noise counts as damaged, as does NaN
 ECHO_S = 0.25  # a turn that is heard again within this time is not published again
@@ -130,7 +131,7 @@ class PilotCorrelator(GuardedBlock, BurstReader):
     def _take_burst(self, burst: Burst, start: int | None) -> None:
         measured = self._measure(start, len(burst.slots), burst.slot_samples)
         columns = burst.blocks, burst.times_s, burst.tx_beams, burst.rx_beams, measured, burst.acks
-        self._add(burst.turn, list(map(Pilot, *columns)))
+        self._add(burst.turn, list(map(make_pilot, zip(*columns, strict=True))))
         if burst.remaining == 0:
             self._publish({})
 

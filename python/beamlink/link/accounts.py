@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from beamlink.link.messages import Report
 from beamlink.protocol import Pointing, Setup
+from beamlink.protocol.records import maker
 
 
 @dataclass(slots=True)
@@ -19,6 +20,7 @@ class Cost:
 
 
 FREE = Cost()
+_make_report = maker(Report)
 
 
 class Accounts:
@@ -57,7 +59,7 @@ class Accounts:
             counts = cost.pilots, cost.feedback_bits, cost.searches, cost.acquisitions
             overhead = cost.air_s / setup.block_s if cost.air_s < setup.block_s else 1.0
             tracks = getattr(pointing, "tracks", "")
-            self.reports.append(Report._make((block, *pointing, *counts, overhead, tracks)))
+            self.reports.append(_make_report((block, *pointing, *counts, overhead, tracks)))
             self.settled = block = block + 1
             if block in setup.arrivals:
                 break

@@ -1,6 +1,5 @@
 """`align` and `follow`: the link on a user's own channel or instrument."""
 
-import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
@@ -181,19 +180,21 @@ def _blocks(setup: Setup, settled: Iterator[tuple[Report, int]]) -> Iterator[Blo
     for report, tx_beam in settled:
         f, tx_angle_deg, tx_elevation_deg = describe_tx(tx_beam)
         w, rx_angle_deg, rx_elevation_deg = describe_rx(report.rx_beam)
-        yield Block(
-            report.block * setup.block_s,
-            report.state,
-            f.copy(),
-            w.copy(),
-            tx_angle_deg,
-            rx_angle_deg,
-            report.pilots,
-            report.feedback_bits,
-            report.overhead,
+        block = object.__new__(Block)  # a frozen dataclass's own constructor takes a tenth of a block's time
+        vars(block).update(
+            time_s=report.block * setup.block_s,
+            state=report.state,
+            tx_weights=f.copy(),
+            rx_weights=w.copy(),
+            tx_angle_deg=tx_angle_deg,
+            rx_angle_deg=rx_angle_deg,
+            pilots=report.pilots,
+            feedback_bits=report.feedback_bits,
+            overhead=report.overhead,
             tx_elevation_deg=tx_elevation_deg,
             rx_elevation_deg=rx_elevation_deg,
         )
+        yield block
 
 
 def _describer(array: Array) -> Callable[[int], tuple[ComplexArray, float, float]]:
@@ -213,20 +214,21 @@ def _sounder(measure: Measure, setup: Setup, noise_power: float) -> Sounder:
     scale = noise_power**-0.5
     tx_weights, rx_weights = (lru_cache(REMEMBERED_BEAMS)(array.weights) for array in (setup.tx, setup.rx))
 
-    def sound_one(tx_beam: int, rx_beam: int, time_s: float) -> complex:
-        result = measure(tx_weights(tx_beam).copy(), rx_weights(rx_beam).copy(), time_s)
-        try:
-            y: complex = complex(result) * scale
-        except (TypeError, ValueError):
-            y = complex(math.nan)
-        if not (cmath.isfinite(y) and abs(y) < MAX_AMPLITUDE):
-            raise BadInput(
-                f"measure returned {result!r} at t = {time_s:g} s; it must return one finite complex number, "
-                f"on the scale of noise_power ({noise_power:g})"
-            )
-        return y
-
     def sound(tx_beams: Sequence[int], rx_beams: Sequence[int], times: Sequence[float]) -> list[complex]:
-        return list(map(sound_one, tx_beams, rx_beams, times))
+        measured = []
+        for place, time_s in enumerate(times):
+            result = measure(tx_weights(tx_beams[place]).copy(), rx_weights(rx_beams[place]).copy(), time_s)
+            try:
+                y = complex(result) * scale
+                is_usable = abs(y) < MAX_AMPLITUDE  # which NaN is not
+            except (TypeError, ValueError, OverflowError):
+                is_usable = False
+            if not is_usable:
+                raise BadInput(
+                    f"measure returned {result!r} at t = {time_s:g} s; it must return one finite complex "
+                    f"number, on the scale of noise_power ({noise_power:g})"
+                )
+            measured.append(y)
+        return measured
 
     return sound

@@ -9,7 +9,8 @@ from beamlink.link.messages import Reception, Report, Turn
 from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
 from beamlink.link.vehicle import VehicleEnd
-from beamlink.protocol import Estimate, Pilot
+from beamlink.protocol import Estimate
+from beamlink.protocol.records import make_pilot
 
 Sounder = Callable[[Sequence[int], Sequence[int], Sequence[float]], Sequence[complex]]
 """Measures pilots, given their transmit beams, receive beams and times. The noise has unit power."""
@@ -69,5 +70,5 @@ class Loop:
             rx_beams = list(map(dict(zip(turn.request.slots, rx_beams, strict=True)).__getitem__, sent.slots))
         times, blocks = list(map(self._frame.slot_time_s, sent.slots)), map(self._frame.block_of, sent.slots)
         measured = self._sounder(sent.tx_beams, rx_beams, times)
-        pilots = list(map(Pilot, blocks, times, sent.tx_beams, rx_beams, measured, sent.acks))
-        return Reception(pilots, sent.acked_occasions)
+        rows = zip(blocks, times, sent.tx_beams, rx_beams, measured, sent.acks, strict=True)
+        return Reception(list(map(make_pilot, rows)), sent.acked_occasions)

@@ -6,7 +6,7 @@ from beamlink.link.accounts import Accounts
 from beamlink.link.back_off import back_off
 from beamlink.link.frame import OutOfStep, RunOver, Turns
 from beamlink.link.messages import RESET, STEER, Request, Turn
-from beamlink.protocol import Pilot, Plan, Pointing, Probe, Setup
+from beamlink.protocol import Pilot, Plan, Pointing, Setup
 
 DATA_BEGINS = 0.01  # the share of a block within which a search must end for the block to use its result
 
@@ -50,7 +50,7 @@ class OnDemandVehicle:
                     self._arrival = self._send(self._unacknowledged)
                 self._wait_for(self._arrival)
             self._accounts.settle_searching(self._slot // self._per_block)
-            if pilots := (yield from self._measure([Probe(0, beam) for beam in rx_beams], [])):
+            if pilots := (yield from self._measure([(0, beam) for beam in rx_beams], [])):
                 return pilots
 
     def close_search(self, bits: str, found: Pointing, confident: bool) -> Turns[None]:
@@ -109,14 +109,16 @@ class OnDemandVehicle:
         self._outbox = (bits, block)
         return block + self._setup.feedback_delay_blocks
 
-    def _measure(self, probes: Sequence[Probe], pointings: Sequence[Pointing]) -> Turns[list[Pilot]]:
+    def _measure(
+        self, probes: Sequence[tuple[int, int]], pointings: Sequence[Pointing]
+    ) -> Turns[list[Pilot]]:
         """One round trip. Pilots from a base station that has missed a search message are left out."""
         accounts, slots = self._accounts, []
         if accounts.over:
             raise RunOver
         slot, rx_beams, per_block, slot_s = self._slot, [], self._per_block, self._setup.slot_s
-        for probe in probes:
-            if slot < (block_start := probe.block * per_block):
+        for earliest_block, rx_beam in probes:
+            if slot < (block_start := earliest_block * per_block):
                 slot = block_start
             if (block := slot // per_block) >= accounts.end:
                 break
@@ -124,7 +126,7 @@ class OnDemandVehicle:
             cost.pilots += 1
             cost.air_s += slot_s
             slots.append(slot)
-            rx_beams.append(probe.rx_beam)
+            rx_beams.append(rx_beam)
             slot += 1
         accounts.settle(pointings)
         self._slot = max(slot, accounts.settled * per_block)

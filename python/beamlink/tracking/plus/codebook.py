@@ -32,6 +32,7 @@ def codebook_of(array: Array, patterns_have_floor: bool = False) -> TrackingCode
     places = steerable(array)
     axes = [array.axes[place] for place in places]
     uniform = [axis for axis in axes if isinstance(axis, ULA)]
+    is_linear = len(array.axes) == len(places) == 1
     is_table = any(axis.widest == 1 for axis in axes)
     ranges = [_served(axis) if is_table else axis.cos_range for axis in axes]
     grids = [
@@ -42,6 +43,8 @@ def codebook_of(array: Array, patterns_have_floor: bool = False) -> TrackingCode
     ]
 
     def beam_towards(cosines: list[float], widths: list[int]) -> int:
+        if is_linear:
+            return array.beam_towards(cosines[0], widths[0])
         wide = dict(zip(places, widths, strict=False))
         aims = enumerate(zip(array.axes, on_every_axis(array, cosines), strict=True))
         return array.beam_from([axis.beam_towards(cos, wide.get(place, 1)) for place, (axis, cos) in aims])

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from itertools import starmap
 
 from beamlink.arrays import angle_deg
 from beamlink.errors import BadMessage
 from beamlink.kernel.tracking import TrackingReceiver, TrackingSchedule
 from beamlink.protocol import Estimate, Plan, Pointing, Prior, Probe, Setup, TrackerReceiver, Tracking
+from beamlink.protocol.records import maker
 from beamlink.protocol.tracks import TrackedPointing, format_tracks
 from beamlink.tracking.plus.codebook import on_every_axis, steerable
 from beamlink.tracking.plus.model import Settings, model_of
@@ -16,6 +18,8 @@ from beamlink.tracking.plus.sweep_rows import SweepRows
 # A search that is unsure of the best beam has still found a path, if it has this power and this confidence.
 CREDIBLE_POWER, CREDIBLE_CONFIDENCE = 10.0, 0.3
 LISTING_S = 0.01  # time between new lists of the tracks, which are only for display
+
+_make_probe, _make_pointing = maker(Probe), maker(TrackedPointing)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +67,8 @@ class PlusReceiver:
                 self._tracks, listed = self._list_tracks(), block
             bits, probes, pointings = kernel.plan()
             if has_scale:
-                settled = [self._pointing(*each) for each in pointings]
-            pilots = yield Plan(bits, list(map(Probe._make, probes)), settled)
+                settled = list(starmap(self._pointing, pointings))
+            pilots = yield Plan(bits, list(map(_make_probe, probes)), settled)
             block, amplitude = kernel.observe(pilots, 1.0 if has_scale else self._rows.floor(pilots))
             if not has_scale:  # a sweep's row is one instant, so its data beam is chosen after its pilots
                 settled = [self._pointing(*kernel.hindsight())] * len(pointings)
@@ -90,7 +94,7 @@ class PlusReceiver:
     ) -> Pointing:
         if not self._all_steer:
             tx, rx = on_every_axis(self._setup.tx, tx), on_every_axis(self._setup.rx, rx)
-        pointing = TrackedPointing("track" if present else "coast", rx_beam, tx[0], rx[0])
+        pointing = _make_pointing(("track" if present else "coast", rx_beam, tx[0], rx[0]))
         pointing.tracks = self._tracks
         return pointing
 
