@@ -46,15 +46,8 @@ def _make(kind: str, known: Mapping[str, Callable[..., Any]], method: Any, optio
         if ":" not in method:
             check_choice(kind, method, known)
         factory = known.get(method) or load_class(kind, method, METHOD_NEEDS)
-        accepted = inspect.signature(factory).parameters
-        for option in options:
-            if option not in accepted:
-                takes = ", ".join(accepted) or "none"
-                raise BadInput(f"the {kind} {method!r} has no setting {option!r}; it takes {takes}")
-        try:
-            inspect.signature(factory).bind(**options)
-        except TypeError as error:
-            raise BadInput(f"the {kind} {method!r} needs more options: {error}") from error
+        if options or method not in known:  # a built-in method has a default for every setting
+            _check_options(f"the {kind} {method!r}", inspect.signature(factory), options)
         method = factory(**options)
     if isinstance(method, type) or not all(hasattr(method, name) for name in METHOD_NEEDS):
         raise BadInput(
@@ -62,6 +55,17 @@ def _make(kind: str, known: Mapping[str, Callable[..., Any]], method: Any, optio
             f"not {method!r}"
         )
     return method
+
+
+def _check_options(title: str, signature: inspect.Signature, options: Mapping[str, Any]) -> None:
+    for option in options:
+        if option not in signature.parameters:
+            takes = ", ".join(signature.parameters) or "none"
+            raise BadInput(f"{title} has no setting {option!r}; it takes {takes}")
+    try:
+        signature.bind(**options)
+    except TypeError as error:
+        raise BadInput(f"{title} needs more options: {error}") from error
 
 
 def load_class(kind: str, reference: str, needs: Sequence[str]) -> Callable[..., Any]:
