@@ -25,16 +25,11 @@ if(NOT pybind11_FOUND)
 endif()
 
 Python_add_library(_native MODULE WITH_SOABI
-  lib/python/correlate.cpp
-  lib/python/arguments.cpp
-  lib/python/best_beams.cpp lib/python/plane_waves.cpp
-  lib/python/module.cpp
-  lib/python/observe.cpp
-  lib/python/samples.cpp
-  lib/python/search.cpp)
+  lib/python/arguments.cpp lib/python/best_beams.cpp lib/python/correlate.cpp lib/python/module.cpp
+  lib/python/observe.cpp lib/python/plane_waves.cpp lib/python/samples.cpp
+  lib/python/search.cpp lib/python/tracking.cpp)
 target_include_directories(_native PRIVATE lib)
 target_link_libraries(_native PRIVATE beamlink::kernel pybind11::headers)
-target_sources(_native PRIVATE lib/python/tracking.cpp)
 
 if(SKBUILD_STATE STREQUAL "editable")
   # The checkout is then the whole package, and files can come and go without a reinstall.

@@ -1,5 +1,6 @@
 #include "beamlink/beam_search.hpp"
 
+#include <cstring>
 #include <numeric>
 
 #include "checks.hpp"
@@ -163,17 +164,11 @@ BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams
     return best;
 }
 
-/// The beam whose outcome is least predictable. A beam's worth is the variance of its gain over the posterior, times
-/// its usefulness at the SNR that it would have. So beams are first as wide as the SNR allows, and then halve what is
-/// left. When the batch will meet this transmit beam `repeats` times, `crowding` makes each beam take a smaller part.
-int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats) {
-    const Codebook& codebook = *codebooks_[tx_axes_ + rx_axis];
-    const int points = codebook.points();
-    if (other_axis.pattern) peak *= other_axis.pattern->peak();
-
-    // Three profiles along the axis: gain, power, and power times amplitude. Summing their steps twice gives the
-    // sum of each up to every point.
-    running_.assign(points + 2, {});
+/// Makes three profiles of `lit_` along a receive axis: gain, power, and power times amplitude. Summing their steps
+/// twice gives the sum of each up to every point.
+void BeamSearch::sum_profiles(int rx_axis, SteeredBeam other_axis) {
+    running_.resize(codebooks_[tx_axes_ + rx_axis]->points() + 2);
+    std::memset(running_.data(), 0, running_.size() * sizeof(Profiles));
     for (const Lit& lit : lit_) {
         const int from = lit.from[rx_axis], to = lit.to[rx_axis], other = 1 - rx_axis;
         GainSums share{1, 1};
@@ -183,50 +178,73 @@ int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, do
             spread *= float(lit.to[other] - lit.from[other]);
         }
         const double per_point = 1 / spread, power = lit.power * share.power * per_point;
-        const std::array<double, 3> step{lit.gain * share.gain * per_point, power, power * lit.amplitude};
+        const Profiles step{lit.gain * share.gain * per_point, power, power * lit.amplitude};
         for (int profile = 0; profile < 3; ++profile) {
             running_[from + 1][profile] += step[profile], running_[to + 1][profile] -= step[profile];
         }
     }
-    std::array<double, 3> density{}, total{};
-    for (std::array<double, 3>& point : running_) {
+    Profiles density{}, total{};
+    for (Profiles& point : running_) {
         for (int profile = 0; profile < 3; ++profile) {
             density[profile] += point[profile];
             total[profile] += density[profile];
             point[profile] = total[profile];
         }
     }
-    total = running_[points];
+}
 
-    int best = 0;
-    float best_worth = -HUGE_VALF, crowding = 1, most_in_one_beam = 0;
-    int number = 0;
+/// Sums each profile over `bins` spans of `stride` points from `point`, into one row of `bins_`.
+void BeamSearch::bin_profiles(const Codebook& codebook, int point, int stride, Index bins, Index row) {
+    const int points = codebook.points();
+    bins_.resize(3 * row);
+    float *gain = bins_.data(), *power = gain + row, *amplitude = power + row;
+    for (float* const each : {gain, power, amplitude}) std::fill(each + bins, each + row, 0.0f);
+    const auto add_bin = [&](const Profiles& low, const Profiles& high) {
+        *gain++ = float(high[0] - low[0]), *power++ = float(high[1] - low[1]), *amplitude++ = float(high[2] - low[2]);
+    };
+    if (codebook.wraps()) point = codebook.on_grid(point);
+    while (bins > 0) {
+        const Index inside = point < 0 ? 0 : std::min<Index>(bins, std::max(0, points - 1 - point) / stride);
+        for (Index bin = 0; bin < inside; ++bin, point += stride) add_bin(running_[point], running_[point + stride]);
+        if ((bins -= inside + 1) < 0) return;
+        // This bin crosses an end of the grid, or lies beyond it.
+        Profiles low = running_[std::clamp(point, 0, points)];
+        point += stride;
+        if (point >= points && codebook.wraps()) {
+            point -= points;
+            for (int profile = 0; profile < 3; ++profile) low[profile] -= running_[points][profile];
+        }
+        add_bin(low, running_[std::clamp(point, 0, points)]);
+    }
+}
+
+/// The beam whose outcome is least predictable. A beam's worth is the variance of its gain over the posterior, times
+/// its usefulness at the SNR that it would have. So beams are first as wide as the SNR allows, and then halve what is
+/// left. When the batch will meet this transmit beam `repeats` times, `crowding` makes each beam take a smaller part.
+int BeamSearch::best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats) {
+    const Codebook& codebook = *codebooks_[tx_axes_ + rx_axis];
+    if (other_axis.pattern) peak *= other_axis.pattern->peak();
+    sum_profiles(rx_axis, other_axis);
+    const double all_power = running_[codebook.points()][1];
+
+    int best = 0, number = 0;
+    float to_beat = -HUGE_VALF, crowding = 1, most_in_one_beam = 0;
     for (std::size_t index = 0; index < codebook.families().size(); ++index) {
         const auto& [shape, first_shift, stride, count] = codebook.families()[index];
         const Codebook::Taps& taps = codebook.taps(index);
         const Index padded = simd::padded(count), bins = count + Index(taps.gain.size()), row = bins + padded - count;
-        bins_.assign(3 * row, 0);
-        int point = shape->first() + first_shift;
-        if (codebook.wraps()) point = codebook.on_grid(point);
-        for (Index bin = 0; bin < bins; ++bin) {
-            const std::array<double, 3>& low = running_[std::clamp(point, 0, points)];
-            point += stride;
-            const bool wrapped = point >= points && codebook.wraps();
-            if (wrapped) point -= points;
-            const std::array<double, 3>& high = running_[std::clamp(point, 0, points)];
-            for (int profile = 0; profile < 3; ++profile) {
-                bins_[profile * row + bin] = float(high[profile] - low[profile] + (wrapped ? total[profile] : 0));
-            }
-        }
+        bin_profiles(codebook, shape->first() + first_shift, stride, bins, row);
         worth_.resize(padded);
         const simd::ProbeFamily family{bins_.data(), row, taps.gain.data(), taps.power.data(), Index(taps.gain.size()),
                                        peak * shape->peak(), half_useful_snr, crowding};
         const float most_power = simd::selected().rate_probes(family, worth_.data(), padded);
-        for (int member = 0; member < count; ++member, ++number) {
-            const float worth = worth_[member];
-            if (worth > (best_worth > 0 ? clearly_better * best_worth : best_worth)) best = number, best_worth = worth;
+        const auto first = worth_.begin(), end = first + count;
+        const auto is_better = [&](float worth) { return worth > to_beat; };
+        for (auto worth = first; (worth = std::find_if(worth, end, is_better)) != end; ++worth) {
+            best = number + int(worth - first), to_beat = *worth > 0 ? clearly_better * *worth : *worth;
         }
-        if (count > 1 && most_power > wide_enough * total[1]) break;
+        number += count;
+        if (count > 1 && most_power > wide_enough * all_power) break;
         // A beam's part cannot be less than what one narrow beam hears. The narrow families come first.
         if (shape->width() <= points_per_cell) most_in_one_beam = std::max(most_in_one_beam, most_power);
         const bool last_narrow = index + 1 < codebook.families().size() &&

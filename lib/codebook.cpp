@@ -16,6 +16,7 @@ constexpr Index max_points = Index{1} << 20;
 std::pair<int, int> lit_span(View<double> gains, double threshold, bool wraps) {
     const int points = static_cast<int>(gains.size());
     std::vector<int> lit;
+    lit.reserve(points);
     for (int point = 0; point < points; ++point) {
         if (gains[point] >= threshold) lit.push_back(point);
     }
@@ -34,7 +35,8 @@ double variance_around(View<double> gains, int point, bool wraps) {
     double variance = 0;
     for (const int next : {point - 1, point + 1}) {
         if (!wraps && (next < 0 || next == points)) continue;
-        variance += std::pow(gains[(next + points) % points] - gains[point], 2) / 24;
+        const double step = gains[next < 0 ? points - 1 : next == points ? 0 : next] - gains[point];
+        variance += step * step / 24;
     }
     return variance;
 }
@@ -47,6 +49,7 @@ BeamPattern::BeamPattern(View<Complex> response, Index width, bool wraps)
       wraps_(wraps) {
     check::values("response", response, points_, -max_response, max_response);
     std::vector<double> gains;
+    gains.reserve(points_);
     for (const Complex value : response) gains.push_back(std::sqrt(std::norm(value)));
     const double peak = std::max(least_peak, *std::max_element(gains.begin(), gains.end()));
     peak_ = float(peak);

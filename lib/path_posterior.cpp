@@ -132,7 +132,7 @@ void PathPosterior::observe(const std::vector<Pilot>& pilots) {
             std::max(amplitudes_[levels / 2], float(loudest_)) * heard.peak * heard.inverse_deviation;
         const float surprise = std::max(1.0f, std::pow(heard.magnitude * heard.inverse_deviation, 2.0f) / 2);
         heard.dark_power = std::clamp(dark_nats / (expected * expected * surprise), darkest_power, lightest_power);
-        walk(0, heard.beams, sums_over(boxes_[0], heard.beams), {0, heard.dark_power}, [&](int place, const auto&) {
+        walk(0, heard.beams, {0, heard.dark_power}, [&](int place, const auto&) {
             evidence_[place].pilots.push_back(static_cast<int>(index));
             touch(place);
         });
@@ -183,7 +183,7 @@ void PathPosterior::update_noises() {
         const float deviation = std::sqrt(noise_of(pilot, pilots_.back().time_s));
         if (deviation * pilot.inverse_deviation < noisier_factor) continue;
         pilot.inverse_deviation = 1 / deviation;
-        walk(0, pilot.beams, sums_over(boxes_[0], pilot.beams), {0, pilot.dark_power}, [&](int place, const auto&) {
+        walk(0, pilot.beams, {0, pilot.dark_power}, [&](int place, const auto&) {
             evidence_[place].counted = 0;
             touch(place);
         });
@@ -310,7 +310,7 @@ void PathPosterior::refine() {
 
 const std::vector<PathPosterior::Lit>& PathPosterior::lit_by(const Beams& beams) {
     lit_.clear();
-    walk(0, beams, sums_over(boxes_[0], beams), {unlikely_mass_, unplanned_power},
+    walk(0, beams, {unlikely_mass_, unplanned_power},
          [&](int place, const PerAxis<GainSums>& sums) { lit_.push_back(lit(place, beams, sums)); });
     return lit_;
 }
@@ -328,8 +328,7 @@ const std::vector<PathPosterior::Lit>& PathPosterior::resolved_by(const Beams& b
             lit_.push_back(whole);
             continue;
         }
-        const PerAxis<GainSums> whole_sums = sums_over(boxes_[whole.place], beams);
-        walk(whole.place, beams, whole_sums, {0, unplanned_power}, [&](int place, const PerAxis<GainSums>& sums) {
+        walk(whole.place, beams, {0, unplanned_power}, [&](int place, const PerAxis<GainSums>& sums) {
             const Lit each = lit(place, beams, sums);
             const int axis = part(each) > worthwhile ? most_uneven_axis(boxes_[place], beams, sums) : -1;
             if (axis < 0) return lit_.push_back(each);

@@ -46,6 +46,7 @@ public:
 
 private:
     using RxBeam = std::array<int, 2>;
+    using Profiles = std::array<double, 3>;
     struct Aim {
         double point, share;  // `share` is the share of the best power that a beam there is expected to get
         int beam;
@@ -60,6 +61,8 @@ private:
     const Aim& aim(int axis);
     RxBeam on_flank();
     RxBeam most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats, double unprobed);
+    void sum_profiles(int rx_axis, SteeredBeam other_axis);
+    void bin_profiles(const Codebook& codebook, int point, int stride, Index bins, Index row);
     int best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats);
 
     std::vector<SharedCodebook> codebooks_;
@@ -69,7 +72,7 @@ private:
     PathPosterior::PerAxis<std::optional<Aim>> aims_;
     Index flank_probes_ = 0, panel_probes_ = 0;
     std::vector<Lit> lit_;
-    std::vector<std::array<double, 3>> running_;
+    std::vector<Profiles> running_;
     std::vector<float> bins_, worth_;
 };
 

@@ -130,18 +130,27 @@ private:
 
     /// Calls `at_leaf` for each undivided box that `beams` light. If it halves the box, the halves are visited too.
     template <class AtLeaf>
-    void walk(int place, const Beams& beams, PerAxis<GainSums> sums, Limits limits, const AtLeaf& at_leaf) {
+    void walk(int place, const Beams& beams, Limits limits, const AtLeaf& at_leaf) {
+        PerAxis<GainSums> sums = sums_over(boxes_[place], beams);
         if (!boxes_[place].first_half) at_leaf(place, sums);
+        if (boxes_[place].first_half) walk_halves(place, beams, sums, limits, at_leaf);
+    }
+    /// `sums` are the whole box's, both before and after.
+    template <class AtLeaf>
+    void walk_halves(int place, const Beams& beams, PerAxis<GainSums>& sums, Limits limits, const AtLeaf& at_leaf) {
         const int first_half = boxes_[place].first_half, axis = boxes_[place].cut_axis;
-        for (int half = first_half; first_half && half < first_half + 2; ++half) {
+        const GainSums whole = sums[axis];
+        for (const int half : {first_half, first_half + 1}) {
             const Box& box = boxes_[half];
             if (box.mass < limits.least_mass) continue;
             if (beams[axis].pattern) {
                 sums[axis] = beams[axis].sums(box.from[axis], box.to[axis]);
                 if (is_dark(sums, limits.dark_power)) continue;
             }
-            walk(half, beams, sums, limits, at_leaf);
+            if (!box.first_half) at_leaf(half, sums);
+            if (boxes_[half].first_half) walk_halves(half, beams, sums, limits, at_leaf);
         }
+        sums[axis] = whole;
     }
 
     void set_levels(double centre_db);

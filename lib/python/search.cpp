@@ -8,17 +8,21 @@ namespace beamlink::python {
 namespace {
 
 using namespace py::literals;
-using Patterns = std::vector<SharedPattern>;
 
 /// A box costs a few cells' worth of a dense grid.
 Index work(BeamSearch& search, Index pilots) { return search.posterior().boxes() * pilots / 4; }
 
-void observe(BeamSearch& self, const std::vector<std::tuple<Patterns, Complex, double>>& heard) {
-    std::vector<PathPosterior::Pilot> pilots;
-    for (const auto& [patterns, y, time_s] : heard) {
+/// Reads the pilots by hand, since pybind11's own conversion would allocate a vector for each.
+void observe(BeamSearch& self, const py::list& heard) {
+    std::vector<PathPosterior::Pilot> pilots(heard.size());
+    auto pilot = pilots.begin();
+    for (const py::handle each : heard) {
+        const py::tuple fields(py::reinterpret_borrow<py::object>(each)), patterns(fields[0]);
         check::integer("a pilot's patterns", Index(patterns.size()), 1, PathPosterior::max_axes);
-        pilots.push_back({{}, y, time_s});
-        std::copy(patterns.begin(), patterns.end(), pilots.back().patterns.begin());
+        auto pattern = pilot->patterns.begin();
+        for (const py::handle given : patterns) *pattern++ = given.cast<SharedPattern>();
+        pilot->y = fields[1].cast<Complex>(), pilot->time_s = fields[2].cast<double>();
+        ++pilot;
     }
     const ReleaseGilFor release(work(self, Index(pilots.size()) + 1));
     self.observe(pilots);

@@ -94,6 +94,11 @@ class ULA(OneAxis):
     def grid(self) -> RealArray:
         return (self._first_bin + (np.arange(4 * self.cells) - 2) / 4) * self.beamwidth
 
+    @cached_property
+    def _grid_bins(self) -> NDArray[np.int64]:
+        """Where each direction of `grid` is, in a DFT of four times the array's length."""
+        return (4 * self._first_bin - 2 + np.arange(len(self.grid))) % (4 * self.elements)
+
     def pattern(self, beam: int) -> RealArray:
         return _pattern(self, beam)
 
@@ -156,8 +161,7 @@ class ULA(OneAxis):
     def best_beams(self, arriving: ComplexArray) -> NDArray[np.int64]:
         # On the grid, a(θ)ᴴ x is an inverse DFT of x. Find its peak, then try the steering positions nearby.
         points, stride = len(self.grid), STEPS // 4
-        bins = (4 * self._first_bin - 2 + np.arange(points)) % (4 * self.elements)
-        spectrum = np.fft.ifft(arriving, 4 * self.elements)[..., bins]
+        spectrum = np.fft.ifft(arriving, 4 * self.elements)[..., self._grid_bins]
         peak, shifts = (spectrum.real**2 + spectrum.imag**2).argmax(axis=-1), np.arange(1 - stride, stride)
         centred = arriving * self.manifold(self.grid[peak]).conj()
         around = np.einsum("...e,se->...s", centred, self.manifold(shifts * self.beamwidth / STEPS).conj())
@@ -166,21 +170,23 @@ class ULA(OneAxis):
         return np.asarray(best // STEPS + self.cells * ((best - STEPS // 2) % STEPS), np.int64)
 
 
+_remembered_taper = lru_cache(maxsize=64)(wide_taper)
+
+
 @lru_cache(maxsize=4096)
 def _weights(array: ULA, beam: int) -> ComplexArray:
     check_integer("beam", beam, 0, array.beam_count - 1)
     width = beam // (array.cells * STEPS) + 1
     weights = array.manifold(array.beam_cos(beam))
     if width > 1 or array.phase_bits is not None:
-        weights = array.realise(weights * wide_taper(array.elements, width, array.phase_only))
+        weights = array.realise(weights * _remembered_taper(array.elements, width, array.phase_only))
     weights.flags.writeable = False
     return weights
 
 
 @lru_cache(maxsize=2048)
 def _pattern(array: ULA, beam: int) -> RealArray:
-    size = 4 * array.elements
-    bins = np.round(4 * array.grid / array.beamwidth).astype(int) % size
-    pattern = np.abs(np.fft.fft(array.weights(beam).conj(), size)[bins]) / math.sqrt(array.elements)
+    spectrum = np.fft.fft(array.weights(beam).conj(), 4 * array.elements)
+    pattern = np.abs(spectrum[array._grid_bins]) / math.sqrt(array.elements)
     pattern.flags.writeable = False
     return np.asarray(pattern)

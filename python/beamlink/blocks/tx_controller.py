@@ -84,14 +84,15 @@ class TxController(GuardedBlock):
             self._unsent = dict(list(self._unsent.items())[-kept:])
 
     def _grant(self, request: Request, stream: Any) -> None:
-        sent, frame = self._sent, self._link.frame
+        sent = self._sent
+        blocks, times_s = self._link.frame.times_of(sent.slots)
         if sent.slots:
             self.publish("beams", {"slots": sent.slots, "beams": sent.tx_beams})
         grant: Values = {
             "turn": request.turn,
             "slots": sent.slots,
-            "blocks": list(map(frame.block_of, sent.slots)),
-            "times_s": list(map(frame.slot_time_s, sent.slots)),
+            "blocks": blocks,
+            "times_s": times_s,
             "acks": sent.acks,
         }
         if self._setup.profile:

@@ -64,10 +64,8 @@ class Frame(Protocol):
     def tracking_setup(self) -> Setup:
         """The set-up as a tracker sees it, with the length of its blocks and the delay of its messages."""
 
-    def slot_time_s(self, slot: int) -> float:
-        """When a pilot occasion starts."""
-
-    def block_of(self, slot: int) -> int: ...
+    def times_of(self, slots: Sequence[int]) -> tuple[list[int], list[float]]:
+        """The block that each pilot occasion is in, and the time at which it starts."""
 
     def base_station_side(self, search: Search, tracker: Tracker) -> BaseStationSide: ...
 

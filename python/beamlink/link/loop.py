@@ -10,10 +10,12 @@ from beamlink.link.methods import Link
 from beamlink.link.tracking_session import TrackingSession
 from beamlink.link.vehicle import VehicleEnd
 from beamlink.protocol import Estimate
-from beamlink.protocol.records import make_pilot
+from beamlink.protocol.records import make_pilot, maker
 
 Sounder = Callable[[Sequence[int], Sequence[int], Sequence[float]], Sequence[complex]]
 """Measures pilots, given their transmit beams, receive beams and times. The noise has unit power."""
+
+_make_reception = maker(Reception)
 
 
 class Loop:
@@ -61,14 +63,15 @@ class Loop:
             answer = self._take_turn(turn)
 
     def _take_turn(self, turn: Turn) -> Reception:
-        sent = self._base_station.serve(self._feedback.carry(turn.request))
-        self._data_beams += sent.data_beams
-        if not sent.slots:
-            return Reception([], sent.acked_occasions)
-        rx_beams = turn.rx_beams
-        if len(sent.slots) < len(rx_beams):
-            rx_beams = list(map(dict(zip(turn.request.slots, rx_beams, strict=True)).__getitem__, sent.slots))
-        times, blocks = list(map(self._frame.slot_time_s, sent.slots)), map(self._frame.block_of, sent.slots)
-        measured = self._sounder(sent.tx_beams, rx_beams, times)
-        rows = zip(blocks, times, sent.tx_beams, rx_beams, measured, sent.acks, strict=True)
-        return Reception(list(map(make_pilot, rows)), sent.acked_occasions)
+        request, rx_beams = turn
+        served = self._base_station.serve(self._feedback.carry(request) if request.bits else request)
+        slots, tx_beams, acks, _, data_beams, acked_occasions = served
+        self._data_beams += data_beams
+        if not slots:
+            return Reception([], acked_occasions)
+        if len(slots) < len(rx_beams):
+            rx_beams = list(map(dict(zip(request.slots, rx_beams, strict=True)).__getitem__, slots))
+        blocks, times_s = self._frame.times_of(slots)
+        measured = self._sounder(tx_beams, rx_beams, times_s)
+        pilots = list(map(make_pilot, zip(blocks, times_s, tx_beams, rx_beams, measured, acks, strict=True)))
+        return _make_reception((pilots, acked_occasions, False))

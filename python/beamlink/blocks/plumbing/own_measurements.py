@@ -24,12 +24,11 @@ class OwnMeasurements:
         self.time_s = 0.0
 
     def start(self, turn: Turn) -> None:
-        frame, rx_beams = self._link.frame, dict(zip(turn.request.slots, turn.rx_beams, strict=True))
+        rx_beams = dict(zip(turn.request.slots, turn.rx_beams, strict=True))
         self._sent, self._pilots = self._base_station.serve(turn.request), []
-        for slot, tx_beam, acks in zip(*self._sent[:3], strict=True):
-            self._wanted.append(
-                Pilot(frame.block_of(slot), frame.slot_time_s(slot), tx_beam, rx_beams[slot], 0j, acks)
-            )
+        columns = *self._sent[:3], *self._link.frame.times_of(self._sent.slots)
+        for slot, tx_beam, acks, block, time_s in zip(*columns, strict=True):
+            self._wanted.append(Pilot(block, time_s, tx_beam, rx_beams[slot], 0j, acks))
 
     def probe(self) -> Any:
         """The next measurement to make; None once the turn has them all."""

@@ -53,8 +53,9 @@ class RadioRecorder(JoiningBlock):
     @guarded
     def _write_pilots(self) -> None:
         heard, slots = [self._heard.popleft() for _ in range(len(self._heard))], []
-        for slot, samples, (_, time_s, tx_beam, rx_beam, y, _) in heard:
-            place = self._written, len(samples), slot, self._frame.block_of(slot), time_s
+        blocks, _ = self._frame.times_of([slot for slot, _, _ in heard])
+        for block, (slot, samples, (_, time_s, tx_beam, rx_beam, y, _)) in zip(blocks, heard, strict=True):
+            place = self._written, len(samples), slot, block, time_s
             slots.append(Slot(*place, tx_beam, rx_beam, f"tx {tx_beam}, rx {rx_beam}", (y.real, y.imag)))
             self._written += len(samples)
         if heard:

@@ -1,5 +1,6 @@
 """The ideal frame: decisions take no time, and the base station sends the pilots that are asked for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from beamlink.link.accounts import Accounts
@@ -14,11 +15,12 @@ class OnDemandFrame:
 
     tracking_setup: Setup
 
-    def slot_time_s(self, slot: int) -> float:
-        return self.tracking_setup.slot_time_s(slot)
-
-    def block_of(self, slot: int) -> int:
-        return slot // self.tracking_setup.slots_per_block
+    def times_of(self, slots: Sequence[int]) -> tuple[list[int], list[float]]:
+        blocks, times_s, setup = [], [], self.tracking_setup
+        for slot in slots:
+            blocks.append(slot // setup.slots_per_block)
+            times_s.append(setup.slot_time_s(slot))
+        return blocks, times_s
 
     def base_station_side(self, search: Search, tracker: Tracker) -> OnDemandBaseStation:
         return OnDemandBaseStation(self.tracking_setup, search, tracker)

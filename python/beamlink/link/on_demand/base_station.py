@@ -5,6 +5,9 @@ from collections import deque
 from beamlink.link.base_station import BaseStationEnd
 from beamlink.link.messages import Request, Transmission
 from beamlink.protocol import Search, Setup, Tracker
+from beamlink.protocol.records import maker
+
+_make_transmission = maker(Transmission)
 
 
 class OnDemandBaseStation:
@@ -22,7 +25,8 @@ class OnDemandBaseStation:
     def serve(self, request: Request) -> Transmission:
         if request.bits:
             self._on_the_way.append((request.block + self._setup.feedback_delay_blocks, request.bits))
-        tx_beams, acks, data_beams = [], [], list[int]()
+        data_beams: list[int]
+        tx_beams, acks, data_beams = [], [], []
         end, per_block, settled = self._end, self._setup.slots_per_block, request.settle_from
         for slot in request.slots:
             block = slot // per_block
@@ -35,7 +39,7 @@ class OnDemandBaseStation:
             self._block, self._sent = block, 0 if end.searching else place + 1
             acks.append(end.acks)
         self._settle(settled, request.settle_to, data_beams)
-        return Transmission(request.slots, tx_beams, acks, request.settle_from, data_beams)
+        return _make_transmission((request.slots, tx_beams, acks, request.settle_from, data_beams, ()))
 
     def _settle(self, block: int, stop: int, data_beams: list[int]) -> int:
         """Add the data beams from `block` up to `stop`, and return the first block that is still open."""

@@ -7,8 +7,11 @@ from beamlink.link.back_off import back_off
 from beamlink.link.frame import OutOfStep, RunOver, Turns
 from beamlink.link.messages import RESET, STEER, Request, Turn
 from beamlink.protocol import Pilot, Plan, Pointing, Setup
+from beamlink.protocol.records import maker
 
 DATA_BEGINS = 0.01  # the share of a block within which a search must end for the block to use its result
+
+_make_request, _make_turn = maker(Request), maker(Turn)
 
 
 class OnDemandVehicle:
@@ -80,7 +83,7 @@ class OnDemandVehicle:
             probes = [probe for probe in probes if probe.block >= self._present]
             held = self._accounts.pointing._replace(state="coast")
             pointings = [*[held] * min(late, len(pointings)), *pointings[late:]]
-        return (yield from self._measure(probes, pointings))
+        return self._measure(probes, pointings)
 
     def end_tracking(self) -> Turns[None]:
         """Wait until the base station acknowledges the last search's result."""
@@ -131,7 +134,7 @@ class OnDemandVehicle:
         accounts.settle(pointings)
         self._slot = max(slot, accounts.settled * per_block)
         pilots = (yield self._next_turn(slots, rx_beams)).pilots
-        return [pilot for pilot in pilots if self._in_step(pilot)]
+        return list(filter(self._in_step, pilots))
 
     def _in_step(self, pilot: Pilot) -> bool:
         if pilot.heard == self._acks and not self._unacknowledged:
@@ -146,6 +149,7 @@ class OnDemandVehicle:
 
     def _next_turn(self, slots: list[int], rx_beams: list[int], last: bool = False) -> Turn:
         settled = self._accounts.settled
-        request = Request(self._turn, *self._outbox, slots, self._announced, settled, last)
+        bits, block = self._outbox
+        request = _make_request((self._turn, bits, block, slots, self._announced, settled, last, 0, 0.0))
         self._turn, self._announced, self._outbox = self._turn + 1, settled, ("", 0)
-        return Turn(request, rx_beams)
+        return _make_turn((request, rx_beams))

@@ -58,7 +58,7 @@ class Belief:
         tx, rx = self._tx.patterns, self._rx.patterns
         if not self._model.has_scale:
             pilots = self._over_floor(pilots)
-        self.kernel.observe([(tx(each.tx_beam) + rx(each.rx_beam), each.y, each.time_s) for each in pilots])
+        self.kernel.observe([(tx(tx_beam) + rx(rx_beam), y, t) for _, t, tx_beam, rx_beam, y, _ in pilots])
         self.pilots += len(pilots)
 
     def _over_floor(self, pilots: Sequence[Pilot]) -> list[Pilot]:

@@ -35,6 +35,7 @@ class AxisBeams:
 
     def __init__(self, axis: Array, model: MeasurementModel, transmits: bool) -> None:
         self._axis, self._model, self._transmits = axis, model, transmits
+        self._wraps = wraps(axis)
         self._aims: list[tuple[int, int]] = []  # each codebook beam's centre in points, and width in cells
         self.pattern = lru_cache(maxsize=CACHED_POINTS // len(axis.grid))(self._pattern)
         self.codebook = Codebook(self._steered_families() if steers(axis) else self._table_families())
@@ -56,7 +57,7 @@ class AxisBeams:
         points, middle = POINTS * axis.cells, POINTS * axis.cells // 2
         for width in sorted({min(2**power, axis.widest) for power in range(axis.cells.bit_length() + 1)}):
             edge = POINTS * width // 2
-            all_round = width == 1 or (wraps(axis) and width < axis.cells)
+            all_round = width == 1 or (self._wraps and width < axis.cells)
             centres = range(0, points, width) if all_round else range(edge, points - edge + 1, width)
             self._aims += [(centre, width) for centre in centres]
             if width == 1 and not self._keeps_its_shape(middle):
@@ -76,10 +77,10 @@ class AxisBeams:
         axis, gain = self._axis, self._axis.pattern(beam)
         width = POINTS * (cells or (1 if axis.widest == 1 else _width_of(gain)))
         if self._model.has_phase:
-            return BeamPattern(self._response(beam), width, wraps(axis))
+            return BeamPattern(self._response(beam), width, self._wraps)
         if not self._model.has_scale and axis.cells > 1:  # a measured pattern has a floor of its own
             gain = np.sqrt(gain**2 - gain.min() ** 2)
-        return BeamPattern(gain, width, wraps(axis))
+        return BeamPattern(gain, width, self._wraps)
 
     def _response(self, beam: int) -> ComplexArray:
         """With the phase of the array's middle, so that it changes slowly from one direction to the next."""
