@@ -81,6 +81,7 @@ void BeamSearch::set_cycle(std::vector<TxBeam> cycle) {
         }
     }
     cycle_ = std::move(cycle);
+    lit_in_cycle_.resize(cycle_.size());
     posterior_.allow_for_drift();
 }
 
@@ -96,8 +97,10 @@ std::vector<Index> BeamSearch::plan(Index place, double wait, Index most) {
     std::vector<Index> planned;
     double heard = 0;  // the probability that some pilot of the batch hears the path
     posterior_.clear_plan();
+    for (std::vector<PathPosterior::Lit>& lit : lit_in_cycle_) lit.clear();
     do {
-        const TxBeam& tx_beam = cycle_[(place + planned.size()) % cycle_.size()];
+        const std::size_t turn = (place + planned.size()) % cycle_.size();
+        const TxBeam& tx_beam = cycle_[turn];
         PathPosterior::Beams beams{};
         float peak = 1;
         for (int axis = 0; axis < tx_axes_; ++axis) {
@@ -105,7 +108,8 @@ std::vector<Index> BeamSearch::plan(Index place, double wait, Index most) {
         }
 
         const double unprobed = std::max(path_probability - heard, least_unprobed * path_probability);
-        const RxBeam rx_beam = focused ? on_flank() : most_telling(beams, peak, repeats, unprobed);
+        if (!focused) posterior_.find_lit(beams, lit_in_cycle_[turn]);
+        const RxBeam rx_beam = focused ? on_flank() : most_telling(lit_in_cycle_[turn], peak, repeats, unprobed);
         planned.push_back(rx_beam[0] + Index{rx_beam[1]} * codebooks_[tx_axes_]->size());
         for (int axis = tx_axes_; axis < posterior_.axes(); ++axis) {
             beams[axis] = codebooks_[axis]->beam(rx_beam[axis - tx_axes_]);
@@ -140,16 +144,17 @@ BeamSearch::RxBeam BeamSearch::on_flank() {
 
 /// The most informative receive beam for a transmit beam. On a panel, one axis chooses as if the other heard
 /// everything, then the other chooses, and then the first again. The axes take turns to go first.
-BeamSearch::RxBeam BeamSearch::most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats,
-                                            double unprobed) {
-    lit_.clear();
+BeamSearch::RxBeam BeamSearch::most_telling(const std::vector<PathPosterior::Lit>& lit_by_tx, float tx_peak,
+                                            double repeats, double unprobed) {
+    lit_.resize(lit_by_tx.size());
     const int first = tx_axes_, second = tx_axes_ + 1;
     const float scale = float(1 / unprobed);
-    for (const PathPosterior::Lit& lit : posterior_.lit_by(tx_beams)) {
+    auto part = lit_.begin();
+    for (const PathPosterior::Lit& lit : lit_by_tx) {
         const PathPosterior::Box& box = posterior_.box(lit.place);
         const float mass = box.mass * box.unprobed * scale;
-        lit_.push_back({{box.from[first], box.from[second]}, {box.to[first], box.to[second]},
-                        mass * lit.gain, mass * lit.power, box.amplitude});
+        *part++ = {{box.from[first], box.from[second]}, {box.to[first], box.to[second]},
+                   mass * lit.gain, mass * lit.power, box.amplitude};
     }
     // This transmit beam lights no likely box. Listening towards the path may still show that it is on a sidelobe.
     if (lit_.empty()) return {aim(first).beam, rx_axes() == 1 ? 0 : aim(second).beam};

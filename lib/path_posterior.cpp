@@ -308,22 +308,29 @@ void PathPosterior::refine() {
     }
 }
 
-const std::vector<PathPosterior::Lit>& PathPosterior::lit_by(const Beams& beams) {
-    lit_.clear();
-    walk(0, beams, {unlikely_mass_, unplanned_power},
-         [&](int place, const PerAxis<GainSums>& sums) { lit_.push_back(lit(place, beams, sums)); });
-    return lit_;
+void PathPosterior::find_lit(const Beams& beams, std::vector<Lit>& found) {
+    const auto look_in = [&](int whole) {
+        // Copying a finished value in with push_back would stall the processor, and take as long as the walk.
+        walk(whole, beams, {unlikely_mass_, unplanned_power},
+             [&](int place, const PerAxis<GainSums>& sums) { found.emplace_back() = lit(place, beams, sums); });
+    };
+    if (found.empty()) return look_in(0);
+    earlier_lit_.assign(found.begin(), found.end());
+    found.clear();
+    for (const Lit& each : earlier_lit_) boxes_[each.place].first_half ? look_in(each.place) : found.push_back(each);
 }
 
 const std::vector<PathPosterior::Lit>& PathPosterior::resolved_by(const Beams& beams, double share, double least) {
     const auto part =
         [this](const Lit& each) { return boxes_[each.place].mass * boxes_[each.place].unprobed * each.power; };
     double total = 0;
-    for (const Lit& each : lit_by(beams)) total += part(each);
+    lit_.clear();
+    find_lit(beams, lit_);
+    for (const Lit& each : lit_) total += part(each);
     const double worthwhile = std::max(share * total, least);
-    unresolved_.clear();
-    std::swap(lit_, unresolved_);
-    for (const Lit& whole : unresolved_) {
+    earlier_lit_.clear();
+    std::swap(lit_, earlier_lit_);
+    for (const Lit& whole : earlier_lit_) {
         if (part(whole) <= worthwhile) {
             lit_.push_back(whole);
             continue;

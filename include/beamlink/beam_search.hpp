@@ -60,7 +60,8 @@ private:
     int rx_axes() const { return posterior_.axes() - tx_axes_; }
     const Aim& aim(int axis);
     RxBeam on_flank();
-    RxBeam most_telling(const PathPosterior::Beams& tx_beams, float tx_peak, double repeats, double unprobed);
+    RxBeam most_telling(const std::vector<PathPosterior::Lit>& lit_by_tx, float tx_peak, double repeats,
+                        double unprobed);
     void sum_profiles(int rx_axis, SteeredBeam other_axis);
     void bin_profiles(const Codebook& codebook, int point, int stride, Index bins, Index row);
     int best_on_axis(int rx_axis, SteeredBeam other_axis, float peak, double repeats);
@@ -71,6 +72,7 @@ private:
     std::vector<TxBeam> cycle_;
     PathPosterior::PerAxis<std::optional<Aim>> aims_;
     Index flank_probes_ = 0, panel_probes_ = 0;
+    std::vector<std::vector<PathPosterior::Lit>> lit_in_cycle_;  // by each transmit beam, during one plan
     std::vector<Lit> lit_;
     std::vector<Profiles> running_;
     std::vector<float> bins_, worth_;

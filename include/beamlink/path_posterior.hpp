@@ -75,9 +75,10 @@ public:
     const std::vector<int>& likely() const { return likely_; }
     const Box& box(int place) const { return boxes_[place]; }
 
-    /// The likely boxes that `beams` light, valid until the next call.
-    const std::vector<Lit>& lit_by(const Beams& beams);
-    /// As `lit_by`, but first halves the boxes that the beams light unevenly, so that a plan can tell which part it
+    /// Lists the likely boxes that `beams` light. If `found` already holds such a list from the same plan, only the
+    /// boxes that have been halved since are looked at again.
+    void find_lit(const Beams& beams, std::vector<Lit>& found);
+    /// The same list, after halving the boxes that the beams light unevenly, so that a plan can tell which part it
     /// has covered. It halves only a box that holds over `share` of the unprobed power, and more than `least`.
     const std::vector<Lit>& resolved_by(const Beams& beams, double share, double least);
     void set_unprobed(int place, float unprobed) { boxes_[place].unprobed = unprobed; }
@@ -172,7 +173,7 @@ private:
     std::vector<Box> boxes_;
     std::vector<Evidence> evidence_;
     std::vector<int> likely_, touched_;
-    std::vector<Lit> lit_, unresolved_;
+    std::vector<Lit> lit_, earlier_lit_;
     PerAxis<std::vector<double>> marginals_;  // empty while stale
     std::array<float, levels> amplitudes_{}, level_costs_{};
     double centre_db_ = 0, loudest_ = 0;
