@@ -1,8 +1,8 @@
 add_library(beamlink_kernel STATIC
-  best_beams.cpp plane_waves.cpp checks.cpp grid_posterior.cpp kalman.cpp posterior.cpp power_posterior.cpp simulate.cpp stage.cpp
-  beam_search.cpp codebook.cpp path_posterior.cpp
-  samples.cpp simd/dispatch.cpp
-  correlate.cpp)
+  beam_search.cpp best_beams.cpp checks.cpp codebook.cpp correlate.cpp grid_posterior.cpp kalman.cpp path_posterior.cpp
+  plane_waves.cpp posterior.cpp power_posterior.cpp samples.cpp simulate.cpp stage.cpp simd/dispatch.cpp
+  tracking/codebook.cpp tracking/feedback.cpp tracking/filter.cpp tracking/receiver.cpp tracking/schedule.cpp
+  tracking/scout.cpp tracking/tracks.cpp)
 add_library(beamlink::kernel ALIAS beamlink_kernel)
 set_target_properties(beamlink_kernel PROPERTIES EXPORT_NAME kernel)
 target_compile_features(beamlink_kernel PUBLIC cxx_std_17)
@@ -10,10 +10,7 @@ target_include_directories(beamlink_kernel
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE .)
 # The float64 code rounds alike on every processor, so that a seed gives the same study everywhere.
-target_compile_options(beamlink_kernel PRIVATE -ffp-contract=off)
-target_sources(beamlink_kernel PRIVATE
-  tracking/codebook.cpp tracking/feedback.cpp tracking/filter.cpp tracking/receiver.cpp tracking/schedule.cpp
-  tracking/scout.cpp tracking/tracks.cpp)
+target_compile_options(beamlink_kernel PRIVATE -ffp-contract=off -fno-math-errno)
 
 # Compiles the loops under simd/ for one instruction set; further arguments are its compiler flags.
 function(add_loops name lanes)

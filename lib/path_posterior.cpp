@@ -56,8 +56,8 @@ constexpr double recentre_beyond_db = 8;
 constexpr double lowest_centre_db = 10;
 
 // Memory.
-/// Room is reserved for this many boxes, and for this many more pilots in each, to save allocations.
-constexpr Index usual_boxes = 1024, spare_pilots = 16;
+/// To save allocations, room is reserved for this many boxes and pilots, and for this many more pilots in each box.
+constexpr Index usual_boxes = 1024, usual_pilots = 256, spare_pilots = 16;
 /// The tree stops growing at this many boxes, which take some 300 MB.
 constexpr Index max_boxes = Index{1} << 20;
 
@@ -94,7 +94,7 @@ PathPosterior::PathPosterior(std::vector<std::vector<double>> priors, Settings s
         if (!(running.back() > 0)) check::fail("a prior must allow some direction");
     }
     set_levels(settings.snr_db);
-    boxes_.reserve(usual_boxes), evidence_.reserve(usual_boxes);
+    boxes_.reserve(usual_boxes), evidence_.reserve(usual_boxes), pilots_.reserve(usual_pilots);
     boxes_.push_back(everything);
     evidence_.emplace_back();
     score(0);

@@ -18,7 +18,7 @@ from beamlink.protocol.timing import profile_of
 from beamlink.search import DEFAULT_SEARCH
 from beamlink.tracking import DEFAULT_TRACKER, Hold
 
-REMEMBERED_BEAMS = 256  # beams at each end whose weights are cached
+REMEMBERED_ARRAYS, REMEMBERED_BEAMS = 4, 1024  # whose weights are cached from one call to the next
 MAX_AMPLITUDE = 1e12  # over the noise; a larger measurement must be on the wrong scale
 SLOTS_A_BLOCK = 1000  # for `align` with ideal timing, as in the default set-up
 
@@ -197,12 +197,19 @@ def _blocks(setup: Setup, settled: Iterator[tuple[Report, int]]) -> Iterator[Blo
         yield block
 
 
+@lru_cache(maxsize=REMEMBERED_ARRAYS)
+def _weigher(array: Array) -> Callable[[int], ComplexArray]:
+    return lru_cache(maxsize=REMEMBERED_BEAMS)(array.weights)
+
+
+@lru_cache(maxsize=REMEMBERED_ARRAYS)
 def _describer(array: Array) -> Callable[[int], tuple[ComplexArray, float, float]]:
     """A beam's weights, angle and elevation. They are remembered, since a beam lasts many blocks."""
+    weights = _weigher(array)
 
     @lru_cache(maxsize=REMEMBERED_BEAMS)
     def describe(beam: int) -> tuple[ComplexArray, float, float]:
-        return array.weights(beam), angle_deg(array.beam_cos(beam)), beam_elevation_deg(array, beam)
+        return weights(beam), angle_deg(array.beam_cos(beam)), beam_elevation_deg(array, beam)
 
     return describe
 
@@ -212,7 +219,7 @@ def _sounder(measure: Measure, setup: Setup, noise_power: float) -> Sounder:
     if not callable(measure):
         raise BadInput(f"measure must be a function of (f, w, t), not {measure!r}")
     scale = noise_power**-0.5
-    tx_weights, rx_weights = (lru_cache(REMEMBERED_BEAMS)(array.weights) for array in (setup.tx, setup.rx))
+    tx_weights, rx_weights = _weigher(setup.tx), _weigher(setup.rx)
 
     def sound(tx_beams: Sequence[int], rx_beams: Sequence[int], times: Sequence[float]) -> list[complex]:
         measured = []

@@ -8,8 +8,10 @@ from beamlink.link.frame import OutOfStep, RunOver, Turns
 from beamlink.link.messages import SEARCH, Handover, Observed, Report, SearchAgain, Turn
 from beamlink.link.methods import Link
 from beamlink.protocol import Estimate, HeatMap, Plan, Pointing, Prior
+from beamlink.protocol.records import maker
 
 Need = Turn | Handover | Observed
+_make_observed = maker(Observed)
 
 
 class VehicleEnd:
@@ -80,5 +82,5 @@ class VehicleEnd:
         while isinstance(answer, Plan):
             if self.air.tracking_block in arrivals:
                 return None
-            answer = yield Observed((yield from self.air.follow(answer)))
+            answer = yield _make_observed([(yield from self.air.follow(answer))])
         return answer.prior

@@ -57,7 +57,7 @@ def halved(size: float) -> float:
 def narrowed(widths: Sequence[int]) -> tuple[int, ...]:
     """The widths with the widest of them halved."""
     widest = widths.index(max(widths))
-    return tuple(max(1, int(halved(width))) if axis == widest else width for axis, width in enumerate(widths))
+    return (*widths[:widest], max(1, int(halved(widths[widest]))), *widths[widest + 1 :])
 
 
 def tiling(axis: Array, width: int) -> Comb:

@@ -19,7 +19,7 @@ from beamlink.tracking.plus.sweep_rows import SweepRows
 CREDIBLE_POWER, CREDIBLE_CONFIDENCE = 10.0, 0.3
 LISTING_S = 0.01  # time between new lists of the tracks, which are only for display
 
-_make_probe, _make_pointing = maker(Probe), maker(TrackedPointing)
+_make_plan, _make_probe, _make_pointing = maker(Plan), maker(Probe), maker(TrackedPointing)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +68,7 @@ class PlusReceiver:
             bits, probes, pointings = kernel.plan()
             if has_scale:
                 settled = list(starmap(self._pointing, pointings))
-            pilots = yield Plan(bits, list(map(_make_probe, probes)), settled)
+            pilots = yield _make_plan((bits, list(map(_make_probe, probes)), settled))
             block, amplitude = kernel.observe(pilots, 1.0 if has_scale else self._rows.floor(pilots))
             if not has_scale:  # a sweep's row is one instant, so its data beam is chosen after its pilots
                 settled = [self._pointing(*kernel.hindsight())] * len(pointings)
