@@ -22,7 +22,7 @@ def check_number(
     name: str, value: object, low: float = -math.inf, high: float = math.inf, *, strict: bool = False
 ) -> None:
     """Require a finite number from `low` to `high`; `strict` leaves both ends out."""
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool)):
         number = float(value)
         if math.isfinite(number) and (low < number < high if strict else low <= number <= high):
             return

@@ -23,7 +23,7 @@ class Belief:
 
     def __init__(self, setup: Setup, model: MeasurementModel, snr_db: float, near: Prior | None) -> None:
         self._setup, self._axes = setup, (*setup.tx.axes, *setup.rx.axes)
-        self._tx, self._rx = beams_of(setup.tx, model, True), beams_of(setup.rx, model, False)
+        self._tx, self._rx = beams_of(setup.tx, model, model.has_phase), beams_of(setup.rx, model, False)
         self._tx_axes = len(setup.tx.axes)
         allowed = [np.ones(len(axis.grid)) for axis in self._axes]
         self.predicted_steps: list[int] = []

@@ -33,8 +33,8 @@ def cos_of(axis: Array, point: float) -> float:
 class AxisBeams:
     """The beams of one axis: their real patterns, and the codebook that probes are chosen from."""
 
-    def __init__(self, axis: Array, model: MeasurementModel, transmits: bool) -> None:
-        self._axis, self._model, self._transmits = axis, model, transmits
+    def __init__(self, axis: Array, model: MeasurementModel, conjugate: bool) -> None:
+        self._axis, self._model, self._conjugate = axis, model, conjugate
         self._wraps = wraps(axis)
         self._aims: list[tuple[int, int]] = []  # each codebook beam's centre in points, and width in cells
         self.pattern = lru_cache(maxsize=CACHED_POINTS // len(axis.grid))(self._pattern)
@@ -86,7 +86,7 @@ class AxisBeams:
         """With the phase of the array's middle, so that it changes slowly from one direction to the next."""
         steering = _centred_manifold(self._axis)
         response = steering @ self._axis.weights(beam).conj()
-        return np.asarray(response.conj() if self._transmits else response)
+        return np.asarray(response.conj() if self._conjugate else response)
 
 
 def _width_of(gain: RealArray) -> int:
@@ -102,11 +102,11 @@ def _centred_manifold(axis: Array) -> ComplexArray:
 
 
 class ArrayBeams:
-    """Both axes of an array together."""
+    """Both axes of an array together. A transmitter's responses are the `conjugate` of a receiver's."""
 
-    def __init__(self, array: Array, model: MeasurementModel, transmits: bool) -> None:
+    def __init__(self, array: Array, model: MeasurementModel, conjugate: bool) -> None:
         self._array = array
-        self.axes = [AxisBeams(axis, model, transmits) for axis in array.axes]
+        self.axes = [AxisBeams(axis, model, conjugate) for axis in array.axes]
         self.patterns = lru_cache(maxsize=CACHED_POINTS // len(array.grid))(self._patterns)
         self.beam = lru_cache(maxsize=8192)(self._beam)
 
