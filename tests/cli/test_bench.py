@@ -21,7 +21,8 @@ def test_every_peer_gives_our_results_and_has_a_ratio(command, root):
     assert {"power_grid_vs_numba", "paper_ekf_vs_filterpy"} <= set(figures["ratios"])
     for name in figures["ratios"]:
         assert figures["ratios"][name] == figures["seconds"][name]["peer"] / figures["seconds"][name]["ours"]
-    assert set(figures["latency_s"]) == {"search", "tracking"}
+    assert set(figures["latency_s"]) == set(figures["loop_latency_s"]) == {"search", "tracking"}
+    assert {"1", "2", "3"} <= set(figures["growth"]["block_s_by_tracks"])
 
 
 def test_a_peer_with_other_results_is_refused():

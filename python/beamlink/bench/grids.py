@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from beamlink.bench.timing import Comparison, compare, median_s, require_equal, timed
+from beamlink.bench.timing import Comparison, compare, require_equal, timed
 from beamlink.channels.paths import complex_normal
 from beamlink.kernel import GridPosterior
 
 SIZE, PILOTS, GAIN_POWER = 128, 50, np.float32(3)
 LANES = 16  # floats in a cache line, and in the widest vector
-BYTES_A_CELL = 44  # 16 read and 20 written to update and weigh, and 8 to scale
 Pilots = list[tuple[Any, Any, complex]]
 
 
@@ -81,10 +80,3 @@ def against_numba() -> Comparison:
     from beamlink.bench.numba_peers import update_grid
 
     return _against(partial(_with_numba, update_grid))
-
-
-def copy_s() -> float:
-    """The time to move as many bytes as an update does, by copying within a working set of the same size."""
-    source, target = np.ones((2, 3, SIZE, SIZE), np.float32)
-    copy = timed(partial(np.copyto, target, source))
-    return median_s(copy, rounds=201) * BYTES_A_CELL * SIZE**2 / (2 * int(source.nbytes))

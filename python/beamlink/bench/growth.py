@@ -1,4 +1,4 @@
-"""How cost grows with elements, hypotheses and pilots."""
+"""How cost grows with elements, hypotheses, pilots and tracks."""
 
 import cmath
 import time
@@ -8,6 +8,7 @@ import numpy as np
 
 from beamlink.arrays import ULA, ComplexArray
 from beamlink.bench import grids
+from beamlink.bench.decisions import fruitless_pilot_s
 from beamlink.bench.timing import median_s, timed
 from beamlink.kernel import GridPosterior
 from beamlink.link.api import align
@@ -40,9 +41,11 @@ def update_after_s(counts: list[int]) -> dict[int, float]:
     return {count: float(np.median(times[count // len(pilots) :][:5])) for count in counts}
 
 
-def measure_growth() -> dict[str, dict[int, float]]:
+def measure_growth(tracking_gaps_s: dict[int, list[float]]) -> dict[str, dict[int, float]]:
     return {
         "search_s_by_elements": {elements: search_s(elements) for elements in (16, 64, 256, 1024)},
+        "pilot_s_by_search_pilots": {pilots: fruitless_pilot_s(pilots) for pilots in (1000, 10_000, 50_000)},
+        "block_s_by_tracks": {tracks: float(np.median(gaps_s)) for tracks, gaps_s in tracking_gaps_s.items()},
         "update_s_by_hypotheses": {side**2: update_s(side) for side in (32, 128, 256, 1024)},
         "update_s_by_earlier_pilots": update_after_s([0, 1000, 100_000]),
     }

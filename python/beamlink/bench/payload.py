@@ -10,21 +10,35 @@ from gnuradio import analog, blocks, filter, gr
 
 from beamlink.arrays import ULA
 from beamlink.bench.streams import ANGLE_DEG, jobs, time_chain
-from beamlink.bench.timing import Comparison, compare
-from beamlink.blocks import Beamformer, Combiner, V2IChannel
+from beamlink.bench.timing import Comparison, compare, timed
+from beamlink.blocks import Beamformer, Combiner, SimulatedLink, V2IChannel, run_flowgraph
 from beamlink.blocks.plumbing.codec import pack
 from beamlink.blocks.plumbing.slots import DATA, TAG_KEYS
 from beamlink.channels import Road, make_channel
 from beamlink.channels.wideband import LOOK_AHEAD
 from beamlink.protocol import Setup
+from beamlink.scenarios.run import prepare_run
+from beamlink.scenarios.scenario import Scenario
 
 ELEMENTS, RATE_HZ, BLOCK_SAMPLES, BLOCKS = 64, 1e7, 10_000, 40
+LINK_BLOCKS = 300  # enough for the first search not to count for much
 PEER_TAPS = 32  # the length of our own filter when there is one path
 
 
 def against_stock() -> Comparison:
     """The peer is lent our way of filtering once, between both beams, and need never change its taps."""
     return compare(partial(_sample_s, _ours), partial(_sample_s, _stock), rounds=3)
+
+
+def block_s(rate_hz: float) -> float:
+    """Wall time a block, for the default link while it carries a tone at this sample rate."""
+    run = prepare_run(Scenario(blocks=LINK_BLOCKS))
+    assert run.channel is not None
+    graph, tone = SimulatedLink(run.link, run.channel, blocks=run.blocks), [1 + 0j] * BLOCK_SAMPLES
+    graph.carry(
+        blocks.vector_source_c(tone, True), blocks.null_sink(gr.sizeof_gr_complex), sample_rate_hz=rate_hz
+    )
+    return timed(partial(run_flowgraph, graph), run.blocks)()
 
 
 def _ours() -> list[Any]:

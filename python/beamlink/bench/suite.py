@@ -6,11 +6,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from beamlink import kernel
-from beamlink.bench import grids, paper_filter, power_filter, power_grids, stages
+from beamlink.bench import decisions, grids, paper_filter, power_filter, power_grids, stages
 from beamlink.bench.growth import measure_growth
+from beamlink.bench.limits import shares_of_limits
 from beamlink.bench.timing import Comparison, compare, require_equal
+from beamlink.scenarios.loading import load_scenario
 from beamlink.scenarios.scenario import Scenario
 
 # Each with the package that its peer needs.
@@ -25,6 +28,7 @@ PEERS: dict[str, tuple[Callable[[], Comparison], str]] = {
     "study_vs_python": (stages.study_against_python, "numpy"),
 }
 FLOWGRAPH, PAYLOAD = "flowgraph_vs_empty", "payload_vs_stock"
+PAYLOAD_RATES_HZ = 100_000, 1_000_000, 10_000_000
 
 
 def run_benchmarks(announce: Callable[[str], None], *, with_gnuradio: bool) -> dict[str, Any]:
@@ -36,14 +40,25 @@ def run_benchmarks(announce: Callable[[str], None], *, with_gnuradio: bool) -> d
             compared[name] = benchmark()
         else:
             skipped[name] = f"needs {package}: install gr-beamlink with its 'bench' extra"
-    figures["grid_share_of_copy_rate"] = grids.copy_s() / compared["grid_vs_numpy"].ours_s
+    figures["share_of_limit"] = shares_of_limits(compared)
+    figures["grid_share_of_copy_rate"] = figures["share_of_limit"]["grid"]
+    announce("decisions")
+    tracking_s = decisions.tracking_gaps_s()
+    figures["loop_latency_s"] = {
+        "tracking": _spread(tracking_s[1]),
+        "search": _spread(decisions.search_gaps_s()),
+    }
     announce("growth")
-    figures["growth"] = measure_growth()
+    figures["growth"] = measure_growth(tracking_s)
     if with_gnuradio:
         announce(FLOWGRAPH)
         compared[FLOWGRAPH] = _flowgraph(figures)
         announce(PAYLOAD)
-        compared[PAYLOAD] = importlib.import_module("beamlink.bench.payload").against_stock()
+        payload = importlib.import_module("beamlink.bench.payload")
+        compared[PAYLOAD] = payload.against_stock()
+        figures["growth"]["block_s_by_payload_rate"] = {
+            rate: payload.block_s(rate) for rate in PAYLOAD_RATES_HZ
+        }
         announce("streams")
         figures["samples_per_s"] = _streams()
     else:
@@ -65,9 +80,16 @@ def _flowgraph(figures: dict[str, Any]) -> Comparison:
     comparison = compare(ours, partial(time_empty_loop, scenario, 1.0), rounds=3)
     figures["realtime_factor"], figures["latency_s"] = scenario.block_s / comparison.ours_s, {}
     for state in ("tracking", "search"):
-        latencies = np.concatenate([getattr(run, f"{state}_latencies_s") for run in runs])
-        figures["latency_s"][state] = {"median": np.median(latencies), "p99": np.percentile(latencies, 99)}
+        latencies_s = np.concatenate([getattr(run, f"{state}_latencies_s") for run in runs])
+        figures["latency_s"][state] = _spread(latencies_s)
+    every_block = load_scenario(None, ["tracker.frame_blocks=1"])
+    figures["realtime_factor_every_block"] = every_block.block_s / time_link(every_block).block_s
     return comparison
+
+
+def _spread(times_s: ArrayLike) -> dict[str, float]:
+    median_s, p99_s = np.percentile(np.asarray(times_s, float), [50, 99]).tolist()
+    return {"median": median_s, "p99": p99_s}
 
 
 def _streams() -> dict[str, dict[str, float]]:

@@ -90,13 +90,15 @@ def _print(figures: dict[str, Any]) -> None:
     for name, rates in figures.get("samples_per_s", {}).items():
         streams.add_row(name, *(f"{rate / 1e6:.1f}" for rate in rates.values()))
     rest.add_row("Instruction set", figures["instruction_set"])
-    rest.add_row(
-        "Grid update", f"{figures['grid_share_of_copy_rate']:.0%} of the rate at which this machine copies"
-    )
+    shares = (f"{name} {share:.0%}" for name, share in figures["share_of_limit"].items())
+    rest.add_row("Share of the limit", ", ".join(shares))
     if "realtime_factor" in figures:
         rest.add_row("Default link", f"{figures['realtime_factor']:.2f} x real time")
-        for state, each in figures["latency_s"].items():
-            rest.add_row(f"Latency, {state}", ", ".join(f"{name} {_duration(s)}" for name, s in each.items()))
+        rest.add_row("With frames of one block", f"{figures['realtime_factor_every_block']:.2f} x real time")
+    for place, key in ("in follow", "loop_latency_s"), ("in the flowgraph", "latency_s"):
+        for state, each in figures.get(key, {}).items():
+            times = (f"{name} {_duration(seconds)}" for name, seconds in each.items())
+            rest.add_row(f"Latency {place}, {state}", ", ".join(times))
     for name, costs in figures["growth"].items():
         title = name.replace("_s_", " ").replace("_", " ").capitalize()
         rest.add_row(title, "; ".join(f"{size:,}: {_duration(seconds)}" for size, seconds in costs.items()))
