@@ -35,12 +35,16 @@ inline Index integer(const char* name, Index value, Index low, Index high) {
 template <class T>
 void values(const char* name, View<T> values, Index length, double low, double high) {
     if (values.size() != length) fail_length(name, values.size(), length);
-    // A complex number is two doubles. This loop has no early exit, so that it vectorises.
+    // A complex number is two doubles. They are checked in pairs, with no branch, and again singly if one is bad.
+    using Pair = double __attribute__((vector_size(2 * sizeof(double))));
     const auto* const parts = reinterpret_cast<const double*>(values.begin());
-    const Index count = length * Index(sizeof(T) / sizeof(double));
-    double any_bad = 0;
-    for (Index i = 0; i < count; ++i) any_bad = (parts[i] >= low) & (parts[i] <= high) ? any_bad : 1;
-    for (Index i = 0; any_bad != 0 && i < count; ++i) range(name, parts[i], low, high);
+    const Index count = length * Index(sizeof(T) / sizeof(double)), paired = count - count % 2;
+    auto good = Pair{} == Pair{};
+    for (Index i = 0; i < paired; i += 2) {
+        const Pair pair{parts[i], parts[i + 1]};
+        good &= (pair >= low) & (pair <= high);
+    }
+    for (Index i = good[0] && good[1] ? paired : 0; i < count; ++i) range(name, parts[i], low, high);
 }
 
 /// The prior less its largest value, or zeros for an empty one.

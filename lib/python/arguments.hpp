@@ -6,6 +6,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <cstdint>
 #include <initializer_list>
 #include <optional>
 
@@ -22,6 +23,29 @@ inline constexpr Index any_length = -1;
 /// Only the first length of `shape` may be `any_length`.
 template <class T>
 std::vector<T> read(const char* name, py::handle values, Shape shape);
+
+/// As `read` for `length` values, but an array that already has the right form is not copied. Use it within the call.
+template <class T>
+class Borrowed {
+public:
+    Borrowed(const char* name, py::handle values, Index length) {
+        if (py::isinstance<py::array_t<T, py::array::c_style>>(values)) {
+            const auto array = py::reinterpret_borrow<py::array>(values);
+            const bool aligned = reinterpret_cast<std::uintptr_t>(array.data()) % alignof(T) == 0;
+            if (aligned && array.ndim() == 1 && array.size() == length) {
+                view_ = {static_cast<const T*>(array.data()), length};
+                return;
+            }
+        }
+        view_ = copy_ = read<T>(name, values, {length});
+    }
+    Borrowed(const Borrowed&) = delete;
+    operator View<T>() const { return view_; }
+
+private:
+    std::vector<T> copy_;
+    View<T> view_;
+};
 
 /// As `read`, but None gives no values.
 inline std::vector<double> read_optional(const char* name, py::handle values, Index length) {

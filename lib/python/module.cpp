@@ -195,8 +195,8 @@ void bind_grid_posterior(py::module_& module) {
         .def(
             "update",
             [](GridPosterior& self, py::handle row_response, py::handle col_response, Complex y) {
-                const auto row = read<Complex>("row_response", row_response, {self.rows()});
-                const auto col = read<Complex>("col_response", col_response, {self.cols()});
+                const Borrowed<Complex> row("row_response", row_response, self.rows());
+                const Borrowed<Complex> col("col_response", col_response, self.cols());
                 const ReleaseGilFor release(cells(self));
                 self.update(row, col, y);
             },
@@ -225,8 +225,8 @@ void bind_power_posterior(py::module_& module) {
         .def(
             "update",
             [](PowerPosterior& self, py::handle row_gain, py::handle col_gain, double magnitude, double model_error) {
-                const auto row = read<double>("row_gain", row_gain, {self.rows()});
-                const auto col = read<double>("col_gain", col_gain, {self.cols()});
+                const Borrowed<double> row("row_gain", row_gain, self.rows());
+                const Borrowed<double> col("col_gain", col_gain, self.cols());
                 const ReleaseGilFor release(cells(self));
                 self.update(row, col, magnitude, model_error);
             },

@@ -41,13 +41,16 @@ GridSums update_coherent(float* cells, const CoherentPilot& shared_pilot, float 
     const CoherentPilot pilot = shared_pilot;  // a copy cannot alias the stores, so it stays in registers
     Floats least = broadcast(infinity), peak{};
     LongSum sum;
+    const auto cell_at = [&cells](ptrdiff_t col) {
+        const ptrdiff_t in_run = col & (max_lanes - lanes);
+        return cells + cell_fields * (col - in_run) + in_run;
+    };
     for (ptrdiff_t row = 0; row < pilot.rows; ++row, cells += cell_fields * count, weights += count) {
         const float row_response = pilot.row.magnitude[row];
         const float row_y_real = pilot.y_real * pilot.row.turn_real[row] - pilot.y_imag * pilot.row.turn_imag[row];
         const float row_y_imag = pilot.y_real * pilot.row.turn_imag[row] + pilot.y_imag * pilot.row.turn_real[row];
         for (ptrdiff_t col = 0; col < count; col += lanes) {
-            const ptrdiff_t in_run = col & (max_lanes - lanes);
-            float* const cell = cells + cell_fields * (col - in_run) + in_run;
+            float* const cell = cell_at(col);
             const Floats turn_real = load(pilot.col.turn_real + col), turn_imag = load(pilot.col.turn_imag + col);
             const Floats y_real = row_y_real * turn_real - row_y_imag * turn_imag;
             const Floats y_imag = row_y_real * turn_imag + row_y_imag * turn_real;
@@ -65,8 +68,11 @@ GridSums update_coherent(float* cells, const CoherentPilot& shared_pilot, float 
             store(cell + gain_imag, (imag + trust * y_imag) * shrink);
             store(cell + gain_variance, new_variance);
             store(cell + cell_cost, cost);
-
-            const Floats weight = new_variance * exp2_minus(cost);
+        }
+        // The row is still in the nearest cache. Two short chains of operations overlap better than one long one.
+        for (ptrdiff_t col = 0; col < count; col += lanes) {
+            const float* const cell = cell_at(col);
+            const Floats cost = load(cell + cell_cost), weight = load(cell + gain_variance) * exp2_minus(cost);
             store(weights + col, weight);
             sum.add(weight);
             least = min(least, cost), peak = max(peak, weight);
