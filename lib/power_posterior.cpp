@@ -26,8 +26,7 @@ PowerPosterior::PowerPosterior(Index rows, Index cols, View<double> amplitudes, 
 
     col_gain_.resize(cols + simd::max_lanes);
     pair_gain_.resize(stride_ + simd::max_lanes);
-    weight_.resize(simd::padded(levels() * stride_, simd::weighed_together));
-    cost_.assign(weight_.size(), HUGE_VALF);
+    cost_.assign(levels() * stride_, HUGE_VALF);
     set_noises(0);
     std::vector<float> col_cost(cols);
     std::transform(col_prior.begin(), col_prior.end(), col_cost.begin(), simd::prior_cost);
@@ -65,34 +64,22 @@ void PowerPosterior::update(View<double> row_gain, View<double> col_gain, double
     const simd::PowerPilot pilot{pair_gain_.data(),  float(magnitude),       levels(),
                                  amplitudes_.data(), inverse_noises_.data(), log2_noises_.data()};
     least_cost_ = loops.update_power(cost_.data(), pilot, -least_cost_, stride_);
-    total_weight_.reset();
 }
 
-double PowerPosterior::normalise() {
-    if (!total_weight_) {
-        [[maybe_unused]] const simd::FlushSubnormals flush;
-        total_weight_ = simd::selected().weigh(cost_.data(), least_cost_, weight_.data(), Index(weight_.size()));
-    }
-    return *total_weight_;
-}
+void PowerPosterior::joint(float* out) const { normalise(rows_ * cols_, out); }
 
-void PowerPosterior::joint(float* out) {
-    const float scale = float(1 / normalise());
-    const Index cells = rows_ * cols_;
+void PowerPosterior::probabilities(float* out) const { normalise(0, out); }
+
+void PowerPosterior::normalise(Index level_step, float* out) const {
     [[maybe_unused]] const simd::FlushSubnormals flush;
-    for (Index level = 0; level < levels(); ++level) {
-        simd::selected().scale(&weight_[level * stride_], scale, cells, out + level * cells);
-    }
-}
-
-void PowerPosterior::probabilities(float* out) {
-    const float scale = float(1 / normalise());
+    const simd::Loops& loops = simd::selected();
     const Index cells = rows_ * cols_;
-    [[maybe_unused]] const simd::FlushSubnormals flush;
-    std::fill_n(out, cells, 0.0f);
+    double total = 0;
     for (Index level = 0; level < levels(); ++level) {
-        simd::selected().add_scaled(&weight_[level * stride_], scale, cells, out);
+        const auto weigh = level && !level_step ? loops.add_weights : loops.write_weights;
+        total += weigh(&cost_[level * stride_], least_cost_, cells, out + level * level_step);
     }
+    loops.scale(out, float(1 / total), (levels() - 1) * level_step + cells, out);
 }
 
 }  // namespace beamlink

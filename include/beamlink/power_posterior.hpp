@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "beamlink/types.hpp"
 
 namespace beamlink {
@@ -21,22 +19,20 @@ public:
     Index rows() const { return rows_; }
     Index cols() const { return cols_; }
 
-    // These normalise, once after any number of updates.
-    void joint(float* out);          ///< [levels, rows, cols]
-    void probabilities(float* out);  ///< [rows, cols], summed over levels
+    void joint(float* out) const;          ///< [levels, rows, cols]
+    void probabilities(float* out) const;  ///< [rows, cols], summed over levels
 
 private:
-    /// Brings weight_ up to date, and returns its sum.
-    double normalise();
+    /// Writes each level's probabilities `level_step` after the last one's. With a step of 0 they add up.
+    void normalise(Index level_step, float* out) const;
     void set_noises(double model_error);
 
     Index rows_, cols_, stride_;
     std::vector<float> amplitudes_, inverse_noises_, log2_noises_;
     double model_error_ = 0;  // the value for which the noises were worked out
     // Costs are in bits, so a cell's weight is 2^(least_cost - cost).
-    detail::AlignedFloats cost_, weight_, pair_gain_, col_gain_;
+    detail::AlignedFloats cost_, pair_gain_, col_gain_;
     float least_cost_ = 0;
-    std::optional<double> total_weight_;  // empty while weight_ is stale
 };
 
 }  // namespace beamlink

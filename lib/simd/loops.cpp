@@ -100,13 +100,22 @@ float update_power(float* costs, const PowerPilot& shared_pilot, float offset, p
     return least_lane(least);
 }
 
-double weigh(const float* costs, float least_cost, float* weights, ptrdiff_t count) {
+template <bool add>
+double weigh(const float* costs, float least_cost, ptrdiff_t count, float* out) {
+    const auto weight = [=](ptrdiff_t at) { return exp2_minus(load(costs + at) - least_cost); };
+    const auto put = [=](ptrdiff_t at, Floats values) { store(out + at, add ? load(out + at) + values : values); };
     LongSum sum;
-    for (ptrdiff_t i = 0; i < count; i += 4 * lanes) {
-        const auto weight = [&](int vector) { return exp2_minus(load(costs + i + vector * lanes) - least_cost); };
-        const Floats four[] = {weight(0), weight(1), weight(2), weight(3)};
-        for (int vector = 0; vector < 4; ++vector) store(weights + i + vector * lanes, four[vector]);
+    ptrdiff_t i = 0;
+    for (; i + 4 * lanes <= count; i += 4 * lanes) {
+        const Floats four[] = {weight(i), weight(i + lanes), weight(i + 2 * lanes), weight(i + 3 * lanes)};
+        for (int vector = 0; vector < 4; ++vector) put(i + vector * lanes, four[vector]);
         sum.add((four[0] + four[1]) + (four[2] + four[3]));
+    }
+    for (; i < count; i += lanes) {
+        const Floats values = weight(i);
+        sum.add(values);
+        if (i + lanes <= count) put(i, values);
+        else for (ptrdiff_t at = i; at < count; ++at) out[at] = (add ? out[at] : 0) + values[at - i];
     }
     return sum.total();
 }
@@ -118,23 +127,16 @@ void outer_product(const double* row_values, ptrdiff_t rows, const float* col_va
     }
 }
 
-void add_scaled(const float* values, float factor, ptrdiff_t count, float* out) {
-    ptrdiff_t i = 0;
-    for (; i + lanes <= count; i += lanes) store(out + i, load(out + i) + factor * load(values + i));
-    for (; i < count; ++i) out[i] += factor * values[i];
-}
-
 /// The vectors between the first and the last are stored on their own alignment, which NumPy's arrays lack.
 void scale(const float* values, float factor, ptrdiff_t count, float* out) {
     if (count < lanes) {
         for (ptrdiff_t i = 0; i < count; ++i) out[i] = factor * values[i];
         return;
     }
-    const auto one_vector = [=](ptrdiff_t at) { store(out + at, factor * load(values + at)); };
-    one_vector(0);
+    const Floats first = factor * load(values), last = factor * load(values + count - lanes);
     const auto misalignment = ptrdiff_t(reinterpret_cast<std::size_t>(out) / sizeof(float) % lanes);
-    for (ptrdiff_t i = lanes - misalignment; i + lanes < count; i += lanes) one_vector(i);
-    one_vector(count - lanes);
+    for (ptrdiff_t i = lanes - misalignment; i + lanes < count; i += lanes) store(out + i, factor * load(values + i));
+    store(out, first), store(out + count - lanes, last);
 }
 
 void add_magnitudes(float* costs, float* spread_costs, const float* amplitudes, const PilotTerm* terms,
@@ -210,7 +212,7 @@ float rate_probes(const ProbeFamily& family, float* worth, ptrdiff_t count) {
 
 }  // namespace
 
-const Loops BEAMLINK_LOOPS{to_polar, update_coherent, update_power, weigh,      outer_product, add_scaled,
-                           scale,    add_magnitudes,  add_samples,  sum_levels, rate_probes};
+const Loops BEAMLINK_LOOPS{to_polar, update_coherent, update_power, weigh<false>, weigh<true>, outer_product,
+                           scale,    add_magnitudes,  add_samples,  sum_levels,   rate_probes};
 
 }  // namespace beamlink::simd

@@ -10,7 +10,6 @@ namespace beamlink::simd {
 
 /// Unless said otherwise, a `count` below is a multiple of this. Padding has infinite cost, and so no weight.
 constexpr std::ptrdiff_t max_lanes = 16;
-constexpr std::ptrdiff_t weighed_together = 4 * max_lanes;
 
 /// A GridPosterior keeps each run of max_lanes cells together, as these four runs of floats.
 enum CellField { gain_real = 0, gain_imag = max_lanes, gain_variance = 2 * max_lanes, cell_cost = 3 * max_lanes };
@@ -70,15 +69,14 @@ struct Loops {
     /// Adds `offset` and the pilot's negative log-likelihood, in bits, to `count` costs of each level.
     /// Returns the least cost.
     float (*update_power)(float* costs, const PowerPilot& pilot, float offset, std::ptrdiff_t count);
-    /// Writes the weights 2^(least_cost - cost), and returns their sum. `count` is a multiple of weighed_together.
-    double (*weigh)(const float* costs, float least_cost, float* weights, std::ptrdiff_t count);
+    /// These write, or add, `count` weights 2^(least_cost - cost), and return their sum. Only `costs` is padded.
+    using Weigh = double (*)(const float* costs, float least_cost, std::ptrdiff_t count, float* out);
+    Weigh write_weights, add_weights;
     /// out[row * cols + col] = row_values[row] * col_values[col], for any `cols`. Whole vectors are read and
     /// written, so `col_values` and `out` both need max_lanes floats of room at their ends.
     void (*outer_product)(const double* row_values, std::ptrdiff_t rows, const float* col_values,
                           std::ptrdiff_t cols, float* out);
-    /// out += factor * values, for any `count`.
-    void (*add_scaled)(const float* values, float factor, std::ptrdiff_t count, float* out);
-    /// out = factor * values, for any `count`.
+    /// out = factor * values, for any `count`. The two may be the same array.
     void (*scale)(const float* values, float factor, std::ptrdiff_t count, float* out);
     /// Both add the negative log-likelihood of `count` pilots, less that with no path, to max_lanes costs. The part
     /// that comes from the variance of the random parts is also added to `spread_cost`. The second uses the phase.

@@ -12,7 +12,7 @@
 
 namespace beamlink::simd {
 
-inline Index padded(Index count, Index multiple = max_lanes) { return (count + multiple - 1) / multiple * multiple; }
+inline Index padded(Index count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
 
 /// The cost in bits of a prior in nats.
 inline float prior_cost(double log_prior) {

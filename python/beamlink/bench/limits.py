@@ -14,7 +14,7 @@ from beamlink.kernel.samples import combine, spread
 
 # The bytes that one pilot moves for each cell, and the bytes that a cell takes up with its result.
 GRID_BYTES = 44, 24  # 16 read and 20 written to update and weigh, and 8 to scale
-POWER_GRID_BYTES = 24, 12  # at each level: 8 to update, 8 to weigh, and 8 to scale
+POWER_GRID_BYTES = 24, 8  # at each level: 8 to update, 8 to weigh, and 8 to scale
 ELEMENTS, SAMPLES = 64, 4096  # one buffer of element vectors
 CALLS = 10_000
 
