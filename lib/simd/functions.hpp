@@ -61,9 +61,11 @@ inline Floats log_i0e(Floats x) {
     const auto coefficient = [piece = __m512i(Bits(shifted) >> piece_shift)](int power) -> Floats {
         return _mm512_permutex2var_ps(load(bessel_pieces[power]), piece, load(bessel_pieces[power] + lanes));
     };
-    Floats sum = coefficient(terms - 1);
+    const auto pair = [&](int power) { return coefficient(power + 1) * u + coefficient(power); };
+    const Floats square = u * u;
+    Floats sum = pair(terms - 2);
 #pragma GCC unroll 8
-    for (int power = terms - 2; power >= 0; --power) sum = sum * u + coefficient(power);
+    for (int power = terms - 4; power >= 0; power -= 2) sum = sum * square + pair(power);
     const __mmask16 beyond = _mm512_cmp_ps_mask(shifted, broadcast(table_end), _CMP_GE_OQ);
     if (__builtin_expect(!beyond, 1)) return sum;
     return _mm512_mask_blend_ps(beyond, sum, -0.5f * log_positive(two_pi * (x - 0.25f)));

@@ -88,7 +88,6 @@ float update_power(float* costs, const PowerPilot& shared_pilot, float offset, p
         const float amplitude = pilot.amplitude[level], level_offset = offset + pilot.log2_noise[level];
         const float error_scale = log2_e * pilot.inverse_noise[level];
         const float bessel_scale = 2 * pilot.magnitude * pilot.inverse_noise[level] * amplitude;
-#pragma GCC unroll 2
         for (ptrdiff_t i = 0; i < count; i += lanes) {
             const Floats gain = load(pilot.pair_gain + i), error = pilot.magnitude - amplitude * gain;
             const Floats cost =
