@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from beamlink.bench.timing import timed
 from beamlink.blocks.flowgraph import SimulatedLink, run_flowgraph
 from beamlink.blocks.plumbing.gateway import LeanBlock
 from beamlink.scenarios.run import prepare_run
@@ -16,18 +18,22 @@ from beamlink.scenarios.scenario import Scenario
 IN, OUT, SIDE = map(pmt.intern, ("in", "out", "side"))
 
 
-class LinkTimes(NamedTuple):
-    block_s: float
-    """Wall time a block."""
-    search_latencies_s: list[float]
-    tracking_latencies_s: list[float]
-    """From the correlator's measurements to the vehicle's next beam command."""
-
-
-def time_link(scenario: Scenario) -> LinkTimes:
+def _link(scenario: Scenario) -> tuple[SimulatedLink, int]:
     run = prepare_run(scenario)
     assert run.channel is not None
     graph = SimulatedLink(run.link, run.channel, blocks=run.blocks, pilot_samples=scenario.pilot_samples)
+    return graph, run.blocks
+
+
+def time_link(scenario: Scenario) -> float:
+    """Wall time a block, with the flowgraph's start, the first search and the scoring."""
+    graph, blocks = _link(scenario)
+    return timed(partial(run_flowgraph, graph), blocks)()
+
+
+def link_latencies_s(scenario: Scenario) -> dict[str, list[float]]:
+    """From the correlator's measurements to the vehicle's next beam command, while tracking and in a search."""
+    graph, _ = _link(scenario)
     events: list[tuple[str, float]] = []
     for block in graph.correlator, graph.raf_controller:
 
@@ -36,20 +42,17 @@ def time_link(scenario: Scenario) -> LinkTimes:
             onward(port, message)
 
         block.publish = publish  # type: ignore[method-assign]
-    started = time.perf_counter()
     run_flowgraph(graph)
-    times, measured_at, tracking = (
-        LinkTimes((time.perf_counter() - started) / run.blocks, [], []),
-        None,
-        False,
-    )
-    for port, at in events:
+    latencies_s: dict[str, list[float]] = {"tracking": [], "search": []}
+    measured_s, state = None, "search"
+    for port, now_s in events:
         if port == "pilots":
-            measured_at, tracking = at, False
-        tracking |= port == "track"
-        if port == "beams" and measured_at:
-            (times.tracking_latencies_s if tracking else times.search_latencies_s).append(at - measured_at)
-    return times
+            measured_s, state = now_s, "search"
+        elif port == "track":
+            state = "tracking"
+        elif port == "beams" and measured_s:
+            latencies_s[state].append(now_s - measured_s)
+    return latencies_s
 
 
 class _Idle(LeanBlock):

@@ -69,21 +69,14 @@ def run_benchmarks(announce: Callable[[str], None], *, with_gnuradio: bool) -> d
 
 
 def _flowgraph(figures: dict[str, Any]) -> Comparison:
-    from beamlink.bench.loops import LinkTimes, time_empty_loop, time_link
+    from beamlink.bench.loops import link_latencies_s, time_empty_loop, time_link
 
-    scenario, runs = Scenario(), list[LinkTimes]()
-
-    def ours() -> float:
-        runs.append(time_link(scenario))
-        return runs[-1].block_s
-
-    comparison = compare(ours, partial(time_empty_loop, scenario, 1.0), rounds=3)
-    figures["realtime_factor"], figures["latency_s"] = scenario.block_s / comparison.ours_s, {}
-    for state in ("tracking", "search"):
-        latencies_s = np.concatenate([getattr(run, f"{state}_latencies_s") for run in runs])
-        figures["latency_s"][state] = _spread(latencies_s)
+    scenario = Scenario()
+    figures["latency_s"] = {state: _spread(each) for state, each in link_latencies_s(scenario).items()}
+    comparison = compare(partial(time_link, scenario), partial(time_empty_loop, scenario, 0.5), rounds=5)
+    figures["realtime_factor"] = scenario.block_s / comparison.ours_s
     every_block = load_scenario(None, ["tracker.frame_blocks=1"])
-    figures["realtime_factor_every_block"] = every_block.block_s / time_link(every_block).block_s
+    figures["realtime_factor_every_block"] = every_block.block_s / time_link(every_block)
     return comparison
 
 
