@@ -58,11 +58,13 @@ def assert_complete(root, package, grc, examples):
 
 
 def assert_runs(beamlink, folder, **environment):
-    """Outside the checkout, on a built-in scenario."""
+    """Outside the checkout, on a built-in scenario that carries packets."""
     done = run(
-        "env", "-C", folder, beamlink, "run", "blockage", "--set", "blocks=50", "--json", **environment
+        "env", "-C", folder, beamlink, "run", "packets", "--set", "blocks=100", "--json", **environment
     )
-    assert json.loads(done)["blocks"] == 50
+    summary = json.loads(done)
+    assert summary["blocks"] == 100
+    assert summary["packets_received"] > summary["packets_sent"] / 2
 
 
 def test_after_make_setup_it_imports_from_gnuradio(root):

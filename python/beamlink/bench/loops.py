@@ -32,7 +32,7 @@ def time_link(scenario: Scenario) -> float:
 
 
 def link_latencies_s(scenario: Scenario) -> dict[str, list[float]]:
-    """From the correlator's measurements to the vehicle's next beam command, while tracking and in a search."""
+    """From the correlator's measurements to the vehicle's next beam command, by the link's state."""
     graph, _ = _link(scenario)
     events: list[tuple[str, float]] = []
     for block in graph.correlator, graph.raf_controller:
