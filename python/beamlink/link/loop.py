@@ -64,7 +64,7 @@ class Loop:
 
     def _take_turn(self, turn: Turn) -> Reception:
         request, rx_beams = turn
-        served = self._base_station.serve(self._feedback.carry(request) if request.bits else request)
+        served = self._base_station.serve(self._feedback.carry(request))
         slots, tx_beams, acks, _, data_beams, acked_occasions = served
         self._data_beams += data_beams
         if not slots:
