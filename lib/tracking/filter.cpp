@@ -344,7 +344,7 @@ double PathFilter::gain_walk(Change change, double elapsed_s) const {
 
 /// Replaces a Gaussian with a row of narrower ones along `axis`, and each of those along the next axis.
 void PathFilter::split(const Component& whole, int axis, int most, std::vector<Component>& parts) const {
-    if (axis == model_->axes()) return parts.push_back(whole);
+    if (axis >= std::min(model_->axes(), most_axes)) return parts.push_back(whole);
     const int at = direction_state(axis);
     const double variance = whole.belief.covariance[at][at];
     const double own = std::max(square(model_->noise.has_scale ? linear_deviation : linear_deviation / 2),
