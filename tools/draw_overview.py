@@ -7,7 +7,7 @@ from beamlink import ULA
 from beamlink.arrays import RealArray
 
 ARRAY, PATH_COS = ULA(16), 0.34
-ANGLES_DEG = np.linspace(0, 180, 1441)
+ANGLES_DEG = np.linspace(0, 180, 1441, dtype=np.float64)
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#AAAAAA"
 
 

@@ -72,7 +72,8 @@ class StreetImages:
         seed: int,
     ) -> None:
         self._street, self._mast_m, self._duration_s = street, mast_m, duration_s
-        knots_s = np.linspace(0, duration_s * (1 - 1e-12), min(MOST_KNOTS, int(duration_s / KNOT_S) + 2))
+        knots = min(MOST_KNOTS, int(duration_s / KNOT_S) + 2)
+        knots_s = np.linspace(0, duration_s * (1 - 1e-12), knots, dtype=np.float64)
         route_m, self._knot_s = car_m(knots_s), knots_s[1]
         nearest_m, farthest_m = route_m[:, 1].min(), route_m[:, 1].max()
         if any(0 < wall_m <= farthest_m for wall_m in street.walls_m):

@@ -54,7 +54,8 @@ def read_cut(path: str, settings: PatternSettings, notes: list[str]) -> Cut | Pl
     if (column := table.match(BEAM_NUMBERS)) and not table.match(beams.BEAM_KEY):
         return _from_rows(_one_beam(table, angle, settings, notes), table, column, notes)
     numbers, power = beams.beam_columns(table, settings.pattern_power, "pattern_power")
-    return Cut(path, angle, table.numbers(angle, rows=~np.isnan(power).all(axis=1)), power, numbers, table.at)
+    measured = ~np.asarray(np.isnan(power).all(axis=1))
+    return Cut(path, angle, table.numbers(angle, rows=measured), power, numbers, table.at)
 
 
 def _planar(

@@ -156,7 +156,7 @@ def _signed(table: Table, name: str, sides: str) -> Reals:
 
 
 def _without_fix(table: Table, level: Reals, in_degrees: bool, as_written: bool) -> Flags:
-    lost: Flags = np.isnan(level).any(axis=1)
+    lost: Flags = np.asarray(np.isnan(level).any(axis=1))
     if as_written:
         return lost
     for pattern in (FIX_FLAGS, SATELLITES):

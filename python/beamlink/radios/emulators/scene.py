@@ -164,7 +164,7 @@ class Scene:
             middle_s = self._channel.duration_s / 2 if math.isfinite(self._channel.duration_s) else 0.0
             gain = np.abs(self._channel.factors(np.array([middle_s])).gain).max()
             rx = self._channel.rx.manifold([math.cos(math.radians(self.parked_deg))])
-            return self._wiring.carry(np.outer(self._facing.conj() * gain, rx)), 0.0
+            return self._wiring.carry(gain * self._facing.conj()[:, None] * rx), 0.0
         step, since_s = divmod(max(0.0, time_s), CHANNEL_STEP_S)
         batch, place = divmod(int(step), CHANNEL_STEPS)
         if batch != self._batch[0]:
@@ -183,7 +183,7 @@ class Scene:
             np.angle(later[strongest] * gain[strongest].conj()) if later.shape == gain.shape else 0 * times_s
         )
         couplings = (tx.conj() * gain[..., None]).transpose(0, 2, 1) @ rx
-        return self._wiring.carry(couplings), turns / (2 * np.pi * DOPPLER_STEP_S)
+        return self._wiring.carry(couplings), np.asarray(turns / (2 * np.pi * DOPPLER_STEP_S))
 
 
 def digitised(samples: NDArray[Any], gain_db: float) -> NDArray[Any]:

@@ -208,7 +208,7 @@ class Usrp(LineServer):
         self.catch_up()
         rate_hz, gain_db = self._settings["rate"] * self._speed, self.tuner.excess_gain_db
         arrival = self._scene.arrival(start_s, count, rate_hz, self.detuned_hz)
-        heard = self._scene.noise(self._channels, count)
+        heard: NDArray[np.complex64 | np.complex128] = self._scene.noise(self._channels, count)
         if arrival and self.front_end:
             beams = self.front_end.selection(start_s, count, rate_hz)
             heard = heard + arrival.through(beams) * 10 ** (min(gain_db, 0) / 20)
