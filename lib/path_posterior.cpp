@@ -25,9 +25,12 @@ constexpr double noise_peak = 3;
 // Which pilots count in which boxes.
 /// A pilot is left out of a box whose cost it would change by under this many nats. The box is then dark to it.
 constexpr float dark_nats = 0.5;
-/// A box is always dark below the first of these shares of a pilot's peak power, and never above the second.
+/// A box is dark below the first of these shares of a pilot's peak power, and never above the second.
 constexpr float darkest_power = 0.004;
 constexpr float lightest_power = 0.1;
+/// Nor is it dark where the path would have this SNR, as a power ratio. Otherwise a strong path that is heard
+/// through two faint sidelobes would count against its own box.
+constexpr float audible_snr = 1;
 /// A box may be lit in one corner only. If its mean power is under this share of the dark threshold, the pilot is not
 /// counted until the box has been halved.
 constexpr float faintest_share = 0.3;
@@ -131,7 +134,8 @@ void PathPosterior::observe(const std::vector<Pilot>& pilots) {
         const float expected =
             std::max(amplitudes_[levels / 2], float(loudest_)) * heard.peak * heard.inverse_deviation;
         const float surprise = std::max(1.0f, std::pow(heard.magnitude * heard.inverse_deviation, 2.0f) / 2);
-        heard.dark_power = std::clamp(dark_nats / (expected * expected * surprise), darkest_power, lightest_power);
+        const float darkest = std::min(darkest_power, audible_snr / (expected * expected));
+        heard.dark_power = std::clamp(dark_nats / (expected * expected * surprise), darkest, lightest_power);
         walk(0, heard.beams, {0, heard.dark_power}, [&](int place, const auto&) {
             evidence_[place].pilots.push_back(static_cast<int>(index));
             touch(place);

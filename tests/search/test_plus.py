@@ -80,7 +80,19 @@ def test_a_table_is_searched_quickly_right_up_to_its_edges(table):
         assert found.pilots < 200
         confident += found.confident
         aligned += abs(found.rx_weights @ gains @ found.tx_weights) > abs(gains).max() / 2**0.5
-    assert min(confident, aligned) >= 28  # docs/limits.md describes the few that miss
+    assert aligned >= 30
+    assert confident >= 28  # midway between two beams at both ends, the search may be right and still unsure
+
+
+def test_a_strong_path_that_a_table_hears_through_sidelobes_is_not_misplaced():
+    table, rng, wrong = BeamTable.evenly_spaced(32), np.random.default_rng(8), 0
+    for cosines in rng.uniform(-0.68, 0.68, (100, 2)):
+        gains = 10**2.5 * np.outer(*table.manifold(cosines))
+        found = align(
+            lambda f, w, t, g=gains: w @ g @ f + complex(*rng.normal(0, 0.7, 2)), table, table, snr_db=50
+        )
+        wrong += abs(found.rx_weights @ gains @ found.tx_weights) < abs(gains).max() / 2**0.5
+    assert wrong <= 4
 
 
 @pytest.mark.parametrize("method", ["raf-plus", "exhaustive"])
