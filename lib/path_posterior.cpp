@@ -28,8 +28,8 @@ constexpr float dark_nats = 0.5;
 /// A box is dark below the first of these shares of a pilot's peak power, and never above the second.
 constexpr float darkest_power = 0.004;
 constexpr float lightest_power = 0.1;
-/// Nor is it dark where the path would have this SNR, as a power ratio. Otherwise a strong path that is heard
-/// through two faint sidelobes would count against its own box.
+/// The first share is lowered until the strongest level would have no more than this SNR there, as a power ratio.
+/// Otherwise a strong path that is heard through faint sidelobes would count against its own box.
 constexpr float audible_snr = 1;
 /// A box may be lit in one corner only. If its mean power is under this share of the dark threshold, the pilot is not
 /// counted until the box has been halved.
@@ -134,7 +134,8 @@ void PathPosterior::observe(const std::vector<Pilot>& pilots) {
         const float expected =
             std::max(amplitudes_[levels / 2], float(loudest_)) * heard.peak * heard.inverse_deviation;
         const float surprise = std::max(1.0f, std::pow(heard.magnitude * heard.inverse_deviation, 2.0f) / 2);
-        const float darkest = std::min(darkest_power, audible_snr / (expected * expected));
+        const float strongest = amplitudes_[levels - 1] * heard.peak * heard.inverse_deviation;
+        const float darkest = std::min(darkest_power, audible_snr / (strongest * strongest));
         heard.dark_power = std::clamp(dark_nats / (expected * expected * surprise), darkest, lightest_power);
         walk(0, heard.beams, {0, heard.dark_power}, [&](int place, const auto&) {
             evidence_[place].pilots.push_back(static_cast<int>(index));

@@ -25,6 +25,9 @@ PATIENCE = 3  # cycles of a fine window, after which a confident result is no lo
 GIVE_UP = 8  # cycles, after which a strong path is accepted even without confidence
 LEAST_CYCLE = 5  # a shorter cycle counts as this many pilots, so that both flanks of the beam are tried
 LOUD_SNR = 30.0  # above this power ratio, doubt comes from other paths, and more pilots will not end it
+# A strong path that was heard only through sidelobes might be a weaker one elsewhere.
+SIDELOBES_HEARD = 20.0  # the magnitude of path, 26 dB, from which faint sidelobes rise above the noise
+MOST_UNHEARD = 2.5  # such a path must be confirmed by a pilot within this factor of its magnitude
 # The budget of pilots.
 SWEEPS = 12.0  # the budget at 0 dB, in sweeps of every pair of cells; it goes inversely with the SNR
 MOST_SWEEPS = 8  # the limit of that rule, however low the SNR
@@ -172,5 +175,6 @@ class Descent:
         _, confidence, loss_db = kernel.choose()
         cycles = navigator.sent / max(len(navigator.beams), LEAST_CYCLE) if navigator.window.is_fine else 0
         if confidence >= 1 - self._setup.target_error:
-            return loss_db <= self._precise_db or cycles >= PATIENCE
+            confirmed = kernel.amplitude < max(SIDELOBES_HEARD, MOST_UNHEARD * kernel.loudest)
+            return confirmed and (loss_db <= self._precise_db or cycles >= PATIENCE)
         return cycles >= GIVE_UP and kernel.loudest**2 > LOUD_SNR
