@@ -42,7 +42,7 @@ def test_what_is_not_a_method_or_a_driver_is_never_called(setting, tmp_path, cap
     ],
 )
 def test_a_replay_loads_nothing_that_the_recording_names(change, tmp_path):
-    pytest.importorskip("gnuradio")
+    pytest.importorskip("gnuradio.gr")
     assert main(["run", *SHORT, "--record", "r"]) == 0
     (tmp_path / "own.py").write_text(TELLTALE)
     meta = json.loads((tmp_path / "r.sigmf-meta").read_text())
@@ -54,7 +54,7 @@ def test_a_replay_loads_nothing_that_the_recording_names(change, tmp_path):
 
 @pytest.mark.parametrize("place", ["lab", "."])
 def test_a_methods_file_is_beside_the_scenario_or_in_the_working_folder(place, root, tmp_path):
-    pytest.importorskip("gnuradio")
+    pytest.importorskip("gnuradio.gr")
     (tmp_path / "lab").mkdir()
     (tmp_path / place / "own.py").write_text((root / "examples/own_search.py").read_text())
     (tmp_path / "lab/s.yml").write_text("search: {method: 'own.py:SectorSweep'}")
