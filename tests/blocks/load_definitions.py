@@ -2,8 +2,9 @@
 
 import logging
 
-from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
+
+from beamlink.blocks.plumbing.companion import config_arguments
 
 
 class Refuse(logging.Handler):
@@ -13,6 +14,6 @@ class Refuse(logging.Handler):
 
 
 logging.getLogger().addHandler(Refuse(logging.WARNING))
-platform = Platform(version=gr.version(), prefs=gr.prefs())
+platform = Platform(**config_arguments())
 platform.build_library()
 print(*(name for name in platform.blocks if "beamlink" in name))
