@@ -69,17 +69,23 @@ def test_any_arrays_find_a_path_off_the_grid(one_path, tx, rx, prior_db):
         assert channel.loss_db(align(channel, tx, rx, snr_db=prior_db)) < 3
 
 
+def search_table(table, cosines, amplitude, rng, deviation=0.7, **options):
+    """The result, and its beams' share of the best pair's amplitude. The receiver's cosine is first."""
+    gains = amplitude * np.outer(*table.manifold(cosines))
+    found = align(
+        lambda f, w, t: w @ gains @ f + complex(*rng.normal(0, deviation, 2)), table, table, **options
+    )
+    return found, abs(found.rx_weights @ gains @ found.tx_weights) / abs(gains).max()
+
+
 @pytest.mark.parametrize("table", [BeamTable.evenly_spaced(16, 8), BeamTable.evenly_spaced(64, 16)])
 def test_a_table_is_searched_quickly_right_up_to_its_edges(table):
     rng, confident, aligned = np.random.default_rng(7), 0, 0
     for cos in np.linspace(-0.7, 0.7, 31):
-        gains = 56 * np.outer(*table.manifold([-cos, cos]))
-        found = align(
-            lambda f, w, t, g=gains: w @ g @ f + complex(*rng.normal(0, 0.7, 2)), table, table, snr_db=35
-        )
+        found, share = search_table(table, [-cos, cos], 56, rng, snr_db=35)
         assert found.pilots < 200
         confident += found.confident
-        aligned += abs(found.rx_weights @ gains @ found.tx_weights) > abs(gains).max() / 2**0.5
+        aligned += share > 0.5**0.5
     assert aligned >= 30
     assert confident >= 28  # midway between two beams at both ends, the search may be right and still unsure
 
@@ -87,11 +93,8 @@ def test_a_table_is_searched_quickly_right_up_to_its_edges(table):
 def test_a_strong_path_that_a_table_hears_through_sidelobes_is_not_misplaced():
     table, rng, wrong = BeamTable.evenly_spaced(32), np.random.default_rng(8), 0
     for cosines in rng.uniform(-0.68, 0.68, (100, 2)):
-        gains = 10**2.5 * np.outer(*table.manifold(cosines))
-        found = align(
-            lambda f, w, t, g=gains: w @ g @ f + complex(*rng.normal(0, 0.7, 2)), table, table, snr_db=50
-        )
-        wrong += abs(found.rx_weights @ gains @ found.tx_weights) < abs(gains).max() / 2**0.5
+        _, share = search_table(table, cosines, 10**2.5, rng, snr_db=50)
+        wrong += share < 0.5**0.5
     assert wrong <= 4
 
 
@@ -99,13 +102,8 @@ def test_a_strong_path_that_a_table_hears_through_sidelobes_is_not_misplaced():
 def test_a_table_of_beams_is_searched(method):
     table, rng = BeamTable.evenly_spaced(32), np.random.default_rng(6)
     for tx_cos, rx_cos in rng.uniform(-0.65, 0.65, (8, 2)):
-        gains = np.abs(np.outer(table.manifold(rx_cos), table.manifold(tx_cos)))
-
-        def measure(f, w, t, gains=gains):
-            return 30 * w @ gains @ f + complex(*rng.normal(0, 0.5**0.5, 2))
-
-        found = align(measure, table, table, method=method, snr_db=30)
-        assert abs(found.rx_weights @ gains @ found.tx_weights) > 0.8 * gains.max()
+        _, share = search_table(table, [rx_cos, tx_cos], 30, rng, 0.5**0.5, method=method, snr_db=30)
+        assert share > 0.8
 
 
 @pytest.mark.parametrize(("timing", "limit_ms"), [("nr", 9), ("11ay", 1)])
