@@ -344,6 +344,7 @@ double PathFilter::gain_walk(Change change, double elapsed_s) const {
 
 /// Replaces a Gaussian with a row of narrower ones along `axis`, and each of those along the next axis.
 void PathFilter::split(const Component& whole, int axis, int most, std::vector<Component>& parts) const {
+    // A model never has more than most_axes, but GCC 14 cannot tell, and warns of reading past the covariance.
     if (axis >= std::min(model_->axes(), most_axes)) return parts.push_back(whole);
     const int at = direction_state(axis);
     const double variance = whole.belief.covariance[at][at];
